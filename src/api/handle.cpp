@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "linalg/matrix_exchange.hpp"
+#include "linalg/matrix/matrix_exchange.hpp"
 
 namespace exprb {
 namespace {

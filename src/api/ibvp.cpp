@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "api/handle.hpp"
-#include "problem/derivative_check.hpp"
+#include "problem/jacobian/derivative_check.hpp"
 
 using namespace exprb;
 

@@ -5,7 +5,7 @@
 #include <memory>
 
 #include "api/handle.hpp"
-#include "linalg/band_preconditioner.hpp"
+#include "linalg/solver/band_preconditioner.hpp"
 
 using namespace exprb;
 

@@ -3,7 +3,7 @@
 #include <exprb/exprbstep.h>
 
 #include "api/handle.hpp"
-#include "linalg/solver_check.hpp"
+#include "linalg/solver/solver_check.hpp"
 
 using namespace exprb;
 

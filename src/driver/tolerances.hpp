@@ -1,6 +1,6 @@
 #pragma once
 
-#include "linalg/vector_space.hpp"
+#include "linalg/vector/vector_space.hpp"
 
 namespace exprb {
 

@@ -11,7 +11,7 @@
 #include "api/handle.hpp"
 #include "grid/field_output.hpp"
 #include "grid/grid_problem.hpp"
-#include "linalg/matrix_exchange.hpp"
+#include "linalg/matrix/matrix_exchange.hpp"
 
 using namespace exprb;
 

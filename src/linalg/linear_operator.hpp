@@ -1,7 +1,7 @@
 #pragma once
 
-#include "linalg/assembled_matrix.hpp"
-#include "linalg/vector_space.hpp"
+#include "linalg/matrix/assembled_matrix.hpp"
+#include "linalg/vector/vector_space.hpp"
 #include "support/limits.hpp"
 
 namespace exprb {

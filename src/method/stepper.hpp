@@ -3,7 +3,7 @@
 #include <memory>
 #include <optional>
 
-#include "linalg/vector_space.hpp"
+#include "linalg/vector/vector_space.hpp"
 #include "method/table.hpp"
 #include "phi/engine_settings.hpp"
 #include "problem/problem_definition.hpp"

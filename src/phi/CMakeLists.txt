@@ -1,23 +1,23 @@
 target_sources(exprb_objects PRIVATE
-  arnoldi_basis.cpp
-  arnoldi_engine.cpp
-  chebyshev_engine.cpp
-  chebyshev_series.cpp
-  chebyshev_sweep.cpp
-  contour_band.cpp
-  contour_call.cpp
-  contour_engine.cpp
-  contour_filter.cpp
-  contour_fit.cpp
-  contour_poles.cpp
-  contour_rule.cpp
-  contour_sweep.cpp
-  dense_engine.cpp
-  dense_lu.cpp
-  dense_propagator.cpp
+  chebyshev/chebyshev_engine.cpp
+  chebyshev/chebyshev_series.cpp
+  chebyshev/chebyshev_sweep.cpp
+  contour/contour_band.cpp
+  contour/contour_call.cpp
+  contour/contour_engine.cpp
+  contour/contour_filter.cpp
+  contour/contour_fit.cpp
+  contour/contour_poles.cpp
+  contour/contour_rule.cpp
+  contour/contour_sweep.cpp
+  dense/dense_engine.cpp
+  dense/dense_lu.cpp
+  dense/dense_propagator.cpp
   engine_selector.cpp
-  projected_solution.cpp
-  search_space.cpp
-  shift_invert_engine.cpp
+  krylov/arnoldi_basis.cpp
+  krylov/arnoldi_engine.cpp
+  krylov/projected_solution.cpp
+  krylov/search_space.cpp
+  krylov/shift_invert_engine.cpp
   spectrum_estimate.cpp
 )

@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
-#include "phi/arnoldi_engine.hpp"
-#include "phi/chebyshev_engine.hpp"
-#include "phi/contour_engine.hpp"
-#include "phi/dense_engine.hpp"
-#include "phi/shift_invert_engine.hpp"
+#include "phi/chebyshev/chebyshev_engine.hpp"
+#include "phi/contour/contour_engine.hpp"
+#include "phi/dense/dense_engine.hpp"
+#include "phi/krylov/arnoldi_engine.hpp"
+#include "phi/krylov/shift_invert_engine.hpp"
 
 namespace exprb {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "linalg/linear_operator.hpp"
-#include "linalg/shifted_solver.hpp"
+#include "linalg/solver/shifted_solver.hpp"
 #include "support/span.hpp"
 
 namespace exprb {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "phi/arnoldi_basis.hpp"
+#include "phi/krylov/arnoldi_basis.hpp"
 #include "phi/phi_engine.hpp"
 
 namespace exprb {

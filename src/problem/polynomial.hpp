@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "linalg/vector_space.hpp"
+#include "linalg/vector/vector_space.hpp"
 #include "support/factorial.hpp"
 #include "support/limits.hpp"
 

@@ -1,8 +1,8 @@
 #include "problem/problem.hpp"
 
-#include "linalg/solver_check.hpp"
-#include "problem/ibvp_problem.hpp"
-#include "problem/ode_problem.hpp"
+#include "linalg/solver/solver_check.hpp"
+#include "problem/boundary_value/ibvp_problem.hpp"
+#include "problem/ode/ode_problem.hpp"
 
 namespace exprb {
 

@@ -3,7 +3,7 @@
 #include <memory>
 #include <optional>
 
-#include "linalg/shifted_solver.hpp"
+#include "linalg/solver/shifted_solver.hpp"
 #include "problem/polynomial.hpp"
 #include "problem/problem_definition.hpp"
 #include "problem/step_interval.hpp"

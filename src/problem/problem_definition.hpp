@@ -9,8 +9,8 @@
 #include <vector>
 
 #include "linalg/handles.hpp"
-#include "linalg/solver_definition.hpp"
-#include "linalg/sparse_matrix.hpp"
+#include "linalg/matrix/sparse_matrix.hpp"
+#include "linalg/solver/solver_definition.hpp"
 
 namespace exprb {
 

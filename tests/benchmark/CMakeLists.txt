@@ -1,17 +1,18 @@
-add_library(exprb_plot STATIC plot.cpp text.cpp)
-target_include_directories(exprb_plot INTERFACE ${PROJECT_SOURCE_DIR}/tests)
+add_library(exprb_plot STATIC report/plot.cpp report/text.cpp)
+target_include_directories(exprb_plot PUBLIC ${PROJECT_SOURCE_DIR}/tests)
 exprb_compile_cheaply(exprb_plot)
 
 # It holds the callbacks, which run inside the timings, and so is optimised like the library.
 add_library(exprb_benchmark_harness STATIC
-  callbacks.cpp linear_solvers.cpp peer_search.cpp peers.cpp problem.cpp reactions.cpp
-  reference.cpp results.cpp run.cpp stencil.cpp sundials.cpp sweep.cpp)
+  peers/linear_solvers.cpp peers/peer_search.cpp peers/peers.cpp problems/callbacks.cpp
+  problems/problem.cpp problems/reactions.cpp problems/reference.cpp problems/stencil.cpp
+  report/results.cpp run.cpp sundials.cpp sweep.cpp)
 target_link_libraries(exprb_benchmark_harness PUBLIC
   exprb_plot exprb::exprb $<TARGET_NAME_IF_EXISTS:OpenMP::OpenMP_CXX>
   SUNDIALS::cvode SUNDIALS::sunlinsolpcg SUNDIALS::sunlinsolspbcgs SUNDIALS::sunlinsolspgmr)
 
 add_executable(exprb_benchmark
-  arena.cpp exprb_method.cpp main.cpp manual.cpp options.cpp race.cpp studies.cpp)
+  arena.cpp exprb_method.cpp main.cpp report/manual.cpp options.cpp race.cpp studies.cpp)
 target_link_libraries(exprb_benchmark PRIVATE exprb_benchmark_harness)
 target_compile_definitions(exprb_benchmark PRIVATE
   EXPRB_BENCHMARK_CACHE="${PROJECT_BINARY_DIR}/benchmark-cache"

@@ -1,9 +1,9 @@
-#include "arena.hpp"
+#include "benchmark/arena.hpp"
 
 #include <cmath>
 #include <cstdio>
 
-#include "text.hpp"
+#include "benchmark/report/text.hpp"
 
 namespace exprb::bench {
 

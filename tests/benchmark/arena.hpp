@@ -2,9 +2,9 @@
 
 #include <string>
 
-#include "options.hpp"
-#include "reference.hpp"
-#include "results.hpp"
+#include "benchmark/options.hpp"
+#include "benchmark/problems/reference.hpp"
+#include "benchmark/report/results.hpp"
 
 namespace exprb::bench {
 

@@ -1,4 +1,4 @@
-#include "exprb_method.hpp"
+#include "benchmark/exprb_method.hpp"
 
 #include <exprb/exprbstep.h>
 #include <sunmatrix/sunmatrix_sparse.h>
@@ -6,9 +6,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "callbacks.hpp"
-#include "linear_solvers.hpp"
-#include "text.hpp"
+#include "benchmark/peers/linear_solvers.hpp"
+#include "benchmark/problems/callbacks.hpp"
+#include "benchmark/report/text.hpp"
 
 namespace exprb::bench {
 namespace {

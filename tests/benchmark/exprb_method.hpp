@@ -3,7 +3,7 @@
 #include <array>
 #include <string>
 
-#include "run.hpp"
+#include "benchmark/run.hpp"
 
 namespace exprb::bench {
 

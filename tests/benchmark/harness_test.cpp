@@ -5,10 +5,10 @@
 
 #include <cmath>
 
-#include "callbacks.hpp"
-#include "linear_solvers.hpp"
-#include "peer_search.hpp"
-#include "results.hpp"
+#include "benchmark/peers/linear_solvers.hpp"
+#include "benchmark/peers/peer_search.hpp"
+#include "benchmark/problems/callbacks.hpp"
+#include "benchmark/report/results.hpp"
 
 namespace exprb::bench {
 namespace {

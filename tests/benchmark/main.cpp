@@ -1,7 +1,7 @@
 #include <cstdio>
 #include <map>
 
-#include "modes.hpp"
+#include "benchmark/modes.hpp"
 
 namespace exprb::bench {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "options.hpp"
+#include "benchmark/options.hpp"
 
 namespace exprb::bench {
 

@@ -1,4 +1,4 @@
-#include "options.hpp"
+#include "benchmark/options.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -6,8 +6,8 @@
 #include <functional>
 #include <map>
 
-#include "peers.hpp"
-#include "text.hpp"
+#include "benchmark/peers/peers.hpp"
+#include "benchmark/report/text.hpp"
 
 namespace exprb::bench {
 

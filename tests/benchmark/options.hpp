@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "exprb_method.hpp"
+#include "benchmark/exprb_method.hpp"
 
 namespace exprb::bench {
 

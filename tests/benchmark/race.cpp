@@ -1,11 +1,11 @@
 #include <cmath>
 #include <cstdio>
 
-#include "arena.hpp"
-#include "manual.hpp"
-#include "modes.hpp"
-#include "peer_search.hpp"
-#include "text.hpp"
+#include "benchmark/arena.hpp"
+#include "benchmark/modes.hpp"
+#include "benchmark/peers/peer_search.hpp"
+#include "benchmark/report/manual.hpp"
+#include "benchmark/report/text.hpp"
 
 namespace exprb::bench {
 namespace {

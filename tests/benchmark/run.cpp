@@ -1,4 +1,4 @@
-#include "run.hpp"
+#include "benchmark/run.hpp"
 
 #include <ctime>
 

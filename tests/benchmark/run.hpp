@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "problem.hpp"
+#include "benchmark/problems/problem.hpp"
 
 namespace exprb::bench {
 

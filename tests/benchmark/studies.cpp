@@ -6,9 +6,9 @@
 #include <cmath>
 #include <cstdio>
 
-#include "arena.hpp"
-#include "modes.hpp"
-#include "text.hpp"
+#include "benchmark/arena.hpp"
+#include "benchmark/modes.hpp"
+#include "benchmark/report/text.hpp"
 
 namespace exprb::bench {
 namespace {

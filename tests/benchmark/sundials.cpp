@@ -1,4 +1,4 @@
-#include "sundials.hpp"
+#include "benchmark/sundials.hpp"
 
 #include <sundials/sundials_version.h>
 

@@ -1,4 +1,4 @@
-#include "sweep.hpp"
+#include "benchmark/sweep.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -3,7 +3,7 @@
 #include <map>
 #include <utility>
 
-#include "run.hpp"
+#include "benchmark/run.hpp"
 
 namespace exprb::bench {
 

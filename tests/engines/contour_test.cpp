@@ -4,7 +4,7 @@
 #include <complex>
 
 #include "engines/trial.hpp"
-#include "phi/contour_engine.hpp"
+#include "phi/contour/contour_engine.hpp"
 
 namespace exprb::test {
 namespace {

@@ -6,7 +6,7 @@
 #include <cstdint>
 #include <random>
 
-#include "linalg/sparse_matrix.hpp"
+#include "linalg/matrix/sparse_matrix.hpp"
 
 namespace exprb::test {
 

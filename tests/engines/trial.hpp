@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "engines/matrices.hpp"
-#include "linalg/constant_mass.hpp"
+#include "linalg/solver/constant_mass.hpp"
 #include "phi/engine_selector.hpp"
 #include "support/objects.hpp"
 

@@ -4,7 +4,7 @@
 #include <cstdio>
 #include <fstream>
 
-#include "benchmark/plot.hpp"
+#include "benchmark/report/plot.hpp"
 #include "method/convergence.hpp"
 
 using namespace exprb;

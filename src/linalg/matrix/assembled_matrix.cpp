@@ -1,0 +1,109 @@
+#include "linalg/matrix/assembled_matrix.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "linalg/vector/host_kernels.hpp"
+#include "support/host_loops.hpp"
+
+namespace exprb {
+
+void AssembledMatrix::assign(const SparseMatrix& square) {
+  spectrum_.reset();
+  if (assignValues(square)) return;
+  assignPattern(square);
+  assignValues(square);
+}
+
+void AssembledMatrix::assignPattern(const SparseMatrix& square) {
+  SparseMatrix couplings;
+  couplings.columns = square.columns;
+  couplings.row_start.assign(square.rows() + 1, 0);
+  couplings.column.reserve(square.nonzeros());
+  std::size_t lower = 0;
+  std::size_t upper = 0;
+  for (Index i = 0; i < square.rows(); ++i) {
+    for (Index at = square.row_start[i]; at < square.row_start[i + 1]; ++at) {
+      const Index j = square.column[at];
+      if (j < i) lower = std::max<std::size_t>(lower, i - j);
+      if (j > i) upper = std::max<std::size_t>(upper, j - i);
+      if (j != i) couplings.column.push_back(j);
+    }
+    couplings.row_start[i + 1] = static_cast<Index>(couplings.nonzeros());
+  }
+  couplings.value.assign(couplings.nonzeros(), 0.0);
+  diagonal_.resize(square.rows());
+  couplings_ = std::move(couplings);
+  lower_bandwidth_ = lower;
+  upper_bandwidth_ = upper;
+  ++pattern_version_;
+  ++couplings_version_;
+}
+
+// False if the pattern is another.
+bool AssembledMatrix::assignValues(const SparseMatrix& square) {
+  if (square.rows() != size()) return false;
+  bool changed = false;
+  for (Index i = 0; i < square.rows(); ++i) {
+    Index next = couplings_.row_start[i];
+    const Index end = couplings_.row_start[i + 1];
+    diagonal_[i] = 0;
+    for (Index at = square.row_start[i]; at < square.row_start[i + 1]; ++at) {
+      if (square.column[at] == i) {
+        diagonal_[i] = square.value[at];
+        continue;
+      }
+      if (next == end || couplings_.column[next] != square.column[at]) return false;
+      changed |= std::exchange(couplings_.value[next++], square.value[at]) != square.value[at];
+    }
+    if (next != end) return false;
+  }
+  if (changed) ++couplings_version_;
+  return true;
+}
+
+const SpectrumBounds& AssembledMatrix::bounds() const {
+  if (bounds_version_ != couplings_version_) {
+    bounds_.assign(couplings_, bounds_pattern_version_ == pattern_version_);
+    bounds_version_ = couplings_version_;
+    bounds_pattern_version_ = pattern_version_;
+  }
+  return bounds_;
+}
+
+Rectangle AssembledMatrix::spectrum() const {
+  if (!spectrum_) spectrum_ = bounds().enclose(diagonal_.data());
+  return *spectrum_;
+}
+
+const StencilProduct& AssembledMatrix::stencil() const {
+  if (stencil_version_ != couplings_version_) {
+    stencil_.assign(couplings_);
+    stencil_version_ = couplings_version_;
+    stencil_pattern_version_ = pattern_version_;
+  }
+  return stencil_;
+}
+
+double AssembledMatrix::productCost() const {
+  return (stencil_pattern_version_ == pattern_version_ ? stencil_ : stencil()).cost();
+}
+
+void AssembledMatrix::multiplyWith(const double* diagonal, const double* x, double* out,
+                                   int threads) const {
+  const StencilProduct& product = stencil();
+  FusedPass pass(size(), x, out);
+  pass.main = diagonal;
+  product.addDiagonalsTo(pass);
+  inParts(size(), threads, [&](std::size_t first, std::size_t count) {
+    pass.run(first, first + count);
+    product.addListed(1, x, first, first + count, out);
+  });
+}
+
+void AssembledMatrix::multiplyTransposed(const double* x, double* out) const {
+  host::multiply(size(), diagonal_.data(), x, out);
+  couplings_.addTransposedProduct(x, out);
+}
+
+}  // namespace exprb

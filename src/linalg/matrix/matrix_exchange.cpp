@@ -1,0 +1,184 @@
+#include "linalg/matrix/matrix_exchange.hpp"
+
+#include <sunmatrix/sunmatrix_band.h>
+#include <sunmatrix/sunmatrix_dense.h>
+#include <sunmatrix/sunmatrix_sparse.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "support/failure.hpp"
+
+namespace exprb {
+namespace {
+
+using Entries = std::vector<SparseMatrix::Entry>;
+
+template <typename Visitor>
+void forEachSparse(SUNMatrix matrix, const char* name, const Visitor& visit) {
+  const bool by_rows = SM_SPARSETYPE_S(matrix) == CSR_MAT;
+  const sunindextype range = by_rows ? SM_COLUMNS_S(matrix) : SM_ROWS_S(matrix);
+  const sunindextype* start = SM_INDEXPTRS_S(matrix);
+  if (start[0] != 0) fail(ARK_ILL_INPUT, "%s: the index pointers do not start at 0", name);
+  for (sunindextype outer = 0; outer < SM_NP_S(matrix); ++outer) {
+    if (start[outer + 1] < start[outer] || start[outer + 1] > SM_NNZ_S(matrix)) {
+      fail(ARK_ILL_INPUT, "%s: index pointer %ld decreases or exceeds the capacity", name,
+           static_cast<long>(outer + 1));
+    }
+    for (sunindextype at = start[outer]; at < start[outer + 1]; ++at) {
+      const sunindextype inner = SM_INDEXVALS_S(matrix)[at];
+      if (inner < 0 || inner >= range) {
+        fail(ARK_ILL_INPUT, "%s: index %ld at position %ld is out of range", name,
+             static_cast<long>(inner), static_cast<long>(at));
+      }
+      visit(by_rows ? outer : inner, by_rows ? inner : outer, SM_DATA_S(matrix)[at]);
+    }
+  }
+}
+
+// Positions are counted in an Index, with room to add a second matrix.
+void requireCountable(SUNMatrix matrix, const char* name) {
+  constexpr double kMostEntries = 2e9;
+  const SUNMatrix_ID kind = kindOf(matrix);
+  const auto [rows, columns] = shapeOf(matrix);
+  auto entries = static_cast<double>(rows);
+  if (kind == SUNMATRIX_SPARSE) {
+    entries = static_cast<double>(std::max({rows, columns, SM_NNZ_S(matrix)}));
+  } else {
+    entries *= static_cast<double>(
+        kind == SUNMATRIX_DENSE ? columns : SM_UBAND_B(matrix) + SM_LBAND_B(matrix) + 1);
+  }
+  if (entries > kMostEntries)
+    fail(ARK_ILL_INPUT, "%s stores more than %g entries", name, kMostEntries);
+}
+
+// Calls visit(row, column, value) for every stored position.
+template <typename Visitor>
+void forEachStored(SUNMatrix matrix, const char* name, const Visitor& visit_index) {
+  const auto visit = [&](sunindextype i, sunindextype j, double value) {
+    visit_index(static_cast<Index>(i), static_cast<Index>(j), value);
+  };
+  requireCountable(matrix, name);
+  const SUNMatrix_ID kind = kindOf(matrix);
+  if (kind == SUNMATRIX_SPARSE) return forEachSparse(matrix, name, visit);
+  const auto [rows, columns] = shapeOf(matrix);
+  for (sunindextype i = 0; i < rows; ++i) {
+    if (kind == SUNMATRIX_DENSE) {
+      for (sunindextype j = 0; j < columns; ++j) visit(i, j, SM_ELEMENT_D(matrix, i, j));
+      continue;
+    }
+    const sunindextype end = std::min(columns, i + SM_UBAND_B(matrix) + 1);
+    for (auto j = std::max<sunindextype>(0, i - SM_LBAND_B(matrix)); j < end; ++j) {
+      visit(i, j, SM_ELEMENT_B(matrix, i, j));
+    }
+  }
+}
+
+SparseMatrix withShapeOf(SUNMatrix matrix, const Entries& entries) {
+  const auto [rows, columns] = shapeOf(matrix);
+  return SparseMatrix::fromEntries(static_cast<std::size_t>(rows),
+                                   static_cast<std::size_t>(columns), entries);
+}
+
+void writeSparse(const SparseMatrix& source, SUNMatrix target) {
+  const auto nonzeros = static_cast<sunindextype>(source.nonzeros());
+  if (SM_NNZ_S(target) < nonzeros) SUNSparseMatrix_Reallocate(target, nonzeros);
+  // That reports success even if it has lost an array.
+  if (SM_DATA_S(target) == nullptr || SM_INDEXVALS_S(target) == nullptr) {
+    SM_NNZ_S(target) = 0;
+    fail(ARK_MEM_FAIL, "the sparse matrix could not be enlarged");
+  }
+  const bool by_rows = SM_SPARSETYPE_S(target) == CSR_MAT;
+  sunindextype* start = SM_INDEXPTRS_S(target);
+  sunindextype* last = start + SM_NP_S(target);
+  std::fill(start, last + 1, 0);
+  source.forEach([&](Index i, Index j, Index) { ++start[(by_rows ? i : j) + 1]; });
+  std::partial_sum(start, last + 1, start);
+  source.forEach([&](Index i, Index j, Index at) {
+    const sunindextype position = start[by_rows ? i : j]++;
+    SM_INDEXVALS_S(target)[position] = static_cast<sunindextype>(by_rows ? j : i);
+    SM_DATA_S(target)[position] = source.value[at];
+  });
+  std::copy_backward(start, last, last + 1);
+  start[0] = 0;
+}
+
+}  // namespace
+
+SUNMatrix_ID kindOf(SUNMatrix matrix) {
+  const bool known = matrix->ops != nullptr && matrix->ops->getid != nullptr;
+  return known ? SUNMatGetID(matrix) : SUNMATRIX_CUSTOM;
+}
+
+std::pair<sunindextype, sunindextype> shapeOf(SUNMatrix matrix) {
+  switch (kindOf(matrix)) {
+    case SUNMATRIX_DENSE:
+      return {SM_ROWS_D(matrix), SM_COLUMNS_D(matrix)};
+    case SUNMATRIX_BAND:
+      return {SM_ROWS_B(matrix), SM_COLUMNS_B(matrix)};
+    default:
+      return {SM_ROWS_S(matrix), SM_COLUMNS_S(matrix)};
+  }
+}
+
+bool isReadable(SUNMatrix matrix) {
+  const SUNMatrix_ID kind = kindOf(matrix);
+  return kind == SUNMATRIX_DENSE || kind == SUNMATRIX_BAND || kind == SUNMATRIX_SPARSE;
+}
+
+bool hasFiniteEntries(SUNMatrix matrix, const char* name) {
+  bool finite = true;
+  forEachStored(matrix, name, [&](Index, Index, double value) { finite &= std::isfinite(value); });
+  return finite;
+}
+
+SparseMatrix copyMatrix(SUNMatrix matrix, const char* name) {
+  if (!isReadable(matrix)) fail(ARK_ILL_INPUT, "%s is not a dense, band or sparse matrix", name);
+  requireCountable(matrix, name);
+  Entries entries;
+  if (kindOf(matrix) == SUNMATRIX_SPARSE)
+    entries.reserve(static_cast<std::size_t>(SM_NNZ_S(matrix)));
+  forEachStored(matrix, name, [&](Index i, Index j, double value) {
+    if (!std::isfinite(value)) fail(ARK_ILL_INPUT, "%s: entry (%u, %u) is not finite", name, i, j);
+    if (value != 0) entries.push_back({i, j, value});
+  });
+  return withShapeOf(matrix, entries);
+}
+
+SparseMatrix patternOf(SUNMatrix matrix, const char* name) {
+  Entries entries;
+  forEachStored(matrix, name, [&](Index i, Index j, double) { entries.push_back({i, j, 0}); });
+  const auto rows = static_cast<Index>(shapeOf(matrix).first);
+  for (Index i = 0; i < rows; ++i) entries.push_back({i, i, 0});
+  return withShapeOf(matrix, entries);
+}
+
+void readMatrix(SUNMatrix source, const char* name, SparseMatrix& target) {
+  target.clear(static_cast<std::size_t>(shapeOf(source).first));
+  target.accumulate([&](const auto& add) { forEachStored(source, name, add); });
+}
+
+bool writeMatrix(const SparseMatrix& source, SUNMatrix target) {
+  const SUNMatrix_ID kind = kindOf(target);
+  if (kind == SUNMATRIX_SPARSE) {
+    writeSparse(source, target);
+    return true;
+  }
+  SUNMatZero(target);
+  bool complete = true;
+  source.forEach([&](Index row, Index column, Index at) {
+    const auto i = static_cast<sunindextype>(row);
+    const auto j = static_cast<sunindextype>(column);
+    if (kind == SUNMATRIX_DENSE) {
+      SM_ELEMENT_D(target, i, j) = source.value[at];
+    } else if (j - i <= SM_UBAND_B(target) && i - j <= SM_LBAND_B(target)) {
+      SM_ELEMENT_B(target, i, j) = source.value[at];
+    } else if (source.value[at] != 0) {
+      complete = false;
+    }
+  });
+  return complete;
+}
+
+}  // namespace exprb

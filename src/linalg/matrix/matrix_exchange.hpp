@@ -1,0 +1,35 @@
+#pragma once
+
+// Reading and writing SUNDIALS' dense, band and sparse matrices. SUNDIALS' own sparse sum costs
+// O(N^2), and its release builds check nothing, so both are done here.
+
+#include <sundials/sundials_matrix.h>
+
+#include <utility>
+
+#include "linalg/matrix/sparse_matrix.hpp"
+
+namespace exprb {
+
+// Whether the entries can be read: false for a user-defined or device matrix.
+bool isReadable(SUNMatrix matrix);
+SUNMatrix_ID kindOf(SUNMatrix matrix);
+// The rows and columns of a readable matrix.
+std::pair<sunindextype, sunindextype> shapeOf(SUNMatrix matrix);
+bool hasFiniteEntries(SUNMatrix matrix, const char* name);
+
+// A tidy copy, without the stored zeros. Refuses (ARK_ILL_INPUT) a matrix that
+// is not readable, is malformed, or holds an entry that is not finite; name is for the message.
+SparseMatrix copyMatrix(SUNMatrix matrix, const char* name);
+
+// Every position that a readable square matrix can store, and the diagonal, with zero values.
+SparseMatrix patternOf(SUNMatrix matrix, const char* name);
+
+// Overwrites target with the entries of source. Its pattern only grows, so that a callback which
+// drops its zeros causes no new analysis.
+void readMatrix(SUNMatrix source, const char* name, SparseMatrix& target);
+
+// Overwrites target with source; false if entries fell outside a band and were left out.
+bool writeMatrix(const SparseMatrix& source, SUNMatrix target);
+
+}  // namespace exprb

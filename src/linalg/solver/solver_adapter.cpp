@@ -1,0 +1,116 @@
+#include "linalg/solver/solver_adapter.hpp"
+
+#include <sunlinsol/sunlinsol_klu.h>
+
+#include <cmath>
+#include <utility>
+
+namespace exprb {
+
+SolverAdapter::SolverAdapter(VectorSpace& space, SUNLinearSolver solver, Hooks hooks, Codes codes,
+                             SolverCounters& counters)
+    : space_(space),
+      solver_(solver),
+      type_(SUNLinSolGetType(solver)),
+      hooks_(std::move(hooks)),
+      codes_(codes),
+      counters_(counters) {}
+
+template <typename Action>
+int SolverAdapter::guarded(void* self, const Action& action) {
+  auto& adapter = *static_cast<SolverAdapter*>(self);
+  try {
+    action(adapter);
+    return 0;
+  } catch (...) {
+    adapter.pending_ = std::current_exception();
+    return -1;
+  }
+}
+
+void SolverAdapter::connect() {
+  const SUNATimesFn product = [](void* self, N_Vector x, N_Vector out) {
+    return guarded(self, [&](SolverAdapter& adapter) { adapter.hooks_.product(x, out); });
+  };
+  const SUNPSetupFn set_up = [](void* self) {
+    return guarded(self, [](SolverAdapter& adapter) {
+      ++adapter.counters_.preconditioner_setups;
+      adapter.hooks_.set_up_preconditioner();
+    });
+  };
+  const SUNPSolveFn precondition = [](void* self, N_Vector r, N_Vector z, double goal, int side) {
+    return guarded(self, [&](SolverAdapter& adapter) {
+      ++adapter.counters_.preconditioner_solves;
+      adapter.hooks_.precondition(r, z, goal, side);
+    });
+  };
+  if (solver_->ops->setatimes != nullptr) {
+    check(SUNLinSolSetATimes(solver_, this, product), "SUNLinSolSetATimes", codes_.initialize);
+  }
+  if (solver_->ops->setpreconditioner != nullptr) {
+    check(SUNLinSolSetPreconditioner(solver_, this, hooks_.set_up_preconditioner ? set_up : nullptr,
+                                     hooks_.precondition ? precondition : nullptr),
+          "SUNLinSolSetPreconditioner", codes_.initialize);
+  }
+}
+
+void SolverAdapter::check(int status, const char* name, int code) {
+  counters_.last_flag = status;
+  if (pending_) std::rethrow_exception(std::exchange(pending_, nullptr));
+  checkStatus(status, name, code, ARK_CONV_FAILURE);
+}
+
+void SolverAdapter::setUp(SUNMatrix matrix, bool afresh) {
+  const bool klu = solver_->ops->getid != nullptr && SUNLinSolGetID(solver_) == SUNLINEARSOLVER_KLU;
+  if (!initialized_ || (afresh && type_ == SUNLINEARSOLVER_DIRECT)) {
+    connect();
+    check(SUNLinSolInitialize(solver_), "SUNLinSolInitialize", codes_.initialize);
+  }
+  initialized_ = false;  // A failed set-up leaves KLU's analysis in doubt.
+  matrix_ = matrix;
+  ++counters_.setups;
+  const int status = SUNLinSolSetup(solver_, matrix);
+  if (klu && status != 0) {
+    // SUNDIALS has one fatal code for both of these, though another shift may cure the second.
+    counters_.last_flag = status;
+    const auto cause = SUNLinSol_KLUGetCommon(solver_)->status;
+    if (cause == KLU_OUT_OF_MEMORY) fail(ARK_MEM_FAIL, "KLU ran out of memory");
+    if (cause == KLU_SINGULAR) failRecoverably(ARK_CONV_FAILURE, "KLU met a singular matrix");
+  }
+  check(status, "SUNLinSolSetup", codes_.setup);
+  initialized_ = true;
+}
+
+// SUNDIALS' solvers bound the 2-norm of the scaled residual; one that cannot scale gets the mean.
+double SolverAdapter::residualGoal(double tolerance, N_Vector weights) {
+  const double goal = tolerance * std::sqrt(static_cast<double>(space_.size()));
+  if (solver_->ops->setscalingvectors != nullptr) {
+    check(SUNLinSolSetScalingVectors(solver_, weights, weights), "SUNLinSolSetScalingVectors",
+          codes_.solve);
+    return goal;
+  }
+  if (goal == 0) return 0;
+  const Vector ones = space_.borrow();
+  space_.fill(1, ones);
+  return goal / space_.norm(ones, weights);
+}
+
+int SolverAdapter::solve(N_Vector b, N_Vector x, double tolerance, N_Vector weights) {
+  double goal = 0;
+  if (type_ != SUNLINEARSOLVER_DIRECT) {
+    goal = residualGoal(tolerance, weights);
+    space_.fill(0, x);
+    check(SUNLinSolSetZeroGuess(solver_, SUNTRUE), "SUNLinSolSetZeroGuess", codes_.solve);
+  }
+  ++counters_.solves;
+  const int status = SUNLinSolSolve(solver_, matrix_, x, b, goal);
+  const int iterations = solver_->ops->numiters != nullptr ? SUNLinSolNumIters(solver_) : 0;
+  counters_.iterations += iterations;
+  const bool fell_short = status == SUNLS_RES_REDUCED || status == SUNLS_CONV_FAIL;
+  if (fell_short) ++counters_.convergence_failures;
+  check(fell_short ? 0 : status, "SUNLinSolSolve", codes_.solve);
+  counters_.last_flag = status;
+  return iterations;
+}
+
+}  // namespace exprb

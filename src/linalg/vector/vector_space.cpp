@@ -1,0 +1,287 @@
+#include "linalg/vector/vector_space.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numeric>
+
+#include "linalg/vector/host_kernels.hpp"
+#include "support/host_loops.hpp"
+#include "support/limits.hpp"
+
+namespace exprb {
+namespace {
+
+// A Krylov basis, twice over, and a forcing polynomial.
+constexpr std::size_t kMaxCombined = 2 * (kMaxKrylovDimension + kMaxForcingTerms + 1);
+
+void requireOperations(N_Vector model) {
+  const auto* ops = model->ops;
+  if (ops == nullptr) fail(ARK_ILL_INPUT, "the vector has no operations");
+  const std::array<std::pair<bool, const char*>, 13> required = {
+      {{ops->nvclone != nullptr, "N_VClone"},
+       {ops->nvdestroy != nullptr, "N_VDestroy"},
+       {ops->nvgetlength != nullptr, "N_VGetLength"},
+       {ops->nvlinearsum != nullptr, "N_VLinearSum"},
+       {ops->nvconst != nullptr, "N_VConst"},
+       {ops->nvprod != nullptr, "N_VProd"},
+       {ops->nvscale != nullptr, "N_VScale"},
+       {ops->nvabs != nullptr, "N_VAbs"},
+       {ops->nvinv != nullptr, "N_VInv"},
+       {ops->nvaddconst != nullptr, "N_VAddConst"},
+       {ops->nvmaxnorm != nullptr, "N_VMaxNorm"},
+       {ops->nvmin != nullptr, "N_VMin"},
+       {ops->nvwrmsnorm != nullptr, "N_VWrmsNorm"}}};
+  for (const auto& [present, name] : required) {
+    if (!present) fail(ARK_ILL_INPUT, "the vector lacks the operation %s", name);
+  }
+}
+
+}  // namespace
+
+VectorSpace::VectorSpace(N_Vector model) {
+  requireOperations(model);
+  if (N_VGetLength(model) < 1) fail(ARK_ILL_INPUT, "the vector is empty");
+  model_ = cloneOf(model);
+  size_ = static_cast<std::size_t>(N_VGetLength(model));
+  const auto* ops = model->ops;
+  batches_reductions_ = ops->nvdotprodmultiallreduce != nullptr && ops->nvdotprodlocal != nullptr &&
+                        ops->nvwsqrsumlocal != nullptr;
+  layout_ = HostLayout(model);
+  if (!layout_.describes(model)) fail(ARK_ILL_INPUT, "the vector has no data");
+  if (layout_.totalLength() != size_ && !batches_reductions_) layout_ = {};
+  local_size_ = layout_.totalLength();
+  threads_ = layout_.threads();
+  // These may have one array on this process and more on another, and all must take the same path.
+  const bool has_parts =
+      kindOf(model) == SUNDIALS_NVEC_MANYVECTOR || kindOf(model) == SUNDIALS_NVEC_MPIMANYVECTOR;
+  on_host_ = hasArrays() && !has_parts;
+  addressable_ =
+      whole() || (kindOf(model) == SUNDIALS_NVEC_CUSTOM && ops->nvgetarraypointer != nullptr &&
+                  data(model) != nullptr && ops->nvgetcommunicator == nullptr);
+}
+
+// N_VClone aligns to 16 bytes only, and starts all long vectors at one offset in their pages, where
+// they compete for the same cache sets.
+Owned<N_Vector> VectorSpace::cloneAligned() {
+  constexpr std::size_t kStagger = 72;
+  const std::size_t offset = local_size_ < kChunk ? 0 : pool_.size() % 7 * kStagger;
+  Owned<N_Vector> fresh = emptyCloneOf(model_.get());
+  N_VSetArrayPointer(arrays_.emplace_back(offset + local_size_).data() + offset, fresh.get());
+  return fresh;
+}
+
+void VectorSpace::growPool() {
+  idle_.reserve(pool_.size() + 1);  // So that giving a vector back cannot fail.
+  const auto* ops = model_->ops;
+  const bool takes_array = on_host_ && kindOf(model_.get()) != SUNDIALS_NVEC_MPIPLUSX &&
+                           local_size_ > 0 && ops->nvcloneempty != nullptr &&
+                           ops->nvsetarraypointer != nullptr;
+  Owned<N_Vector> fresh = takes_array ? cloneAligned() : cloneOf(model_.get());
+  // A user's vector may have parts, such as ghost cells, that its arithmetic never writes.
+  if (!hasArrays()) N_VConst(0, fresh.get());
+  pool_.push_back(std::move(fresh));
+  idle_.push_back(pool_.back().get());
+}
+
+Vector VectorSpace::borrow() {
+  if (idle_.empty()) growPool();
+  N_Vector vector = idle_.back();
+  idle_.pop_back();
+  return {*this, vector};
+}
+
+bool VectorSpace::contains(N_Vector x) const {
+  if (x == nullptr || x->ops == nullptr || x->ops->nvgetlength == nullptr) return false;
+  if (kindOf(x) != kindOf(model_.get())) return false;
+  if (static_cast<std::size_t>(N_VGetLength(x)) != size_) return false;
+  return layout_.describes(x);
+}
+
+// Both call kernel(entries, n) on runs of n entries, where entries(x) points to the run in x.
+template <typename Kernel>
+void VectorSpace::forEachRun(const Kernel& kernel) const {
+  for (std::size_t array = 0; array < layout_.arrays(); ++array) {
+    inParts(layout_.length(array), threads_, [&](std::size_t at, std::size_t n) {
+      kernel([&](N_Vector x) { return layout_.data(x, array) + at; }, n);
+    });
+  }
+}
+
+template <typename Kernel>
+double VectorSpace::sumOverRuns(const Kernel& kernel) const {
+  double sum = 0;
+  for (std::size_t array = 0; array < layout_.arrays(); ++array) {
+    sum += sumOverParts(layout_.length(array), threads_, [&](std::size_t at, std::size_t n) {
+      return kernel([&](N_Vector x) { return layout_.data(x, array) + at; }, n);
+    });
+  }
+  return sum;
+}
+
+void VectorSpace::fill(double value, N_Vector out) const {
+  if (!hasArrays()) return N_VConst(value, out);
+  forEachRun([&](const auto& entries, std::size_t n) { host::fill(n, value, entries(out)); });
+}
+
+void VectorSpace::scale(double a, N_Vector x, N_Vector out) const {
+  if (!hasArrays()) return N_VScale(a, x, out);
+  forEachRun(
+      [&](const auto& entries, std::size_t n) { host::scale(n, a, entries(x), entries(out)); });
+}
+
+void VectorSpace::linearSum(double a, N_Vector x, double b, N_Vector y, N_Vector out) const {
+  if (!hasArrays()) return N_VLinearSum(a, x, b, y, out);
+  forEachRun([&](const auto& entries, std::size_t n) {
+    host::linearSum(n, a, entries(x), b, entries(y), entries(out));
+  });
+}
+
+void VectorSpace::multiply(N_Vector x, N_Vector y, N_Vector out) const {
+  if (!hasArrays()) return N_VProd(x, y, out);
+  forEachRun([&](const auto& entries, std::size_t n) {
+    host::multiply(n, entries(x), entries(y), entries(out));
+  });
+}
+
+bool VectorSpace::errorWeights(double relative, double absolute, N_Vector y, N_Vector out) const {
+  if (hasArrays()) {
+    double bad = sumOverRuns([&](const auto& entries, std::size_t n) {
+      return host::errorWeights(n, relative, absolute, entries(y), entries(out));
+    });
+    sumShares({&bad, 1});
+    return bad == 0;
+  }
+  N_VAbs(y, out);
+  N_VScale(relative, out, out);
+  N_VAddConst(out, absolute, out);
+  if (!(N_VMin(out) > 0)) return false;
+  N_VInv(out, out);
+  return std::isfinite(norm(y, out));
+}
+
+void VectorSpace::combine(const double* c, Span<const N_Vector> x, N_Vector out) const {
+  if (x.empty()) return fill(0, out);
+  if (!hasArrays()) {
+    N_VScale(c[0], x[0], out);
+    for (std::size_t i = 1; i < x.size(); ++i) N_VLinearSum(c[i], x[i], 1, out, out);
+    return;
+  }
+  forEachRun([&](const auto& entries, std::size_t n) {
+    std::array<const double*, kMaxCombined> arrays;  // NOLINT(*-member-init): filled next.
+    std::transform(x.begin(), x.end(), arrays.begin(), entries);
+    host::combine(0, n, x.size(), c, arrays.data(), entries(out));
+  });
+}
+
+void VectorSpace::transform(const double* q, std::size_t kept, Span<const N_Vector> x) {
+  if (!hasArrays()) {
+    std::array<Vector, kMaxKrylovDimension> results;
+    for (std::size_t j = 0; j < kept; ++j) {
+      results[j] = borrow();
+      combine(q + j * x.size(), x, results[j]);
+    }
+    for (std::size_t j = 0; j < kept; ++j) copy(results[j], x[j]);
+    return;
+  }
+  forEachRun([&](const auto& entries, std::size_t length) {
+    constexpr std::size_t kRows = 128;
+    std::array<double, kRows * kMaxKrylovDimension> results;  // NOLINT(*-member-init)
+    std::array<const double*, kMaxKrylovDimension> rows{};
+    for (std::size_t at = 0; at < length; at += kRows) {
+      const std::size_t n = std::min(kRows, length - at);
+      for (std::size_t i = 0; i < x.size(); ++i) rows[i] = entries(x[i]) + at;
+      for (std::size_t j = 0; j < kept; ++j) {
+        host::combine(0, n, x.size(), q + j * x.size(), rows.data(), &results[j * kRows]);
+      }
+      for (std::size_t j = 0; j < kept; ++j)
+        std::copy_n(&results[j * kRows], n, entries(x[j]) + at);
+    }
+  });
+}
+
+double VectorSpace::norm(N_Vector x, N_Vector weights) const {
+  if (!hasArrays()) return N_VWrmsNorm(x, weights);
+  double squares = squaredNormShare(x, weights);
+  sumShares({&squares, 1});
+  return std::sqrt(squares);
+}
+
+bool VectorSpace::equal(N_Vector x, N_Vector y) {
+  const bool same = ownEntriesEqual(x, y);
+  return outer_ != nullptr ? outer_->holdsEverywhere(same) : same;
+}
+
+bool VectorSpace::holdsEverywhere(bool condition) {
+  double against = condition ? 0 : 1;
+  if (hasArrays() || batches_reductions_ || addressable_) {
+    sumShares({&against, 1});
+    return against == 0;
+  }
+  const Vector votes = borrow();
+  fill(against, votes);
+  return N_VMaxNorm(votes) == 0;
+}
+
+bool VectorSpace::ownEntriesEqual(N_Vector x, N_Vector y) {
+  if (hasArrays()) {
+    double unequal = sumOverRuns([&](const auto& entries, std::size_t n) {
+      return std::equal(entries(x), entries(x) + n, entries(y)) ? 0.0 : 1.0;
+    });
+    sumShares({&unequal, 1});
+    return unequal == 0;
+  }
+  const Vector difference = borrow();
+  linearSum(1, x, -1, y, difference);
+  // The maximum alone would overlook NaN.
+  return N_VMaxNorm(difference) == 0 && norm(difference, difference) == 0;
+}
+
+void VectorSpace::dotShares(Span<const N_Vector> x, N_Vector y, double* shares) {
+  for (std::size_t i = 0; i < x.size(); ++i) shares[i] = dotShare(x[i], y);
+}
+
+double VectorSpace::dotShare(N_Vector x, N_Vector y) {
+  if (hasArrays()) {
+    return sumOverRuns(
+        [&](const auto& entries, std::size_t n) { return host::dot(n, entries(x), entries(y)); });
+  }
+  if (batches_reductions_) return N_VDotProdLocal(x, y);
+  return x->ops->nvdotprod != nullptr ? N_VDotProd(x, y) : dotByPolarisation(x, y);
+}
+
+// ARKODE needs no inner product, so a user's vector may lack one: 4 x.y = |x + y|^2 - |x - y|^2.
+double VectorSpace::dotByPolarisation(N_Vector x, N_Vector y) {
+  const Vector ones = borrow();
+  const Vector sum = borrow();
+  fill(1, ones);
+  const double x_norm = norm(x, ones);
+  const double y_norm = norm(y, ones);
+  if (x_norm == 0 || y_norm == 0) return 0;
+  const auto squares = [&](double sign) {
+    linearSum(1 / x_norm, x, sign / y_norm, y, sum);
+    return std::pow(norm(sum, ones), 2);
+  };
+  return (squares(1) - squares(-1)) / 4 * static_cast<double>(size_) * x_norm * y_norm;
+}
+
+double VectorSpace::squaredNormShare(N_Vector x, N_Vector weights) const {
+  const auto size = static_cast<double>(size_);
+  if (hasArrays()) {
+    const auto kernel = [&](const auto& entries, std::size_t n) {
+      return host::weightedSquares(n, entries(x), entries(weights));
+    };
+    return sumOverRuns(kernel) / size;
+  }
+  if (batches_reductions_) return N_VWSqrSumLocal(x, weights) / size;
+  return std::pow(N_VWrmsNorm(x, weights), 2);
+}
+
+void VectorSpace::sumShares(Span<double> shares) const {
+  if (!batches_reductions_ || shares.empty()) return;
+  if (N_VDotProdMultiAllReduce(static_cast<int>(shares.size()), model_.get(), shares.data()) != 0) {
+    fail(ARK_VECTOROP_ERR, "N_VDotProdMultiAllReduce failed");
+  }
+}
+
+}  // namespace exprb

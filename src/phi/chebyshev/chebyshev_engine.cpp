@@ -1,0 +1,164 @@
+#include "phi/chebyshev/chebyshev_engine.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "support/cost_model.hpp"
+#include "support/factorial.hpp"
+
+namespace exprb {
+namespace {
+
+// The Taylor coefficients of S_j at z = 0, with which the higher forcing terms enter.
+class TaylorAtZero {
+ public:
+  double operator[](std::size_t i) const { return newer_[i]; }
+
+  void advance(double slope, double offset, double of_older) {
+    for (std::size_t i = 0; i < older_.size(); ++i) {
+      older_[i] = offset * newer_[i] + (i > 0 ? slope * newer_[i - 1] : 0) + of_older * older_[i];
+    }
+    newer_.swap(older_);
+  }
+
+ private:
+  std::array<double, kMaxForcingTerms> newer_{1};
+  std::array<double, kMaxForcingTerms> older_{};
+};
+
+}  // namespace
+
+const char* ChebyshevEngine::refusal() const {
+  if (system_.mass != nullptr) return "it takes no mass matrix";
+  if (!space_.onHost() && system_.l->assembled() == nullptr) return "it needs host vectors";
+  return nullptr;
+}
+
+double ChebyshevEngine::predictCost(const Workload& load, double rival) {
+  const auto size = static_cast<double>(space_.size());
+  const double each = system_.l->cost() + 10 * cost::kCall +
+                      size * cost::kStreamedEntry * cost::cacheFactor(8 * size) * 1.5;
+  if (8 * load.calls * each > rival) return 8 * load.calls * each;
+  const Ellipse ellipse(spectrum_.scaledBy(load.step));
+  if (!ellipse.manageable()) return kInfinity;
+  return each * (6 * load.calls + ellipse.degreeFor(1, load.digits + 1) +
+                 (load.calls - 1) * ellipse.degreeFor(1, load.digits / 3));
+}
+
+bool ChebyshevEngine::solve(const PhiRequest& request) {
+  do {
+    const Ellipse ellipse(spectrum_.scaledBy(request.step));
+    if (ellipse.manageable() && sumSeries(request, ellipse)) return true;
+  } while (spectrum_.discard());
+  return false;
+}
+
+bool ChebyshevEngine::sumSeries(const PhiRequest& request, const Ellipse& ellipse) {
+  std::size_t q = 1;
+  while (request.forcing[q - 1] == nullptr) ++q;
+  higher_terms_ = request.forcing.size() - q;
+  sweep_.setForcing({request.forcing.data() + q, higher_terms_});
+  for (std::size_t o = 0; o < request.outputs.size(); ++o) {
+    expandPhi(ellipse, request.outputs[o].theta, q, progress_[o].series);
+    progress_[o].mass = 0;
+    progress_[o].open = true;
+  }
+  Vector newer = space_.borrow();
+  Vector older = space_.borrow();
+  space_.scale(request.step * factorial(q - 1), request.forcing[q - 1], newer);
+  space_.fill(0, older);
+  double size = space_.norm(newer, system_.weights);
+  measured_at_ = 0;
+
+  TaylorAtZero taylor;
+  ChebyshevSweep::Step step{};
+  for (std::size_t j = 1, next_measure = 3;; ++j) {
+    const double slope = (j == 1 ? 1 : 2) / ellipse.focus;
+    step.a = slope * request.step;
+    step.b = -slope * ellipse.centre;
+    step.c = -ellipse.sign;
+    for (std::size_t i = 0; i < higher_terms_; ++i)
+      step.w[i] = step.a * factorial(q + i) * taylor[i];
+    taylor.advance(slope, step.b, step.c);
+    step.measure = j == next_measure;
+    if (!collectSums(request, j, step)) return false;
+    const double measured = sweep_.run(step, newer, older);
+    std::swap(newer, older);
+    if (!step.measure) continue;
+    if (!(measured < kInfinity)) return false;
+
+    // The envelope, for a single term can be small by chance.
+    const double before = std::exchange(size, std::max(size, measured));
+    const double growth = std::pow(size / before, 1 / static_cast<double>(j - measured_at_));
+    const double nearest = closeFinishedSums(request, j, size, growth);
+    if (nearest == 0) return roundingIsHarmless(request, ellipse);
+    // Long series converge slowly, and a few terms too many are a small part of them.
+    next_measure = j + 2 * (j / 48) + (nearest < 10 ? 2 : nearest < 1e3 ? 4 : 6);
+  }
+}
+
+// Sums take two terms at once. False if a series has run out.
+bool ChebyshevEngine::collectSums(const PhiRequest& request, std::size_t j,
+                                  ChebyshevSweep::Step& step) {
+  step.sum_count = 0;
+  for (std::size_t o = 0; j % 2 == 1 && o < request.outputs.size(); ++o) {
+    const Progress& sum = progress_[o];
+    if (!sum.open) continue;
+    // The last coefficients are inaccurate, and needed only if the terms grow beyond reason.
+    if (j + kMaxForcingTerms > sum.series.size()) return false;
+    step.sums[step.sum_count++] = {VectorSpace::data(request.outputs[o].x), j > 1,
+                                   sum.series[j - 1], sum.series[j]};
+  }
+  return true;
+}
+
+// What the terms after the j-th add up to, over the size of the j-th vector. Those vectors may go
+// on growing as measured, or as the highest forcing term makes them, though it be still hidden.
+double ChebyshevEngine::tailFactor(const std::vector<double>& series, std::size_t j, double growth,
+                                   double enough) const {
+  const auto order = static_cast<double>(higher_terms_);
+  if (j <= higher_terms_) return kInfinity;
+  double tail = 0;
+  double size = 1;
+  double previous = kInfinity;
+  for (std::size_t i = j + 1; i < series.size() && tail < enough; ++i) {
+    const auto at = static_cast<double>(i);
+    size *= std::max(growth, order > 0 ? at * (at - 1 + order) / ((at - 1) * (at - order)) : 1);
+    const double term = std::abs(series[i]) * size;
+    tail += term;
+    if (term + previous < 1e-3 * tail) break;
+    previous = term;
+  }
+  return tail;
+}
+
+// Returns by what factor the nearest open sum misses its tolerance, or 0 if none is open.
+double ChebyshevEngine::closeFinishedSums(const PhiRequest& request, std::size_t j, double size,
+                                          double growth) {
+  double nearest = 0;
+  for (std::size_t o = 0; o < request.outputs.size(); ++o) {
+    Progress& sum = progress_[o];
+    if (!sum.open) continue;
+    for (std::size_t i = measured_at_; i < j; ++i) sum.mass += std::abs(sum.series[i]) * size;
+    const double allowed = std::max(request.outputs[o].tolerance, 0.1 * kEpsilon * sum.mass) / size;
+    const double miss = tailFactor(sum.series, j, growth, 1e3 * allowed) / allowed;
+    sum.open = !(miss <= 1);
+    if (sum.open) nearest = nearest > 0 ? std::min(nearest, miss) : miss;
+  }
+  measured_at_ = j;
+  return nearest;
+}
+
+// Terms far larger than their sum show eigenvalues outside the ellipse.
+bool ChebyshevEngine::roundingIsHarmless(const PhiRequest& request, const Ellipse& ellipse) {
+  const double condition = 10 + 2 * (ellipse.half_width + ellipse.half_height);
+  for (std::size_t o = 0; o < request.outputs.size(); ++o) {
+    const PhiOutput& output = request.outputs[o];
+    if (system_.l->noise() * progress_[o].mass <= output.tolerance) continue;
+    if (!(progress_[o].mass <= 4 * condition * space_.norm(output.x, system_.weights)))
+      return false;
+  }
+  return true;
+}
+
+}  // namespace exprb

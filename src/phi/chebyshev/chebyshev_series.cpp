@@ -1,0 +1,86 @@
+#include "phi/chebyshev/chebyshev_series.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace exprb {
+namespace {
+
+constexpr double kLeastWidth = 8;
+
+// exp(beta y) has Bessel functions as coefficients. Miller's downward recurrence gives them up to
+// a common factor.
+void besselRatios(double beta, double sign, std::vector<double>& series) {
+  double above = 0;
+  series.back() = 1e-200;
+  const double inverse = 2 / beta;
+  for (std::size_t j = series.size() - 1; j > 0; --j) {
+    series[j - 1] = static_cast<double>(j) * inverse * series[j] + sign * above;
+    if (std::abs(series[j - 1]) > 1e50) {
+      const double shrink = 1 / std::abs(series[j - 1]);
+      for (std::size_t i = j - 1; i < series.size(); ++i) series[i] *= shrink;
+    }
+    above = series[j];
+  }
+  series[0] /= 2;
+}
+
+// Replaces F by (F(y) - F(y0)) / (y - y0) and returns F(y0), by Clenshaw's recurrence.
+double deflate(double y0, double sign, std::vector<double>& series) {
+  double next = 0;
+  double after_next = 0;
+  for (std::size_t j = series.size() - 1; j > 0; --j) {
+    const double current = (series[j] - sign * after_next) + 2 * y0 * next;
+    series[j] = 2 * next;
+    after_next = next;
+    next = current;
+  }
+  const double value = series[0] + y0 * next - sign * after_next;
+  series[0] = next;
+  return value;
+}
+
+}  // namespace
+
+Ellipse::Ellipse(const Rectangle& box) {
+  // A bound far to the right is most often loose, and would bring cancellation. If it is true,
+  // the series takes longer but still converges.
+  const double right = std::clamp(box.right, 0.0, 4.0);
+  // The forcing enters through derivatives at 0, which are large and cancel on a tiny ellipse.
+  const double left = std::min({box.left, -0.1, 2 * box.height - kLeastWidth});
+  centre = (left + right) / 2;
+  half_width = (right - left) / 2;
+  half_height = box.height;
+  sign = half_width >= half_height ? 1 : -1;
+  focus = std::max(std::sqrt(std::abs((half_width - half_height) * (half_width + half_height))),
+                   0.1 * std::max(half_width, half_height));
+}
+
+double Ellipse::degreeFor(double theta, double digits) const {
+  const double exponent = 2.3 * digits;
+  const double height = theta * half_height;
+  return height + std::sqrt(2 * theta * half_width * exponent) +
+         std::cbrt(height * exponent * exponent) + 0.6 * digits;
+}
+
+bool Ellipse::manageable() const {
+  constexpr double kMostTerms = 1e5;
+  const double growth = sign > 0 ? half_width - focus : half_width;
+  return growth < 300 && degreeFor(1, 16) < kMostTerms;
+}
+
+void expandPhi(const Ellipse& ellipse, double theta, std::size_t q, std::vector<double>& series) {
+  constexpr double kDigits = 32;
+  const double length = ellipse.degreeFor(theta, kDigits) + 0.3 * theta * ellipse.half_height + 16;
+  const auto size = static_cast<std::size_t>(length) + q;
+  if (series.capacity() < size) series.reserve(4 * size);
+  series.resize(size);
+  besselRatios(std::max(theta * ellipse.focus, 1e-100), ellipse.sign, series);
+  // Each phi is the divided difference of the one before at z = 0, where exp is 1.
+  const double y0 = -ellipse.centre / ellipse.focus;
+  double scale = 1 / (deflate(y0, ellipse.sign, series) * ellipse.focus);
+  for (std::size_t l = 1; l < q; ++l, scale /= ellipse.focus) deflate(y0, ellipse.sign, series);
+  for (double& coefficient : series) coefficient *= scale;
+}
+
+}  // namespace exprb

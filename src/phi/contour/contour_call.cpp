@@ -1,0 +1,72 @@
+#include "phi/contour/contour_call.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace exprb {
+namespace {
+
+void setLanes(double scale, const std::complex<double>* values, std::size_t count,
+              LaneNumbers& lanes) {
+  for (std::size_t lane = 0; lane < count; ++lane) {
+    lanes.real[lane] = scale * values[lane].real();
+    lanes.imaginary[lane] = scale * values[lane].imag();
+  }
+}
+
+}  // namespace
+
+const ContourRule::Weights& RecentWeights::of(const ContourRule& rule, double theta) {
+  for (const Entry& entry : entries_) {
+    if (entry.rule == &rule && entry.theta == theta) return entry.weights;
+  }
+  Entry& entry = entries_[std::exchange(oldest_, (oldest_ + 1) % entries_.size())];
+  entry = {&rule, theta, rule.weightsAt(theta)};
+  return entry.weights;
+}
+
+ContourCall::ContourCall(const ContourRule& rule, const PhiRequest& request, double window,
+                         double height, N_Vector filtered, RecentWeights& recent)
+    : rule_(rule), request_(request), window_(window), filtered_(filtered) {
+  // Without pivoting, a skew part makes entries grow to its square over the pole.
+  const double rounding = kEpsilon * height * height / std::norm(rule.poles()[0]);
+  for (std::size_t o = 0; o < request.outputs.size(); ++o) {
+    const ContourRule::Weights& weights = recent.of(rule, request.outputs[o].theta / window);
+    const double per_tolerance = 1 / request.outputs[o].tolerance;
+    weights_[o] = weights.values;
+    for (std::size_t m = 0; m < request.forcing.size(); ++m) {
+      const double error = weights.error[m] + rounding * weights.amplification[m];
+      misses_[m] = std::max(misses_[m], error * per_tolerance);
+    }
+    filter_scale_ = std::max(filter_scale_, weights.filter_factor * per_tolerance);
+  }
+}
+
+// The probe's right-hand side has each term times its error over the tolerance, so its solution
+// has the size of the miss. The terms get unrelated phases, lest they cancel.
+void ContourCall::describeLanes(std::size_t first, std::size_t count, SweepJob& job) const {
+  constexpr std::complex<double> kTurn(0.28, 0.96);
+  setLanes(1 / (window_ * request_.step), &rule_.poles()[first], count, job.pole);
+  job.term_count = 0;
+  std::complex<double> phase = 1;
+  double scale = 1;
+  for (std::size_t m = 0; m < request_.forcing.size(); ++m, scale *= window_, phase *= kTurn) {
+    if (request_.forcing[m] == nullptr) continue;
+    SweepJob::Term& term = job.terms[job.term_count++];
+    term.values = VectorSpace::data(request_.forcing[m]);
+    setLanes(scale, rule_.transformOfPower(m) + first, count, term.factor);
+    if (first == 0) setLanes(scale * misses_[m], &phase, 1, term.factor);
+  }
+  job.output_count = 0;
+  const auto add_output = [&](double factor, const std::complex<double>* weights, N_Vector x) {
+    SweepJob::Output& output = job.outputs[job.output_count++];
+    output.values = VectorSpace::data(x);
+    setLanes(factor, weights + first, count, output.weight);
+  };
+  for (std::size_t o = 0; o < request_.outputs.size(); ++o) {
+    add_output(1, weights_[o].data(), request_.outputs[o].x);
+  }
+  if (filtered_ != nullptr) add_output(filter_scale_, rule_.filter()->weights().data(), filtered_);
+}
+
+}  // namespace exprb

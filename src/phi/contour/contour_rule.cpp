@@ -1,0 +1,196 @@
+#include "phi/contour/contour_rule.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace exprb {
+namespace {
+
+using Complex = ContourRule::Complex;
+
+// The fit is to the response to a constant. The higher terms are right if the sum also has the
+// derivatives of exp(theta z) at z = 0, of which each may be kLooserPerTerm times less accurate.
+constexpr std::size_t kFittedDerivatives = 10;
+constexpr double kLooserPerTerm = 3;
+constexpr double kRoundingOfSum = 4 * kEpsilon;  // Relative to its terms.
+
+// Within this distance of 0, errors are summed from a Taylor series.
+constexpr double kNearZero = 1.5;
+constexpr std::size_t kTaylorTerms = 24;
+
+// Without the care for overflow that makes the operator slow.
+Complex inverseOf(Complex z) { return std::conj(z) / (z.real() * z.real() + z.imag() * z.imag()); }
+
+Complex firstPhi(Complex z) {
+  if (std::norm(z) > 0.01) return (std::exp(z) - 1.0) * inverseOf(z);
+  Complex sum = 1;
+  for (int i = 11; i > 1; --i) sum = 1.0 + sum * z / static_cast<double>(i);
+  return sum;
+}
+
+std::vector<Complex> transformsOfPowers(const std::vector<Complex>& poles) {
+  std::vector<Complex> powers;
+  for (std::size_t m = 0; m <= kTaylorTerms; ++m) {
+    for (const Complex pole : poles) {
+      const Complex lower =
+          m == 0 ? 1 : static_cast<double>(m) * *(&powers.back() + 1 - poles.size());
+      powers.push_back(lower * inverseOf(pole));
+    }
+  }
+  return powers;
+}
+
+bool isForWaves(const Rectangle& region) { return region.left > -kInfinity; }
+
+// About three to each swing of the error, which are closest near the corners.
+std::vector<Complex> samplesOfEdge(const Rectangle& region, std::size_t poles) {
+  std::vector<Complex> samples;
+  const double right_angle = std::acos(0.0);
+  if (isForWaves(region)) {
+    const auto count = static_cast<int>(2 * poles);
+    for (int i = 1; i <= count; ++i) {
+      const double y = region.height * std::sin(right_angle * (i - 0.5) / (count - 0.5));
+      samples.insert(samples.end(), {{region.right, y}, {region.left, y}});
+    }
+    samples.emplace_back(0, region.height);
+    return samples;
+  }
+  const int rising = static_cast<int>(std::ceil(3 * region.height));
+  const auto count = static_cast<int>(5 * poles);
+  samples.reserve(static_cast<std::size_t>(rising) + static_cast<std::size_t>(count));
+  for (int i = 0; i < rising; ++i) samples.emplace_back(region.right, region.height * i / rising);
+  for (int i = 0; i < count; ++i) {
+    const double tangent = std::tan(right_angle * i / (count - 0.5));
+    samples.emplace_back(region.right - 20 * tangent * tangent, region.height);
+  }
+  return samples;
+}
+
+}  // namespace
+
+ContourRule::ContourRule(const Rectangle& region, std::vector<Complex> poles)
+    : region_(region),
+      poles_(std::move(poles)),
+      powers_(transformsOfPowers(poles_)),
+      samples_(samplesOfEdge(region, poles_.size())),
+      least_squares_(fittedFunctions(), 2 * (poles_.size() - 1)) {
+  if (isForWaves(region)) filter_.emplace(poles_, region.height);
+  for (std::size_t i = 0; i < at_quarters_.size(); ++i) {
+    at_quarters_[i] = fit(static_cast<double>(i + 1) / 4);
+  }
+}
+
+// A column for each part of each weight. The last rows keep the weights, and so rounding, small.
+std::vector<double> ContourRule::fittedFunctions() const {
+  std::vector<double> matrix;
+  const std::size_t columns = 2 * (poles_.size() - 1);
+  for (std::size_t column = 0; column < columns; ++column) {
+    const std::size_t j = 1 + column / 2;
+    const Complex unit = column % 2 == 0 ? Complex(1, 0) : Complex(0, 1);
+    const Complex residue = 0.5 * unit * transformOfPower(0)[j];
+    for (const Complex z : samples_) {
+      const Complex value =
+          (poles_[0] - z) * (residue * inverseOf(poles_[j] - z) +
+                             std::conj(residue * inverseOf(poles_[j] - std::conj(z))));
+      matrix.push_back(value.real());
+      matrix.push_back(value.imag());
+    }
+    double scale = poles_[0].real();
+    for (std::size_t m = 1; m <= kFittedDerivatives; ++m) {
+      scale /= kLooserPerTerm;
+      matrix.push_back(scale * (unit * transformOfPower(m)[j]).real());
+    }
+    matrix.resize(matrix.size() + columns);
+    matrix[matrix.size() - columns + column] = 20 * kRoundingOfSum * std::abs(residue);
+  }
+  return matrix;
+}
+
+ContourRule::Weights ContourRule::weightsAt(double theta) const {
+  const auto quarters = static_cast<std::size_t>(4 * theta);
+  return static_cast<double>(quarters) == 4 * theta ? at_quarters_[quarters - 1] : fit(theta);
+}
+
+ContourRule::Weights ContourRule::fit(double theta) const {
+  LeastSquares::Column values{};
+  std::size_t row = 0;
+  for (const Complex z : samples_) {
+    const Complex value = (poles_[0] - z) * theta * firstPhi(theta * z);
+    values.at(row++) = value.real();
+    values.at(row++) = value.imag();
+  }
+  double derivative = poles_[0].real();
+  for (std::size_t m = 1; m <= kFittedDerivatives; ++m) {
+    values.at(row++) = derivative *= theta / kLooserPerTerm;
+  }
+  values.at(row + 2 * (poles_.size() - 1) - 1) = 0;  // Throws unless Column holds every row.
+  const LeastSquares::Column parts = least_squares_.solve(values);
+  Weights weights;
+  for (std::size_t j = 1; j < poles_.size(); ++j) {
+    weights.values[j] = {parts[2 * j - 2], parts[2 * j - 1]};
+  }
+  measure(theta, values, weights);
+  if (filter_) weights.filter_factor = filterFactor(theta, weights);
+  return weights;
+}
+
+// Above the region, the error in exp(theta z) that the probe does not cover, over the filter's
+// gain.
+double ContourRule::filterFactor(double theta, const Weights& weights) const {
+  double factor = 0;
+  for (int i = 0; i < 50; ++i) {
+    const Complex z(i % 2 == 0 ? region_.right : region_.left,
+                    region_.height * std::exp(0.002 * i * i));
+    Complex sum = 0;
+    for (std::size_t j = 1; j < poles_.size(); ++j) {
+      const Complex residue = weights.values[j] * transformOfPower(0)[j];
+      sum += residue * inverseOf(poles_[j] - z) +
+             std::conj(residue * inverseOf(poles_[j] - std::conj(z)));
+    }
+    const double error = std::abs(1.0 + 0.5 * z * sum - std::exp(theta * z));
+    factor = std::max(factor, (error - weights.error[0]) / filter_->gainAt(z));
+  }
+  return factor;
+}
+
+// The errors are analytic in the region, and so largest on its edge. That of term m follows from
+// z E_m(z) = m E_(m-1)(z) - e_m, where e_m is the error in derivative m at 0.
+void ContourRule::measure(double theta, const LeastSquares::Column& misses,
+                          Weights& weights) const {
+  std::array<double, kTaylorTerms + 1> at_zero{};
+  std::array<double, kTaylorTerms + 1> terms{};
+  double exact = 1;
+  for (std::size_t m = 0; m <= kTaylorTerms; ++m, exact *= theta) {
+    at_zero[m] = -exact;
+    for (std::size_t j = 1; j < poles_.size(); ++j) {
+      const Complex term = weights.values[j] * transformOfPower(m)[j];
+      at_zero[m] += term.real();
+      terms[m] += std::abs(term.real()) + std::abs(term.imag());
+    }
+  }
+  std::array<double, kMaxForcingTerms> squares{};
+  for (std::size_t i = 0; i < samples_.size(); ++i) {
+    const Complex z = samples_[i];
+    const Complex distance = poles_[0] - z;
+    std::array<Complex, kTaylorTerms + 1> errors{};
+    if (std::norm(z) < kNearZero * kNearZero) {
+      for (std::size_t m = kTaylorTerms; m > 1; --m) {
+        errors[m - 1] = (z * errors[m] + distance * at_zero[m]) / static_cast<double>(m);
+      }
+    }
+    errors[0] = {misses[2 * i], misses[2 * i + 1]};
+    for (std::size_t m = 0; m < kMaxForcingTerms; ++m) {
+      if (m > 0 && std::norm(z) >= kNearZero * kNearZero) {
+        errors[m] = (static_cast<double>(m) * errors[m - 1] - distance * at_zero[m]) * inverseOf(z);
+      }
+      squares[m] = std::max(squares[m], std::norm(errors[m]));
+    }
+  }
+  for (std::size_t m = 0; m < kMaxForcingTerms; ++m) {
+    weights.error[m] = std::sqrt(squares[m]) + kRoundingOfSum * terms[m];
+    weights.amplification[m] = terms[m];
+  }
+}
+
+}  // namespace exprb

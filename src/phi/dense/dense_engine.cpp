@@ -1,0 +1,82 @@
+#include "phi/dense/dense_engine.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace exprb {
+
+const char* DenseEngine::refusal() const {
+  constexpr std::size_t kLargest = 1000;
+  if (space_.size() > kLargest) return "it takes at most 1000 unknowns";
+  if (!space_.whole() && system_.l->assembled() == nullptr) return "it needs serial host vectors";
+  return nullptr;
+}
+
+double DenseEngine::predictCost(const Workload& load, double /*rival*/) {
+  const auto n = static_cast<double>(space_.size());
+  const double norm = step_ != 0 ? propagator_.norm() * std::abs(load.step / step_) : 100;
+  const double gathering = system_.l->assembled() != nullptr ? 0 : n * system_.l->cost();
+  return gathering + DensePropagator::matrixCost(n, norm) +
+         load.calls * DensePropagator::forcingCost(n, norm);
+}
+
+void DenseEngine::gather(LinearOperator& map, std::vector<double>& entries) {
+  const std::size_t n = space_.size();
+  entries.assign(n * n, 0.0);
+  if (const AssembledMatrix* matrix = map.assembled()) {
+    matrix->forEach([&](Index i, Index j, double value) { entries[i + j * n] = value; });
+    return;
+  }
+  const Vector unit = space_.borrow();
+  const Vector column = space_.borrow();
+  for (std::size_t j = 0; j < n; ++j) {
+    space_.fill(0, unit);
+    VectorSpace::data(unit)[j] = 1;
+    map.apply(unit, column);
+    std::copy_n(VectorSpace::data(column), n, &entries[j * n]);
+  }
+}
+
+bool DenseEngine::linearise() {
+  const std::size_t n = space_.size();
+  step_ = 0;
+  gather(*system_.l, jacobian_);
+  if (system_.mass != nullptr) {
+    gather(*system_.mass, scaled_);
+    if (!mass_factors_.factorise(n, scaled_.data(), n)) return false;
+    for (std::size_t j = 0; j < n; ++j) mass_factors_.solve(&jacobian_[j * n]);
+  }
+  scaled_.resize(n * std::max(n, kMaxForcingTerms));
+  version_ = system_.version;
+  return true;
+}
+
+bool DenseEngine::solve(const PhiRequest& request) {
+  const std::size_t n = space_.size();
+  const auto scale = [&](double entry) { return request.step * entry; };
+  if (version_ != system_.version && !linearise()) return false;
+  if (step_ != request.step) {
+    step_ = 0;
+    std::transform(jacobian_.begin(), jacobian_.end(), scaled_.begin(), scale);
+    if (!propagator_.setMatrix(n, scaled_.data(), n)) return false;
+    step_ = request.step;
+  }
+  for (std::size_t m = 0; m < request.forcing.size(); ++m) {
+    double* column = &scaled_[m * n];
+    if (request.forcing[m] == nullptr) {
+      std::fill_n(column, n, 0.0);
+      continue;
+    }
+    const double* forcing = VectorSpace::data(request.forcing[m]);
+    std::transform(forcing, forcing + n, column, scale);
+    if (system_.mass != nullptr) mass_factors_.solve(column);
+  }
+  propagator_.setForcing(request.forcing.size(), scaled_.data(), n);
+  return std::all_of(request.outputs.begin(), request.outputs.end(), [&](const PhiOutput& output) {
+    double* x = VectorSpace::data(output.x);
+    propagator_.evaluate(output.theta, x);
+    return std::all_of(x, x + n, [](double entry) { return std::isfinite(entry); });
+  });
+}
+
+}  // namespace exprb

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <optional>
+
+#include "problem/boundary_value/boundary_map.hpp"
+#include "problem/boundary_value/boundary_reaction.hpp"
+#include "problem/boundary_value/time_data.hpp"
+#include "problem/problem.hpp"
+
+namespace exprb {
+
+// The terms C g(t) - D e(t), and the corrections that keep them from costing order.
+// e = dg/dt - z, where z is the boundary operator applied to Psi(u) + h.
+class BoundaryForcing {
+ public:
+  BoundaryForcing(VectorSpace& space, const IbvpDefinition& definition, void* const& user_data,
+                  Reaction& reaction, WorkCounters& counters);
+
+  // Adds C g to slope.
+  void start(const SolvePoint& at, N_Vector slope);
+  void expand(const StepInterval& interval, const ExpansionRule& rule, StepForcing& forcing);
+  void addRemainder(double theta, N_Vector stage, N_Vector out);
+  void addValue(double t, N_Vector y, N_Vector out);
+
+  // Adds C r. Returns whether that covers the second derivative of h.
+  bool addCurvature(N_Vector velocity, N_Vector out);
+  // Keeps the rows of x that C reaches.
+  void keepBoundaryRows(N_Vector x);
+  void addRowExcessTerms(std::size_t highest, Polynomial& terms);
+
+ private:
+  BoundaryReaction& boundaryReaction();
+  void evaluateZ(double t, N_Vector g, N_Vector y, N_Vector out);
+  void expandE(std::size_t degree, Vector* miss);
+  void interpolate(const ExpansionRule& rule, StepForcing& forcing);
+  void correct(const ExpansionRule& rule, StepForcing& forcing);
+  void addTerm(const BoundaryMap& map, double weight, N_Vector values, std::size_t m,
+               Polynomial& polynomial);
+  void addMiss(const BoundaryMap& map, N_Vector values, StepForcing& forcing);
+
+  VectorSpace& space_;
+  const IbvpDefinition& definition_;
+  void* const& user_data_;
+  Reaction& reaction_;
+  VectorSpace boundary_space_;
+  BoundaryMap c_;
+  BoundaryMap d_;
+  TimeData g_;
+  TimeData source_;
+  std::optional<BoundaryReaction> boundary_reaction_;
+  SolvePoint at_;
+  StepInterval interval_;
+  ExpansionRule rule_;
+  Polynomial g_change_;
+  Polynomial e_;
+};
+
+}  // namespace exprb

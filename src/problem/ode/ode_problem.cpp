@@ -1,0 +1,78 @@
+#include "problem/ode/ode_problem.hpp"
+
+#include "problem/sampling.hpp"
+
+namespace exprb {
+
+OdeProblem::OdeProblem(VectorSpace& space, const ProblemDefinition& definition,
+                       WorkCounters& counters)
+    : space_(space),
+      definition_(definition),
+      ode_(std::get<OdeDefinition>(definition.equations)),
+      jacobian_(space, definition, counters) {
+  if (ode_.mass.solver != nullptr) mass_.emplace(space, ode_.mass, definition.user_data, counters);
+}
+
+void OdeProblem::evaluate(double t, N_Vector y, N_Vector out) {
+  jacobian_.evaluate(t, y, out);
+  if (definition_.add_outer_forcing) definition_.add_outer_forcing(t, out);
+}
+
+void OdeProblem::evaluateWithFrozenMass(double t, N_Vector y, N_Vector out) {
+  evaluate(t, y, out);
+  if (!mass_ || !ode_.mass.time_dependent) return;
+  const Vector velocity = space_.borrow();
+  mass_->solveAt(t, point().weights, out, velocity);
+  mass_->apply(velocity, out);
+}
+
+void OdeProblem::linearise(const SolvePoint& at, double step_guess) {
+  point() = at;
+  if (mass_) mass_->freeze(at.t, at.weights);
+  jacobian_.moveTo(point());
+  jacobian_.update(step_guess);
+  forced_.reset();
+  if (!definition_.add_outer_forcing) return;
+  forced_ = space_.borrow();
+  space_.copy(jacobian_.value(), forced_);
+  definition_.add_outer_forcing(at.t, forced_);
+}
+
+void OdeProblem::expand(const StepInterval& interval, const ExpansionRule& rule,
+                        StepForcing& forcing) {
+  interval_ = interval;
+  const auto q = [this](double t, N_Vector out) { evaluateWithFrozenMass(t, point().y, out); };
+  forcing.miss_order = rule.correction.value_or(rule.order);
+  if (forcing.miss_order == 0) {
+    // The plain method has f's derivative in t, and leaves the rest to the remainder.
+    interpolateChange(space_, interval, degreeForTaylor(1, rule.order), q, slope(), forcing.stages,
+                      nullptr);
+    forcing.stages.truncate(2);
+  } else {
+    interpolateChange(space_, interval, static_cast<std::size_t>(forcing.miss_order), q, slope(),
+                      forcing.stages, rule.estimate ? &forcing.miss : nullptr);
+  }
+  forcing.stages.add(0, 1, slope());
+}
+
+void OdeProblem::remainder(double theta, N_Vector x, N_Vector stage, const StepForcing& forcing,
+                           N_Vector out) {
+  const double t = interval_.timeAt(theta);
+  const Vector linear = space_.borrow();
+  jacobian_.apply(x, linear);
+  forcing.stages.addValue(1, interval_.thetaOf(t), linear);
+  evaluateWithFrozenMass(t, stage, out);
+  space_.add(-1, linear, out);
+}
+
+// A difference against a value from before a change of parameters would be noise.
+void OdeProblem::resume() {
+  if (jacobian_.productsCallRhs()) jacobian_.moveTo(point());
+}
+
+void OdeProblem::derivative(double t, N_Vector y, N_Vector weights, N_Vector out) {
+  evaluate(t, y, out);
+  if (mass_) mass_->solveAt(t, weights, out, out);
+}
+
+}  // namespace exprb

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <optional>
+
+#include "linalg/solver/callback_mass.hpp"
+#include "problem/ode/ode_jacobian.hpp"
+#include "problem/problem.hpp"
+
+namespace exprb {
+
+// M(t) y' = f(t, y), where boundary data may hide in f. The forcing is the polynomial through
+// q(tau) = f(t + tau, y) with y held fixed, and the remainder is f(t + tau, y + x) - q(tau) - J x.
+// A mass matrix that varies is frozen at t, and f becomes M(t) M(t + tau)^-1 f.
+class OdeProblem final : public Problem {
+ public:
+  OdeProblem(VectorSpace& space, const ProblemDefinition& definition, WorkCounters& counters);
+
+  void linearise(const SolvePoint& at, double step_guess) override;
+  N_Vector slope() const override { return forced_ != nullptr ? forced_ : jacobian_.value(); }
+  void expand(const StepInterval& interval, const ExpansionRule& rule,
+              StepForcing& forcing) override;
+  void remainder(double theta, N_Vector x, N_Vector stage, const StepForcing& forcing,
+                 N_Vector out) override;
+  void resume() override;
+  void derivative(double t, N_Vector y, N_Vector weights, N_Vector out) override;
+
+  LinearOperator& jacobian() override { return jacobian_; }
+  MassOperator* mass() override { return mass_ ? &*mass_ : nullptr; }
+  const AssembledMatrix* matrixToFactor() const override { return jacobian_.matrix(); }
+  SUNMatrix opaqueJacobian() const override { return jacobian_.opaqueMatrix(); }
+  SUNMatrix massMatrix() const override { return mass_ ? mass_->matrix() : nullptr; }
+  void* userData() const override { return definition_.user_data; }
+
+ private:
+  void evaluate(double t, N_Vector y, N_Vector out);
+  void evaluateWithFrozenMass(double t, N_Vector y, N_Vector out);
+
+  VectorSpace& space_;
+  const ProblemDefinition& definition_;
+  const OdeDefinition& ode_;
+  OdeJacobian jacobian_;
+  std::optional<CallbackMass> mass_;
+  Vector forced_;  // f with an outer integrator's forcing.
+  StepInterval interval_;
+};
+
+}  // namespace exprb
