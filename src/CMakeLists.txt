@@ -52,12 +52,11 @@ exprb_install_pkg_config(exprb
   USES ${EXPRB_SUNDIALS_TARGETS} Eigen3::Eigen m
   USES_IF_STATIC ${runtime_libraries})
 
-foreach(layer support linalg phi problem method driver api grid)
-  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${layer}/CMakeLists.txt)
-    add_subdirectory(${layer})
-  endif()
+foreach(layer support linalg phi problem method driver grid)
+  file(GLOB_RECURSE layer_sources CONFIGURE_DEPENDS ${layer}/*.cpp)
+  target_sources(exprb_objects PRIVATE ${layer_sources})
 endforeach()
-file(GLOB layer_lists CONFIGURE_DEPENDS */CMakeLists.txt)
+add_subdirectory(api)
 
 # All that is installed.
 add_custom_target(exprb_libraries DEPENDS exprb)

@@ -31,6 +31,8 @@ struct PhiRequest {
   double step;
   Span<const N_Vector> forcing;
   Span<const PhiOutput> outputs;
+  // An iterating engine gives up once it has counted this much work on the request.
+  double budget = kInfinity;
 };
 
 // What a whole step asks of an engine, for predicting its cost.
@@ -59,6 +61,15 @@ class PhiEngine {
 
   // Another engine takes over: give back borrowed vectors and large arrays.
   virtual void release() {}
+
+  // All that the engine has counted so far, in the units of support/cost_model.hpp.
+  double countedWork() const { return counted_work_; }
+
+ protected:
+  void countWork(double work) { counted_work_ += work; }
+
+ private:
+  double counted_work_ = 0;
 };
 
 }  // namespace exprb
