@@ -1,6 +1,7 @@
 #include "phi/engine_selector.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "phi/chebyshev/chebyshev_engine.hpp"
 #include "phi/contour/contour_engine.hpp"
@@ -24,7 +25,11 @@ constexpr std::array<EngineKind, 5> kOrderOfAsking = {EngineKind::kDense, Engine
 
 EngineSelector::EngineSelector(VectorSpace& space, const LinearSystem& system,
                                const EngineSettings& settings, WorkCounters& counters)
-    : settings_(settings), counters_(counters), spectrum_(space, system) {
+    : space_(space),
+      system_(system),
+      settings_(settings),
+      counters_(counters),
+      spectrum_(space, system) {
   const auto dimension = static_cast<std::size_t>(settings.max_krylov_dimension);
   engines_[indexOf(EngineKind::kDense)] = std::make_unique<DenseEngine>(space, system);
   engines_[indexOf(EngineKind::kContour)] =
@@ -45,6 +50,7 @@ void EngineSelector::choose(const Workload& load, bool can_cut) {
   if (settings_.forced) return chooseForced(indexOf(*settings_.forced));
   for (double& penalty : penalties_) penalty = std::max(1.0, kPenaltyDecay * penalty);
   if (!chooseCheapest(kInfinity)) {
+    checkJacobian();
     failRecoverably(ARK_CONV_FAILURE, "no engine can take a step with this Jacobian");
   }
 }
@@ -56,6 +62,7 @@ void EngineSelector::chooseForced(std::size_t forced) {
          refusal);
   }
   if (!(engines_[forced]->predictCost(load_, kInfinity) < kInfinity)) {
+    checkJacobian();
     failRecoverably(ARK_CONV_FAILURE, "the step is too long for the engine \"%s\"",
                     kEngineNames[forced]);
   }
@@ -79,8 +86,20 @@ bool EngineSelector::chooseCheapest(double limit) {
   return true;
 }
 
+// No engine can work with such a Jacobian, so none is blamed for it.
+void EngineSelector::checkJacobian() {
+  const Vector probe = space_.borrow();
+  const Vector image = space_.borrow();
+  N_VInv(system_.weights, probe);
+  system_.l->apply(probe, image);
+  if (!std::isfinite(space_.norm(image, system_.weights))) {
+    failRecoverably(ARK_CONV_FAILURE, "the Jacobian is not finite, or its products overflow");
+  }
+}
+
 void EngineSelector::solve(const PhiRequest& request) {
   while (!engines_[current_]->solve(request)) {
+    checkJacobian();
     failed_[current_] = true;
     penalties_[current_] *= kPenaltyPerFailure;
     if (settings_.forced || !chooseCheapest(patience_ * cost_)) {

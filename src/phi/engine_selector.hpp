@@ -31,7 +31,10 @@ class EngineSelector {
 
   void chooseForced(std::size_t forced);
   bool chooseCheapest(double limit);
+  void checkJacobian();
 
+  VectorSpace& space_;
+  const LinearSystem& system_;
   const EngineSettings& settings_;
   WorkCounters& counters_;
   SpectrumEstimate spectrum_;

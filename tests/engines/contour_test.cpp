@@ -77,7 +77,7 @@ TEST_F(Contour, HandsOverWhatItsRulesDoNotCover) {
 
   Trial waves(SparseMatrix::fromEntries(2, 2, {{0, 1, 100}, {1, 0, -100}}));
   EXPECT_TRUE(answers(waves, 0.1));
-  EXPECT_FALSE(answers(waves));
+  EXPECT_FALSE(answers(waves, 10));
 
   Trial wide(SparseMatrix::fromEntries(30, 30, {{0, 25, 1}}));
   EXPECT_FALSE(answers(wide));

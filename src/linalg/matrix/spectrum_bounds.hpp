@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 #include "linalg/matrix/sparse_matrix.hpp"
@@ -16,6 +17,8 @@ struct Rectangle {
   // The size of entries that are far larger than the rates only because of their units.
   double entries_in_units = 0;
 
+  // At least the largest modulus in it.
+  double radius() const { return std::max(-left, right) + height; }
   // That of step times the matrix; step may be negative.
   Rectangle scaledBy(double step) const;
 };

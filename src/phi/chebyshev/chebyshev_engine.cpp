@@ -3,11 +3,16 @@
 #include <algorithm>
 #include <cmath>
 
+#include "phi/taylor_series.hpp"
 #include "support/cost_model.hpp"
 #include "support/factorial.hpp"
 
 namespace exprb {
 namespace {
+
+// The tail of a series is extrapolated from the last terms. On random matrices it is seldom twice
+// that estimate.
+constexpr double kSafety = 4;
 
 // The Taylor coefficients of S_j at z = 0, with which the higher forcing terms enter.
 class TaylorAtZero {
@@ -50,7 +55,7 @@ bool ChebyshevEngine::solve(const PhiRequest& request) {
     const Ellipse ellipse(spectrum_.scaledBy(request.step));
     if (ellipse.manageable() && sumSeries(request, ellipse)) return true;
   } while (spectrum_.discard());
-  return false;
+  return TaylorSeries(space_, system_).solve(request, spectrum_.scaledBy(request.step).radius());
 }
 
 bool ChebyshevEngine::sumSeries(const PhiRequest& request, const Ellipse& ellipse) {
@@ -68,8 +73,11 @@ bool ChebyshevEngine::sumSeries(const PhiRequest& request, const Ellipse& ellips
   space_.scale(request.step * factorial(q - 1), request.forcing[q - 1], newer);
   space_.fill(0, older);
   double size = space_.norm(newer, system_.weights);
+  double size_before = size;
   measured_at_ = 0;
+  growth_on_ellipse_ = ellipse.growth();
 
+  std::array<double, 2> squares{};
   TaylorAtZero taylor;
   ChebyshevSweep::Step step{};
   for (std::size_t j = 1, next_measure = 3;; ++j) {
@@ -80,16 +88,19 @@ bool ChebyshevEngine::sumSeries(const PhiRequest& request, const Ellipse& ellips
     for (std::size_t i = 0; i < higher_terms_; ++i)
       step.w[i] = step.a * factorial(q + i) * taylor[i];
     taylor.advance(slope, step.b, step.c);
-    step.measure = j == next_measure;
+    step.measure = j + 1 >= next_measure;
     if (!collectSums(request, j, step)) return false;
-    const double measured = sweep_.run(step, newer, older);
+    squares[j % 2] = sweep_.run(step, newer, older);
     std::swap(newer, older);
-    if (!step.measure) continue;
-    if (!(measured < kInfinity)) return false;
+    if (j < next_measure) continue;
+    space_.sumShares(squares);
+    if (!(squares[0] + squares[1] < kInfinity)) return false;
 
-    // The envelope, for a single term can be small by chance.
-    const double before = std::exchange(size, std::max(size, measured));
-    const double growth = std::pow(size / before, 1 / static_cast<double>(j - measured_at_));
+    // The envelope of pairs of terms, for a single term can be small by chance.
+    const double larger = std::max(squares[0], squares[1]);
+    size = std::max(size, std::sqrt(larger / static_cast<double>(space_.size())));
+    const double ratio = size / std::exchange(size_before, size);
+    const double growth = std::pow(ratio, 1 / static_cast<double>(j - measured_at_));
     const double nearest = closeFinishedSums(request, j, size, growth);
     if (nearest == 0) return roundingIsHarmless(request, ellipse);
     // Long series converge slowly, and a few terms too many are a small part of them.
@@ -123,7 +134,8 @@ double ChebyshevEngine::tailFactor(const std::vector<double>& series, std::size_
   double previous = kInfinity;
   for (std::size_t i = j + 1; i < series.size() && tail < enough; ++i) {
     const auto at = static_cast<double>(i);
-    size *= std::max(growth, order > 0 ? at * (at - 1 + order) / ((at - 1) * (at - order)) : 1);
+    const double of_derivative = order > 0 ? at * (at - 1 + order) / ((at - 1) * (at - order)) : 1;
+    size *= std::max(growth, growth_on_ellipse_ * of_derivative);
     const double term = std::abs(series[i]) * size;
     tail += term;
     if (term + previous < 1e-3 * tail) break;
@@ -140,7 +152,8 @@ double ChebyshevEngine::closeFinishedSums(const PhiRequest& request, std::size_t
     Progress& sum = progress_[o];
     if (!sum.open) continue;
     for (std::size_t i = measured_at_; i < j; ++i) sum.mass += std::abs(sum.series[i]) * size;
-    const double allowed = std::max(request.outputs[o].tolerance, 0.1 * kEpsilon * sum.mass) / size;
+    const double allowed =
+        std::max(request.outputs[o].tolerance / kSafety, 0.1 * kEpsilon * sum.mass) / size;
     const double miss = tailFactor(sum.series, j, growth, 1e3 * allowed) / allowed;
     sum.open = !(miss <= 1);
     if (sum.open) nearest = nearest > 0 ? std::min(nearest, miss) : miss;

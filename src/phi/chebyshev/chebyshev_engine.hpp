@@ -47,6 +47,7 @@ class ChebyshevEngine final : public PhiEngine {
   std::array<Progress, kMaxPhiOutputs> progress_;
   std::size_t higher_terms_ = 0;
   std::size_t measured_at_ = 0;
+  double growth_on_ellipse_ = 1;
 };
 
 }  // namespace exprb

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <vector>
 
@@ -18,6 +19,8 @@ struct Ellipse {
 
   // About how many terms give exp(theta z) to this many digits.
   double degreeFor(double theta, double digits) const;
+  // The factor by which S_j grows with each j on the ellipse.
+  double growth() const { return std::max(1.0, (half_width + half_height) / focus); }
   // Whether the terms stay within the range of a double.
   bool manageable() const;
 

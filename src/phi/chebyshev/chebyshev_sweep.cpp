@@ -110,14 +110,11 @@ double ChebyshevSweep::run(const Step& step, N_Vector newer, N_Vector older) {
   if (step.measure) pass.weights = VectorSpace::data(system_.weights);
 
   // Scattered entries go into older beforehand, times c = 1 / c.
-  double squares = sumOverParts(length(), space_.threads(), [&](std::size_t first, std::size_t n) {
+  return sumOverParts(length(), space_.threads(), [&](std::size_t first, std::size_t n) {
     if (stencil != nullptr) stencil->addListed(step.c * step.a, pass.x, first, first + n, pass.out);
     addPacked(step, first, first + n, pass.out);
     return pass.run(first, first + n);
   });
-  if (!step.measure) return 0;
-  space_.sumShares({&squares, 1});
-  return std::sqrt(squares / static_cast<double>(space_.size()));
 }
 
 }  // namespace exprb

@@ -30,7 +30,7 @@ class ChebyshevSweep {
 
   // Null terms are zero.
   void setForcing(Span<const N_Vector> forcing);
-  // Returns the weighted norm of the new vector, if it is to be measured.
+  // Returns this process's share of the new vector's weighted squares, if it is measured.
   double run(const Step& step, N_Vector newer, N_Vector older);
 
  private:

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "phi/taylor_series.hpp"
 #include "support/cost_model.hpp"
 
 namespace exprb {
@@ -19,8 +20,6 @@ constexpr double kGreatestDoubt = 1e4;
 // Beyond these the squares in a complex division could leave the range of a double.
 constexpr double kShortestStep = 1e-100;
 constexpr double kFastestRate = 1e100;
-
-double radiusOf(const Rectangle& box) { return std::max(-box.left, box.right) + box.height; }
 
 }  // namespace
 
@@ -82,9 +81,9 @@ double ContourEngine::predictCost(const Workload& load, double rival) {
   if (kEpsilon * box.entries_in_units > std::pow(10.0, -load.digits)) return kInfinity;
   const auto digits = [](const ContourRule& of) { return -std::log10(of.weightsAt(1).error[0]); };
   if (load.digits < digits(*rule)) return least;
-  const double attainable = -std::log10(kEpsilon * std::max(radiusOf(box), 1.0));
+  const double attainable = -std::log10(kEpsilon * std::max(box.radius(), 1.0));
   if (std::min(load.digits, attainable) > digits(*ContourRule::covering(box, kMostPacks)))
-    return kInfinity;
+    return least + load.calls * TaylorSeries(space_, system_).cost(box.radius());
   return least + packCost(1);
 }
 
@@ -115,14 +114,19 @@ void ContourEngine::readMatrices() {
 Rectangle ContourEngine::spectrumOf(double step) {
   if (system_.mass != nullptr) readMatrices();
   const Rectangle box = system_.mass != nullptr ? pencil_ : system_.l->assembled()->spectrum();
-  if (!(std::abs(step) > kShortestStep && radiusOf(box) < kFastestRate)) {
+  if (!(std::abs(step) > kShortestStep && box.radius() < kFastestRate)) {
     return {-kInfinity, kInfinity, kInfinity};
   }
   return box.scaledBy(step);
 }
 
-// Outputs too early for the rule are those of a shorter step.
 bool ContourEngine::solve(const PhiRequest& request) {
+  return solveByRules(request) ||
+         TaylorSeries(space_, system_).solve(request, spectrumOf(request.step).radius());
+}
+
+// Outputs too early for the rule are those of a shorter step.
+bool ContourEngine::solveByRules(const PhiRequest& request) {
   readMatrices();
   std::size_t end = request.outputs.size();
   for (double window = 1; end > 0; window *= kContourWindow) {
@@ -156,7 +160,7 @@ bool ContourEngine::solveWindow(const PhiRequest& request, double window) {
 }
 
 bool ContourEngine::isRounding(const PhiRequest& request, double miss) {
-  const double rounding = kEpsilon * radiusOf(spectrumOf(request.step));
+  const double rounding = kEpsilon * spectrumOf(request.step).radius();
   return std::all_of(request.outputs.begin(), request.outputs.end(), [&](const PhiOutput& output) {
     return miss * output.tolerance <= rounding * space_.norm(output.x, system_.weights);
   });

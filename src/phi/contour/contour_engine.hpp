@@ -39,6 +39,7 @@ class ContourEngine final : public PhiEngine {
 
   void readMatrices();
   Rectangle spectrumOf(double step);
+  bool solveByRules(const PhiRequest& request);
   bool solveWindow(const PhiRequest& request, double window);
   double applyRule(const ContourRule& rule, const PhiRequest& request, double window);
   bool isRounding(const PhiRequest& request, double miss);
