@@ -91,8 +91,8 @@ void Trajectory::discardIdleStepper() noexcept {
   held_ = Held::kNothing;
 }
 
-Stepper& Trajectory::stepper() {
-  if (!stepper_) return stepper_.emplace(space_, definition_, settings_, counters_);
+OneStepMethod& Trajectory::stepper() {
+  if (!stepper_) stepper_ = makeExponentialRosenbrock(space_, definition_, settings_, counters_);
   return *stepper_;
 }
 
@@ -120,7 +120,7 @@ double Trajectory::suggestFirstStep(double t_far) {
 StepReport Trajectory::attempt(double t_end, bool estimate) {
   Use use(*this);
   startAtCurrentPoint();
-  const StepReport report = stepper().attempt(t_end, estimate, candidate_);
+  const StepReport report = stepper().attempt(t_end, estimate, candidate_, false);
   if (!std::isfinite(report.error) || !std::isfinite(space_.norm(candidate_, weights_))) {
     failRecoverably(ARK_ERR_FAILURE, "the step gave values that are not finite");
   }

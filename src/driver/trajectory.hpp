@@ -1,9 +1,9 @@
 #pragma once
 
-#include <optional>
+#include <memory>
 
 #include "driver/tolerances.hpp"
-#include "method/stepper.hpp"
+#include "method/exponential_rosenbrock.hpp"
 
 namespace exprb {
 
@@ -41,7 +41,7 @@ class Trajectory {
   // The same, but does nothing inside a step.
   void discardIdleStepper() noexcept;
   // Makes the Stepper, which refuses a problem and a method that do not fit together.
-  Stepper& stepper();
+  OneStepMethod& stepper();
 
   // A step is beginStep(), attempts until one is good, and accept().
   void beginStep(const Tolerances& tolerances);
@@ -71,7 +71,7 @@ class Trajectory {
   WorkCounters& counters_;
   VectorSpace space_;
   Vector start_state_, start_weights_, state_, weights_, candidate_;
-  std::optional<Stepper> stepper_;
+  std::unique_ptr<OneStepMethod> stepper_;
   Held held_ = Held::kNothing;  // What the Stepper knows.
   double start_time_ = 0;
   double time_ = 0;

@@ -52,11 +52,12 @@ StepPlan::Output& outputAt(Call& call, double theta) {
 }
 
 // Adds a response to a sum through an existing call, if one has this forcing.
-bool share(std::vector<Call>& calls, const Weights& weights, double theta, std::size_t sum) {
+bool reuseCall(std::vector<Call>& calls, const Weights& weights, double theta, std::size_t sum) {
   for (Call& call : calls) {
     const std::optional<double> ratio = ratioOf(weights, call.weights);
-    if (!ratio || call.takes_update_forcing || call.outputs.size() == kMaxPhiOutputs) continue;
-    outputAt(call, theta).shares.push_back({sum, *ratio});
+    // One output stays free for the middle of the step.
+    if (!ratio || call.takes_update_forcing || call.outputs.size() + 1 >= kMaxPhiOutputs) continue;
+    outputAt(call, theta).destinations.push_back({sum, *ratio});
     return true;
   }
   return false;
@@ -92,23 +93,34 @@ void planUpdate(std::vector<Call>& calls, const Table& table, bool estimate,
   const Weights embedded = forcingsOf(table.embedded_b)[1];
   const bool builds_on_embedded =
       table.hasExactRowSums() && !table.b.empty() &&
-      (table.embedded_b.empty() || share(calls, embedded, 1, StepPlan::kUpdate));
+      (table.embedded_b.empty() || reuseCall(calls, embedded, 1, StepPlan::kUpdate));
   const Weights rest = forcingsOf(builds_on_embedded ? difference : table.b)[1];
   const bool rest_is_estimate = estimate && builds_on_embedded && !has_update_forcing;
   if (rest != Weights{} || has_update_forcing) {
     Call& call = addCall(calls, rest, 1, StepPlan::kUpdate);
     call.takes_update_forcing = has_update_forcing;
-    if (rest_is_estimate) call.outputs[0].shares.push_back({StepPlan::kEstimate, 1});
+    if (rest_is_estimate) call.outputs[0].destinations.push_back({StepPlan::kEstimate, 1});
   }
   if (estimate && !rest_is_estimate)
     addCall(calls, forcingsOf(difference)[1], 1, StepPlan::kEstimate);
 }
 
+// The update and the estimate in the middle of the step, where the error test looks too.
+void planMiddle(std::vector<Call>& calls) {
+  for (Call& call : calls) {
+    for (const auto& [sum, at_half] : {std::pair(StepPlan::kUpdate, StepPlan::kUpdateAtHalf),
+                                       std::pair(StepPlan::kEstimate, StepPlan::kEstimateAtHalf)}) {
+      const double factor = call.factorIn(sum);
+      if (factor != 0) outputAt(call, 0.5).destinations.push_back({at_half, factor});
+    }
+  }
+}
+
 void scheduleStage(std::vector<Call>& calls, std::size_t stage) {
   const auto feeds = [&](const Call& call) {
     return std::any_of(call.outputs.begin(), call.outputs.end(), [&](const auto& output) {
-      return std::any_of(output.shares.begin(), output.shares.end(),
-                         [&](const StepPlan::Share& share) { return share.sum == stage; });
+      return std::any_of(output.destinations.begin(), output.destinations.end(),
+                         [&](const StepPlan::Destination& to) { return to.sum == stage; });
     });
   };
   std::find_if(calls.rbegin(), calls.rend(), feeds)->completed_stages.push_back(stage);
@@ -119,9 +131,9 @@ void scheduleStage(std::vector<Call>& calls, std::size_t stage) {
 
 }  // namespace
 
-double StepPlan::Call::shareIn(std::size_t sum) const {
+double StepPlan::Call::factorIn(std::size_t sum) const {
   double factor = 0;
-  for (const Share& share : outputs.back().shares) factor += share.sum == sum ? share.factor : 0;
+  for (const Destination& to : outputs.back().destinations) factor += to.sum == sum ? to.factor : 0;
   return factor;
 }
 
@@ -129,17 +141,17 @@ bool StepPlan::Call::hasRowExcess() const { return uses(weights, 0); }
 
 StepPlan::StepPlan(const Table& table, bool estimate, bool has_update_forcing) {
   addCall(calls, {}, 1, kUpdate);
-  if (estimate) outputAt(calls[0], 0.5);
   const std::array<bool, kMaxStages> needed = neededStages(table, estimate);
   for (std::size_t i = 1; i < table.c.size(); ++i) {
     if (!needed[i]) continue;
     has_stages = true;
-    outputAt(calls[0], table.c[i]).shares.push_back({i, 1});
+    outputAt(calls[0], table.c[i]).destinations.push_back({i, 1});
     for (const auto& [theta, weights] : forcingsOf(table.a[i])) {
-      if (!share(calls, weights, theta, i)) addCall(calls, weights, theta, i);
+      if (!reuseCall(calls, weights, theta, i)) addCall(calls, weights, theta, i);
     }
   }
   planUpdate(calls, table, estimate, has_update_forcing);
+  if (estimate) planMiddle(calls);
   for (std::size_t i = 1; i < table.c.size(); ++i) {
     if (needed[i]) scheduleStage(calls, i);
   }

@@ -19,12 +19,16 @@ struct ExpansionRule {
 };
 
 struct StepForcing {
-  explicit StepForcing(VectorSpace& space) : stages(space), update(space) {}
+  explicit StepForcing(VectorSpace& space) : stages(space), update(space), residual(space) {}
+
+  void clear() {
+    for (Polynomial* part : {&stages, &update, &residual}) part->truncate(0);
+  }
 
   Polynomial stages;
-  Polynomial update;   // What the update gets on top of that.
-  Vector miss;         // The size of what both leave out; null for nothing.
-  int miss_order = 0;  // It shrinks like the step to the power miss_order + 1.
+  Polynomial update;       // What the update gets on top of that.
+  Polynomial residual;     // A measure of what both leave out of the data.
+  int residual_order = 0;  // It shrinks like the step to the power residual_order + 1.
 };
 
 // Either form of problem, as a step sees it. With x = y(t + tau) - y(t):
@@ -42,6 +46,12 @@ class Problem : public ShiftedSource {
   // stage is y + x.
   virtual void remainder(double theta, N_Vector x, N_Vector stage, const StepForcing& forcing,
                          N_Vector out) = 0;
+
+  // False if the remainder is known to be zero.
+  virtual bool hasRemainder() const { return true; }
+
+  // Whether the remainder is known to hold no derivatives in space, which would make it stiff.
+  virtual bool hasPointwiseRemainder() const { return false; }
 
   // Whether the boundary is known, so that the two functions below give the paper's terms.
   virtual bool hasBoundaryTerms() const { return false; }

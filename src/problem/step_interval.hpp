@@ -18,17 +18,17 @@ inline double justAfter(double t, double towards) {
 class StepInterval {
  public:
   StepInterval() = default;
-  StepInterval(double start, double end, int lookouts = 0)
+  StepInterval(double start, double end, int even_samples = 0)
       : start_(start),
         length_(end - start),
         first_(justAfter(start, end)),
         last_(justAfter(end, start)),
-        lookouts_(lookouts) {}
+        even_samples_(even_samples) {}
 
   double start() const { return start_; }
   double length() const { return length_; }
-  // At how many further, evenly spread times the data are to be watched for short events.
-  int lookouts() const { return lookouts_; }
+  // At how many further, evenly spaced times the data are to be checked for short events.
+  int evenSamples() const { return even_samples_; }
 
   double timeAt(double theta) const {
     return std::clamp(start_ + theta * length_, std::min(first_, last_), std::max(first_, last_));
@@ -40,7 +40,7 @@ class StepInterval {
   double length_ = 0;
   double first_ = 0;
   double last_ = 0;
-  int lookouts_ = 0;
+  int even_samples_ = 0;
 };
 
 }  // namespace exprb

@@ -19,7 +19,8 @@ BoundaryForcing::BoundaryForcing(VectorSpace& space, const IbvpDefinition& defin
       source_(boundary_space_, definition.boundary.source, user_data, "the source at the boundary",
               counters.boundary_evals),
       g_change_(boundary_space_),
-      e_(boundary_space_) {
+      e_(boundary_space_),
+      z_(boundary_space_) {
   boundary_space_.compareAcross(space);
   const BoundaryDefinition& boundary = definition.boundary;
   if ((boundary.c.matrix || boundary.d) && !boundary_space_.addressable()) {
@@ -55,10 +56,9 @@ void BoundaryForcing::addTerm(const BoundaryMap& map, double weight, N_Vector va
   map.add(weight, values, polynomial[m]);
 }
 
-void BoundaryForcing::addMiss(const BoundaryMap& map, N_Vector values, StepForcing& forcing) {
-  if (values == nullptr) return;
-  if (forcing.miss == nullptr) space_.fill(0, forcing.miss = space_.borrow());
-  map.add(1, values, forcing.miss);
+void BoundaryForcing::addTerms(const BoundaryMap& map, double weight, const Polynomial& values,
+                               Polynomial& polynomial) {
+  for (std::size_t m = 0; m < values.size(); ++m) addTerm(map, weight, values[m], m, polynomial);
 }
 
 void BoundaryForcing::evaluateZ(double t, N_Vector g, N_Vector y, N_Vector out) {
@@ -70,7 +70,7 @@ void BoundaryForcing::evaluateZ(double t, N_Vector g, N_Vector y, N_Vector out) 
 }
 
 // Needs g_change_ to one degree more than the part of e that will be used.
-void BoundaryForcing::expandE(std::size_t degree, Vector* miss) {
+void BoundaryForcing::expandE(std::size_t degree, Polynomial* residual) {
   const Vector g = boundary_space_.borrow();
   const Vector first = boundary_space_.borrow();
   const auto minus_z = [&](double t, N_Vector out) {
@@ -79,7 +79,7 @@ void BoundaryForcing::expandE(std::size_t degree, Vector* miss) {
     boundary_space_.scale(-1, out, out);
   };
   minus_z(at_.t, first);
-  interpolateChange(boundary_space_, interval_, degree, minus_z, first, e_, miss);
+  z_.interpolate(interval_, degree, minus_z, first, e_, residual);
   e_.add(0, 1, first);
   for (std::size_t m = 1; m < g_change_.size(); ++m) {
     e_.add(m - 1, static_cast<double>(m) / interval_.length(), g_change_[m]);
@@ -97,17 +97,16 @@ void BoundaryForcing::expand(const StepInterval& interval, const ExpansionRule& 
 
 void BoundaryForcing::interpolate(const ExpansionRule& rule, StepForcing& forcing) {
   const auto degree = static_cast<std::size_t>(rule.order);
-  Vector miss;
+  Polynomial residual(boundary_space_);
   g_.interpolate(interval_, degree + (d_.present() ? 1 : 0), g_change_,
-                 rule.estimate ? &miss : nullptr);
-  addMiss(c_, miss, forcing);
-  for (std::size_t m = 0; m < g_change_.size(); ++m)
-    addTerm(c_, 1, g_change_[m], m, forcing.stages);
+                 rule.estimate ? &residual : nullptr);
+  addTerms(c_, 1, residual, forcing.residual);
+  addTerms(c_, 1, g_change_, forcing.stages);
   if (!d_.present()) return;
-  miss.reset();
-  expandE(degree, rule.estimate ? &miss : nullptr);
-  addMiss(d_, miss, forcing);
-  for (std::size_t m = 0; m < e_.size(); ++m) addTerm(d_, -1, e_[m], m, forcing.stages);
+  residual.truncate(0);
+  expandE(degree, rule.estimate ? &residual : nullptr);
+  addTerms(d_, 1, residual, forcing.residual);
+  addTerms(d_, -1, e_, forcing.stages);
 }
 
 // Stages get g to degree p - 1 and e to degree p - 2; the update gets one more of each. At p = 0
@@ -131,10 +130,14 @@ void BoundaryForcing::correct(const ExpansionRule& rule, StepForcing& forcing) {
   if (p == 0) {
     g_change_.truncate(2);
   } else if (rule.estimate) {
-    const Vector miss = boundary_space_.borrow();
-    g_.leftOver(interval_, 1, g_change_, miss);
-    addMiss(c_, miss, forcing);
-    forcing.miss_order = *rule.correction;
+    // A Taylor polynomial errs most at the end of the step, unless the data have a kink.
+    const Vector at_end = boundary_space_.borrow();
+    const Vector at_half = boundary_space_.borrow();
+    g_.leftOver(interval_, 1, g_change_, at_end);
+    g_.leftOver(interval_, 0.5, g_change_, at_half);
+    addTerm(c_, 1, at_end, 0, forcing.residual);
+    addTerm(c_, 1, at_half, 1, forcing.residual);
+    forcing.residual_order = *rule.correction;
   }
 }
 

@@ -31,12 +31,13 @@ class BoundaryForcing {
  private:
   BoundaryReaction& boundaryReaction();
   void evaluateZ(double t, N_Vector g, N_Vector y, N_Vector out);
-  void expandE(std::size_t degree, Vector* miss);
+  void expandE(std::size_t degree, Polynomial* residual);
   void interpolate(const ExpansionRule& rule, StepForcing& forcing);
   void correct(const ExpansionRule& rule, StepForcing& forcing);
   void addTerm(const BoundaryMap& map, double weight, N_Vector values, std::size_t m,
                Polynomial& polynomial);
-  void addMiss(const BoundaryMap& map, N_Vector values, StepForcing& forcing);
+  void addTerms(const BoundaryMap& map, double weight, const Polynomial& values,
+                Polynomial& polynomial);
 
   VectorSpace& space_;
   const IbvpDefinition& definition_;
@@ -53,6 +54,7 @@ class BoundaryForcing {
   ExpansionRule rule_;
   Polynomial g_change_;
   Polynomial e_;
+  TimeInterpolation z_;
 };
 
 }  // namespace exprb

@@ -37,6 +37,13 @@ void IbvpProblem::addWeighed(N_Vector x, N_Vector out) {
   space_.add(1, product, out);
 }
 
+// Multiplies each coefficient by M.
+void IbvpProblem::weighTerms(Polynomial& polynomial) {
+  for (std::size_t m = 0; m < polynomial.size(); ++m) {
+    if (polynomial[m] != nullptr) jacobian_.weigh(polynomial[m]);
+  }
+}
+
 void IbvpProblem::linearise(const SolvePoint& at, double step_guess) {
   point() = at;
   point().f = slope_;
@@ -58,19 +65,17 @@ void IbvpProblem::expand(const StepInterval& interval, const ExpansionRule& rule
                          StepForcing& forcing) {
   interval_ = interval;
   rule_ = rule;
-  forcing.miss_order = rule.order;
+  forcing.residual_order = rule.order;
   source_line_.truncate(0);
   if (source_.present() && rule.correction) {
     source_.expand(interval, 1, rule.order, source_line_);
     forcing.stages.add(1, source_line_);
   } else if (source_.present()) {
     source_.interpolate(interval, static_cast<std::size_t>(rule.order), forcing.stages,
-                        rule.estimate ? &forcing.miss : nullptr);
+                        rule.estimate ? &forcing.residual : nullptr);
   }
-  for (std::size_t m = 0; m < forcing.stages.size(); ++m) {
-    if (forcing.stages[m] != nullptr) jacobian_.weigh(forcing.stages[m]);
-  }
-  if (forcing.miss != nullptr) jacobian_.weigh(forcing.miss);
+  weighTerms(forcing.stages);
+  weighTerms(forcing.residual);
   forcing.stages.add(0, 1, slope_);
   if (boundary_) boundary_->expand(interval, rule, forcing);
 }
@@ -127,9 +132,7 @@ void IbvpProblem::rowExcessTerms(std::size_t highest, Polynomial& terms) {
       terms.add(0, 1, reaction_.value());
       terms.add(0, -1, part);
     }
-    for (std::size_t i = 0; i < terms.size(); ++i) {
-      if (terms[i] != nullptr) jacobian_.weigh(terms[i]);
-    }
+    weighTerms(terms);
   }
   terms.add(0, -interval_.start() / interval_.length(), terms[1]);
   if (boundary_) boundary_->addRowExcessTerms(highest, terms);

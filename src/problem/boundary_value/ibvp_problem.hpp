@@ -21,6 +21,8 @@ class IbvpProblem final : public Problem {
               StepForcing& forcing) override;
   void remainder(double theta, N_Vector x, N_Vector stage, const StepForcing& forcing,
                  N_Vector out) override;
+  bool hasRemainder() const override { return reaction_.present(); }
+  bool hasPointwiseRemainder() const override { return true; }
   bool hasBoundaryTerms() const override { return true; }
   bool boundaryCurvature(N_Vector velocity, N_Vector out) override;
   void rowExcessTerms(std::size_t highest, Polynomial& terms) override;
@@ -33,6 +35,7 @@ class IbvpProblem final : public Problem {
 
  private:
   void addWeighed(N_Vector x, N_Vector out);
+  void weighTerms(Polynomial& polynomial);
 
   VectorSpace& space_;
   const ProblemDefinition& definition_;

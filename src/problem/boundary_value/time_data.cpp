@@ -11,7 +11,8 @@ TimeData::TimeData(VectorSpace& space, const TimeFunction& function, void* const
       user_data_(user_data),
       name_(name),
       evaluations_(evaluations),
-      addition_(addition) {}
+      addition_(addition),
+      interpolation_(space) {}
 
 std::size_t TimeData::derivativesOffered() const {
   return added() ? 0 : static_cast<std::size_t>(function_.derivatives);
@@ -33,9 +34,9 @@ void TimeData::start(double t) {
 }
 
 void TimeData::interpolate(const StepInterval& interval, std::size_t degree, Polynomial& change,
-                           Vector* miss) {
+                           Polynomial* residual) {
   const auto sample = [this](double t, N_Vector out) { evaluate(t, out); };
-  interpolateChange(space_, interval, degree, sample, first_, change, miss);
+  interpolation_.interpolate(interval, degree, sample, first_, change, residual);
 }
 
 void TimeData::expand(const StepInterval& interval, std::size_t degree, int order,

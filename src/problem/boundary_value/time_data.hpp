@@ -23,7 +23,7 @@ class TimeData {
   N_Vector first() const { return first_; }
 
   void interpolate(const StepInterval& interval, std::size_t degree, Polynomial& change,
-                   Vector* miss);
+                   Polynomial* residual);
   // Taylor's polynomial, from the derivatives that are offered and otherwise from samples.
   void expand(const StepInterval& interval, std::size_t degree, int order, Polynomial& change);
   // out = the value at theta, less first() and the change.
@@ -39,6 +39,7 @@ class TimeData {
   long& evaluations_;
   const Addition* addition_;
   Vector first_;
+  TimeInterpolation interpolation_;
 };
 
 }  // namespace exprb

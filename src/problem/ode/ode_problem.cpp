@@ -1,7 +1,5 @@
 #include "problem/ode/ode_problem.hpp"
 
-#include "problem/sampling.hpp"
-
 namespace exprb {
 
 OdeProblem::OdeProblem(VectorSpace& space, const ProblemDefinition& definition,
@@ -9,7 +7,8 @@ OdeProblem::OdeProblem(VectorSpace& space, const ProblemDefinition& definition,
     : space_(space),
       definition_(definition),
       ode_(std::get<OdeDefinition>(definition.equations)),
-      jacobian_(space, definition, counters) {
+      jacobian_(space, definition, counters),
+      interpolation_(space) {
   if (ode_.mass.solver != nullptr) mass_.emplace(space, ode_.mass, definition.user_data, counters);
 }
 
@@ -42,15 +41,16 @@ void OdeProblem::expand(const StepInterval& interval, const ExpansionRule& rule,
                         StepForcing& forcing) {
   interval_ = interval;
   const auto q = [this](double t, N_Vector out) { evaluateWithFrozenMass(t, point().y, out); };
-  forcing.miss_order = rule.correction.value_or(rule.order);
-  if (forcing.miss_order == 0) {
+  forcing.residual_order = rule.correction.value_or(rule.order);
+  if (forcing.residual_order == 0) {
     // The plain method has f's derivative in t, and leaves the rest to the remainder.
-    interpolateChange(space_, interval, degreeForTaylor(1, rule.order), q, slope(), forcing.stages,
-                      nullptr);
+    interpolation_.interpolate(interval, degreeForTaylor(1, rule.order), q, slope(), forcing.stages,
+                               nullptr);
     forcing.stages.truncate(2);
   } else {
-    interpolateChange(space_, interval, static_cast<std::size_t>(forcing.miss_order), q, slope(),
-                      forcing.stages, rule.estimate ? &forcing.miss : nullptr);
+    interpolation_.interpolate(interval, static_cast<std::size_t>(forcing.residual_order), q,
+                               slope(), forcing.stages,
+                               rule.estimate ? &forcing.residual : nullptr);
   }
   forcing.stages.add(0, 1, slope());
 }

@@ -5,6 +5,7 @@
 #include "linalg/solver/callback_mass.hpp"
 #include "problem/ode/ode_jacobian.hpp"
 #include "problem/problem.hpp"
+#include "problem/sampling.hpp"
 
 namespace exprb {
 
@@ -42,6 +43,7 @@ class OdeProblem final : public Problem {
   std::optional<CallbackMass> mass_;
   Vector forced_;  // f with an outer integrator's forcing.
   StepInterval interval_;
+  TimeInterpolation interpolation_;
 };
 
 }  // namespace exprb

@@ -1,0 +1,50 @@
+#include "method/iteration_error.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace exprb {
+
+// Without damping the two sizes agree within a factor of 2. Half a tolerance is no error.
+bool mayHideError(double undamped, double change) { return undamped > 2 * change + 0.5; }
+
+double iterationError(const LinearisedProblem& problem, const LastCorrection& last,
+                      double engine_tolerance) {
+  // A change below this part of the engine's tolerance may be the engine's own error.
+  constexpr double kUncertainChange = 0.1;
+  constexpr double kTiny = 1e-150;  // Keeps a quotient finite.
+  const double duration = kStageDuration * std::abs(problem.interval().length());
+  const double undamped = duration * requireFiniteRhs(problem.forcingNorm(last.defect));
+  if (undamped <= kUncertainChange * engine_tolerance) return undamped;
+
+  // errorWeights(a, b, x) is 1 / (a |x| + b).
+  VectorSpace& space = problem.space();
+  const Vector rate = space.borrow();
+  const Vector factor = space.borrow();
+  space.linearSum(1, last.added, -1, last.defect, rate);
+  // 1 - rho = 1 / (1 + |defect| / |added - defect|).
+  space.errorWeights(1, kTiny, rate, factor);
+  space.multiply(factor, last.defect, factor);
+  space.errorWeights(1, 1, factor, factor);
+  space.multiply(rate, factor, rate);
+  space.multiply(rate, problem.forcingWeights(), rate);
+  space.multiply(last.change, problem.weights(), factor);
+  space.errorWeights(1, kUncertainChange * engine_tolerance, factor, factor);
+  space.multiply(rate, factor, rate);
+  N_Vector error = rate;
+  space.errorWeights(1, 1 / duration, rate, error);
+  space.multiply(error, last.defect, error);
+  return problem.forcingNorm(error);
+}
+
+void requireConvergence(double iteration_error, double increment) {
+  // Any step that resolves the solution errs by less than this part of its increment.
+  constexpr double kSizeablePart = 0.1;
+  if (iteration_error <= std::max(1.0, kSizeablePart * increment)) return;
+  failRecoverably(ARK_CONV_FAILURE,
+                  "the stages do not converge, because the Jacobian is rough or changes too much "
+                  "inside the step: they are off by %.3g times the tolerance",
+                  iteration_error);
+}
+
+}  // namespace exprb

@@ -1,0 +1,46 @@
+#pragma once
+
+#include "linalg/solver/solver_definition.hpp"
+#include "support/span.hpp"
+
+namespace exprb {
+
+struct StepReport {
+  double error = 0;  // In the weighted norm; the step is good if this is at most 1.
+  int order = 0;     // error shrinks like k^(order + 1).
+  // The next step should be at most this many times as long; 0 for no limit. An exponential step
+  // can be exact and yet too long to see the solution's features, such as sources and roots.
+  double max_growth = 0;
+};
+
+// Takes single steps on one problem, and knows nothing of step control. Every member may throw
+// Failure, after which start() makes the method usable again.
+class OneStepMethod {
+ public:
+  virtual ~OneStepMethod() = default;
+
+  // Names the point that the next attempts start from. y and weights are not copied, and must
+  // keep their contents for as long as attempt() or statesAt() is used.
+  virtual void start(double t, N_Vector y, N_Vector weights) = 0;
+
+  // The length to try first, for a run towards t_far.
+  virtual double suggestFirstStep(double t_far) = 0;
+
+  // One step to t_end, in either direction. Without estimate the report is empty. Unless it must
+  // complete, a step that is sure to fail the error test ends early.
+  virtual StepReport attempt(double t_end, bool estimate, N_Vector y_end, bool must_complete) = 0;
+
+  // The solution at increasing distances from the start of the last completed attempt. Times may
+  // overshoot that step by rounding.
+  virtual void statesAt(Span<const double> times, Span<const N_Vector> states) = 0;
+
+  // The error estimate of the last attempt, if that made one.
+  virtual N_Vector localError() const = 0;
+
+  // y' at any point. The last attempt stays valid.
+  virtual void derivative(double t, N_Vector y, N_Vector weights, N_Vector out) = 0;
+
+  virtual const SolvePoint& solvePoint() const = 0;
+};
+
+}  // namespace exprb

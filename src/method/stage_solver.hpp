@@ -1,0 +1,40 @@
+#pragma once
+
+#include "problem/polynomial.hpp"
+
+namespace exprb {
+
+struct StepGoal {
+  bool estimate = false;  // Of the local error.
+  bool can_cut = false;   // Otherwise an iteration that does not converge is a failure.
+  double engine_tolerance = 0;
+};
+
+struct ErrorEstimate {
+  double error = 0;  // In the weighted norm.
+  int order = 0;     // It shrinks like k^(order + 1).
+};
+
+// Solves the nonlinear equation of a LinearisedProblem, by replacing its remainder with a
+// polynomial through the values at a few stages.
+class StageSolver {
+ public:
+  virtual ~StageSolver() = default;
+
+  // How many calls of the engine a step is expected to make.
+  virtual double engineCalls(const StepGoal& goal) const = 0;
+  virtual ErrorEstimate solve(const StepGoal& goal) = 0;
+
+  // The rest describes the last solution.
+
+  // x at equal distances, up to theta = 1. With an estimate their number is even.
+  virtual Span<const Vector> increments() const = 0;
+  // Null without an estimate. The caller may add to it.
+  virtual N_Vector localError() const = 0;
+  // The largest forcingNorm() of the remainder at a stage.
+  virtual double largestRemainder() const = 0;
+  // Sets an empty polynomial to q + P, whose response is the solution throughout the step.
+  virtual void forcingOfSolution(Polynomial& forcing) = 0;
+};
+
+}  // namespace exprb

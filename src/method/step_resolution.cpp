@@ -1,0 +1,125 @@
+#include "method/step_resolution.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace exprb {
+namespace {
+
+// A step may be this many times as long as that of a Runge-Kutta method of order 4.
+constexpr double kRungeKuttaSteps = 8;
+// Such a step checks the data this often, which is eight times in each Runge-Kutta step.
+constexpr double kDataSamplesInLongestStep = 64;
+constexpr double kMostDataSamples = 100;
+// Below these estimates it is not accuracy that limits the step.
+constexpr double kExactForData = 1e-3;
+constexpr double kExactForRemainder = 0.02;
+// The remainder is sampled whenever y has moved by this part of its size, up to a limit.
+constexpr double kMoveBetweenSamples = 0.005;
+constexpr double kMostRemainderSamples = 24;
+// Between the stages a smooth remainder is never this many times as large as at them.
+constexpr double kNewFeature = 10;
+// A step moves y at most this many times as far as the last, unless that hardly moved it at all.
+constexpr double kMostGrowthOfMove = 4;
+
+// The increments at 1/2 and 1 give the distance that y moves and the angle, in radians, by which
+// its path turns. A method of order 4 errs by about distance * angle^4, which grows like k^5.
+double growthThatResolves(double bend, double distance) {
+  if (!(bend > 1)) return kInfinity;
+  const double angle = 4 * bend / std::max(distance, bend);
+  const double growth =
+      kRungeKuttaSteps / std::pow(std::max(distance, bend) * std::pow(angle, 4), 0.2);
+  // Around an extremum the angle is 2 however short the step, so only a larger one may shorten it.
+  constexpr double kAboveExtremum = 2.4;
+  constexpr double kStrongestCut = 0.7;
+  return std::max(growth, angle > kAboveExtremum ? kStrongestCut : 1.0);
+}
+
+}  // namespace
+
+int StepResolution::dataSamplesFor(double step) const {
+  constexpr double kFewest = 4;  // The interpolation itself samples more densely than that.
+  const double count =
+      std::min(kDataSamplesInLongestStep * std::abs(step) / longest_step_, kMostDataSamples);
+  return count > kFewest ? static_cast<int>(count) : 0;
+}
+
+void StepResolution::record(double step, double error, double max_growth) {
+  // What made a step fail still lies ahead of the shorter ones.
+  const double length = std::abs(step);
+  rejected_ahead_ = error > 1 ? std::max(rejected_ahead_, length) : rejected_ahead_ - length;
+  if (rejected_ahead_ > 0) return;
+  longest_step_ = error < kExactForData && max_growth > 0 ? max_growth * length : kInfinity;
+}
+
+StepResolution::Finding StepResolution::inspect(StageSolver& stages, double error) {
+  VectorSpace& space = problem_.space();
+  const Span<const Vector> x = stages.increments();
+  const Vector bend = space.borrow();
+  space.linearSum(1, x.back(), -2, x[x.size() / 2 - 1], bend);
+  const double distance = problem_.norm(x.back());
+  const double bend_size = problem_.norm(bend);
+  Finding finding{growthThatResolves(bend_size, distance)};
+
+  const double spacing = std::max(kMoveBetweenSamples * problem_.stateNorm(), 1.0);
+  const double moves = std::max(distance, bend_size) / spacing;
+  const auto segments = static_cast<double>(x.size());
+  if (!problem_.problem().hasRemainder()) return finding;
+  finding.max_growth = std::min(finding.max_growth, std::max(kMostGrowthOfMove, segments / moves));
+  if (error < kExactForRemainder && moves > segments) {
+    const double per_segment = std::ceil(std::min(moves, kMostRemainderSamples) / segments);
+    finding.error = sampleRemainder(stages, static_cast<std::size_t>(per_segment));
+  }
+  return finding;
+}
+
+// The samples lie on the polygon through the stages, which costs no call of the engine.
+double StepResolution::sampleRemainder(StageSolver& stages, std::size_t per_segment) {
+  VectorSpace& space = problem_.space();
+  const Span<const Vector> x = stages.increments();
+  const Vector point = space.borrow();
+  const Vector remainder = space.borrow();
+  const auto segments = static_cast<double>(x.size());
+  const double duration =
+      std::abs(problem_.interval().length()) / (segments * static_cast<double>(per_segment));
+  const double harmless = std::max(kNewFeature * stages.largestRemainder(), 1 / duration);
+  for (std::size_t j = 0; j < x.size(); ++j) {
+    const auto start = static_cast<double>(j);
+    for (std::size_t i = 1; i < per_segment; ++i) {
+      const double along = static_cast<double>(i) / static_cast<double>(per_segment);
+      space.linearSum(along, x[j], j > 0 ? 1 - along : 0, x[j > 0 ? j - 1 : j], point);
+      problem_.remainder((start + along) / segments, point, remainder);
+      if (problem_.forcingNorm(remainder) <= harmless) continue;
+      const double size = sampleSolution(stages, start / segments, (start + 1) / segments);
+      if (size > harmless) return size * duration;
+      break;
+    }
+  }
+  return 0;
+}
+
+// A polygon can cut a corner that the solution goes round, so the solution has the last word.
+// Returns the largest remainder.
+double StepResolution::sampleSolution(StageSolver& stages, double from, double to) {
+  constexpr std::size_t kSamples = 11;
+  constexpr double kTolerance = 0.01;  // Keeps a sample on the solution's side of a switch.
+  VectorSpace& space = problem_.space();
+  std::array<Vector, kSamples> x;
+  std::array<PhiOutput, kSamples> outputs{};
+  for (std::size_t i = 0; i < kSamples; ++i) {
+    const double theta = from + (to - from) * static_cast<double>(i + 1) / (kSamples + 1);
+    outputs[i] = {theta, kTolerance, x[i] = space.borrow()};
+  }
+  Polynomial forcing(space);
+  stages.forcingOfSolution(forcing);
+  problem_.respond(forcing, outputs);
+  const Vector remainder = space.borrow();
+  double largest = 0;
+  for (const PhiOutput& output : outputs) {
+    problem_.remainder(output.theta, output.x, remainder);
+    largest = std::max(largest, requireFiniteRhs(problem_.forcingNorm(remainder)));
+  }
+  return largest;
+}
+
+}  // namespace exprb

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "method/linearised_problem.hpp"
+#include "method/stage_solver.hpp"
+
+namespace exprb {
+
+// Keeps steps from passing over what lies between their stages.
+//
+// Where a problem is nearly linear, an exponential step is exact at any length, and its error
+// estimate says nothing about a pulse in the data or a narrow range of y in which f is different.
+// Such a step therefore grows only as far as the shape of the solution allows, and samples the
+// data and the remainder about as densely as a Runge-Kutta method of order 4 would.
+class StepResolution {
+ public:
+  explicit StepResolution(LinearisedProblem& problem) : problem_(problem) {}
+
+  // At how many evenly spaced times a step of this length is to check its data.
+  int dataSamplesFor(double step) const;
+
+  // For the step that has just been solved, with this error estimate: by what factor the next may
+  // grow, and the error that samples of the remainder between the stages reveal.
+  struct Finding {
+    double max_growth = 0;
+    double error = 0;
+  };
+  Finding inspect(StageSolver& stages, double error);
+
+  // To be told of every attempt.
+  void record(double step, double error, double max_growth);
+
+ private:
+  double sampleRemainder(StageSolver& stages, std::size_t per_segment);
+  double sampleSolution(StageSolver& stages, double from, double to);
+
+  LinearisedProblem& problem_;
+  double rejected_ahead_ = 0;        // How far a rejected step went beyond the present point.
+  double longest_step_ = kInfinity;  // Finite if the last step was nearly exact.
+};
+
+}  // namespace exprb

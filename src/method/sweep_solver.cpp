@@ -1,0 +1,255 @@
+#include "method/sweep_solver.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "method/iteration_error.hpp"
+
+namespace exprb {
+namespace {
+
+constexpr std::size_t kNodes = SweepSolver::kNodes;
+constexpr std::size_t kHalf = 1;
+constexpr std::size_t kEnd = 3;
+constexpr std::array<double, kNodes> kTheta = {0.25, 0.5, 0.75, 1};
+
+// Row m gives the coefficient of theta^(m + 2) in the polynomial with given values at the nodes.
+constexpr std::array<std::array<double, kNodes>, kNodes> kFineFit = {
+    {{64, -24, 64.0 / 9, -1},
+     {-832.0 / 3, 152, -448.0 / 9, 22.0 / 3},
+     {384, -256, 896.0 / 9, -16},
+     {-512.0 / 3, 128, -512.0 / 9, 32.0 / 3}}};
+// The same for the values at 1/2 and 1.
+constexpr std::array<std::array<double, 2>, 2> kCoarseFit = {{{8, -1}, {-8, 2}}};
+// Without the node at 1/4, a fit lacks its coefficient of theta^5 times
+// theta^2 (theta - 1/2) (theta - 3/4) (theta - 1). This is the size of that polynomial.
+constexpr double kHighestTermSize = 3.0 / 512;
+
+// A sweep is left out if it could change x by only this part of the engine's tolerance.
+constexpr double kNegligibleSweep = 0.1;
+// The estimate is this many times the term that the last node brings to the fit. That term is of
+// order 5, so the error of a run follows the tolerance; the factor puts it a little below.
+constexpr double kFitErrorPerHighestTerm = 4;
+constexpr int kOrderOfEstimate = 5;
+// It is never less than this part of the last change. That bounds the harm where a kink in the
+// remainder hides behind a larger smooth part.
+constexpr double kLeastPartOfChange = 0.08;
+// Unless it is measured, the next contraction is taken to be this many times the last.
+constexpr double kSafetyOfContraction = 2;
+// Sweeps go on only if they leave more than this part of the tolerance,
+constexpr double kIterationTolerance = 0.3;
+// and this many times the error of the fit, or else the step could not grow by much.
+constexpr double kLeastGainOfSweep = 2;
+// With a slower contraction a shorter step is cheaper than more sweeps.
+constexpr double kSlowestContraction = 0.4;
+// Two more give order 6 where each gains one order.
+constexpr int kMostFurtherSweeps = 2;
+// A fixed step has no shorter one to fall back on, and sweeps for as long as that helps at all.
+constexpr int kFurtherSweepsOfFixedStep = 3;
+constexpr int kMostSweepsOfFixedStep = 20;
+constexpr double kStalledContraction = 0.9;
+
+template <std::size_t Count>
+void fitPolynomial(VectorSpace& space, const std::array<std::array<double, Count>, Count>& rule,
+                   const std::array<N_Vector, Count>& values, Polynomial& out) {
+  for (std::size_t m = 0; m < Count; ++m)
+    space.combine(rule[m].data(), values, out.overwrite(m + 2));
+}
+
+std::array<N_Vector, kNodes> handlesOf(const std::array<Vector, kNodes>& vectors) {
+  return {vectors[0], vectors[1], vectors[2], vectors[3]};
+}
+
+double ratioUpToOne(double part, double whole) { return part < whole ? part / whole : 1; }
+
+}  // namespace
+
+// The last change is the error of the solution before it. The result errs by a part of that, for
+// two reasons: the fit has a finite degree, and the sweeps have not quite converged.
+ErrorEstimate SweepSolver::solve(const StepGoal& goal) {
+  goal_ = goal;
+  respondToData();
+  const Sweep coarse = sweepOnTwoNodes();
+  evaluateDefects();
+  if (!goal.can_cut && !remainder_is_stiff_) remainder_is_stiff_ = probeForStiffRemainder();
+  last_ = sweep();
+  largest_remainder_ = largestNorm(fit_, problem_.forcingWeights());
+
+  const double highest_term = last_.change * ratioUpToOne(last_.highest, last_.undamped);
+  const double fit_error = std::clamp(kFitErrorPerHighestTerm * highest_term,
+                                      kLeastPartOfChange * last_.change, last_.change);
+  // The next change would be to the last as that was to the one before.
+  double iteration_error =
+      last_.change * ratioUpToOne(kSafetyOfContraction * last_.change, coarse.change);
+  const bool may_hide_error = mayHideError(last_.undamped, last_.change);
+  if (!goal.can_cut) {
+    const bool is_slow = iteration_error > kSlowestContraction * last_.change;
+    if (may_hide_error || is_slow || remainder_is_stiff_) {
+      iteration_error = convergeFixedStep();
+    }
+  } else if (fit_error <= 1) {
+    const bool limits_step =
+        iteration_error > std::max(kIterationTolerance, kLeastGainOfSweep * fit_error);
+    if (may_hide_error || limits_step) iteration_error = convergeIfCheap(fit_error);
+  }
+
+  const double error = std::max(fit_error, iteration_error);
+  if (goal.estimate) space_.scale(ratioUpToOne(error, last_.change), change_[kEnd], change_[kEnd]);
+  for (Vector& defect : defect_) defect.reset();
+  for (std::size_t j = 0; j < kEnd; ++j) change_[j].reset();
+  return {error, kOrderOfEstimate};
+}
+
+// Sweeps on while that is cheaper than a shorter step. Returns the error that is left.
+double SweepSolver::convergeIfCheap(double fit_error) {
+  for (int sweeps_left = kMostFurtherSweeps;; --sweeps_left) {
+    const double error = measureIterationError();
+    const double contraction = error / (error + last_.change);
+    const bool is_enough = error <= std::max(kIterationTolerance, fit_error);
+    const bool is_too_slow =
+        contraction > kSlowestContraction || error * std::pow(contraction, sweeps_left) > 1;
+    if (is_enough || is_too_slow || sweeps_left == 0) return error;
+    last_ = sweep();
+  }
+}
+
+// The number of sweeps is the same at any step length, so that the errors show a clean order. More
+// follow only if those have not converged. Returns the error that is left.
+double SweepSolver::convergeFixedStep() {
+  const int for_full_order = remainder_is_stiff_ ? kFurtherSweepsOfFixedStep : 0;
+  const double acceptable = std::max(1.0, kSlowestContraction * last_.change);
+  double error = measureIterationError();
+  for (int sweeps = 0; sweeps < kMostSweepsOfFixedStep; ++sweeps) {
+    if (error <= (sweeps < for_full_order ? kNegligibleSweep * goal_.engine_tolerance : acceptable))
+      break;
+    if (undampedSize(defect_) > kStalledContraction * last_.undamped) break;
+    last_ = sweep();
+    error = measureIterationError();
+  }
+  requireConvergence(error, problem_.norm(x_[kEnd]));
+  return error;
+}
+
+// Whether the remainder holds derivatives in space. Its own Jacobian then amplifies rough vectors
+// far more than x, which two steps of the power method show.
+bool SweepSolver::probeForStiffRemainder() {
+  constexpr double kProbe = 1e-4;       // Of x: small enough to be linear, and far above rounding.
+  constexpr double kFarMore = 30;       // A pointwise remainder stays under 2.
+  constexpr double kLeastEffect = 0.1;  // Over the step.
+  if (problem_.problem().hasPointwiseRemainder()) return false;
+  const Vector at_x = space_.borrow();
+  const Vector probe = space_.borrow();
+  const Vector image = space_.borrow();
+  space_.linearSum(1, fit_[kEnd], 1, defect_[kEnd], at_x);
+  space_.copy(defect_[kEnd], image);
+  const double size = problem_.norm(x_[kEnd]);
+  for (int iteration = 0; iteration < 2; ++iteration) {
+    const double factor = kProbe * size / problem_.norm(image);
+    if (!std::isnormal(factor)) return false;
+    space_.linearSum(1, x_[kEnd], factor, image, probe);
+    try {
+      problem_.remainder(1, probe, image);
+    } catch (const Failure& failure) {
+      if (!failure.recoverable()) throw;
+      return false;  // The probe has left f's domain, which is no fault of the step.
+    }
+    space_.add(-1, at_x, image);
+  }
+  const double rate = problem_.forcingNorm(image) / (kProbe * size);
+  return rate > kFarMore * problem_.forcingNorm(at_x) / size &&
+         rate * std::abs(problem_.interval().length()) > kLeastEffect;
+}
+
+void SweepSolver::respondToData() {
+  std::array<PhiOutput, kNodes> outputs{};
+  for (std::size_t j = 0; j < kNodes; ++j) {
+    for (AtNodes* vectors : {&fit_, &defect_, &change_}) (*vectors)[j].reset();
+    if (x_[j] == nullptr) x_[j] = space_.borrow();
+    outputs[j] = {kTheta[j], goal_.engine_tolerance, x_[j]};
+  }
+  problem_.respond(problem_.data().stages, outputs);
+}
+
+SweepSolver::Sweep SweepSolver::sweepOnTwoNodes() {
+  for (Vector& value : fit_) value = space_.borrow();
+  for (const std::size_t j : {kHalf, kEnd}) problem_.remainder(kTheta[j], x_[j], fit_[j]);
+  Polynomial forcing(space_);
+  fitPolynomial(space_, kCoarseFit, {fit_[kHalf], fit_[kEnd]}, forcing);
+  for (const std::size_t j : {kHalf - 1, kEnd - 1}) {
+    space_.linearSum(std::pow(kTheta[j], 2), forcing[2], std::pow(kTheta[j], 3), forcing[3],
+                     fit_[j]);
+  }
+  const double undamped = undampedSize(fit_);
+  return {undamped, undamped, addResponse(forcing, undamped)};
+}
+
+void SweepSolver::evaluateDefects() {
+  for (std::size_t j = 0; j < kNodes; ++j) {
+    defect_[j] = std::move(change_[j]);
+    problem_.remainder(kTheta[j], x_[j], defect_[j]);
+    space_.add(-1, fit_[j], defect_[j]);
+  }
+}
+
+SweepSolver::Sweep SweepSolver::sweep() {
+  Sweep sizes;
+  Polynomial forcing(space_);
+  fitPolynomial(space_, kFineFit, handlesOf(defect_), forcing);
+  for (std::size_t j = 0; j < kNodes; ++j) space_.add(1, defect_[j], fit_[j]);
+  sizes.undamped = undampedSize(defect_);
+  sizes.highest = kHighestTermSize * kStageDuration * std::abs(problem_.interval().length()) *
+                  problem_.forcingNorm(forcing[kNodes + 1]);
+  sizes.change = addResponse(forcing, sizes.undamped);
+  return sizes;
+}
+
+// Returns the size of the change.
+double SweepSolver::addResponse(const Polynomial& forcing, double undamped) {
+  std::array<PhiOutput, kNodes> outputs{};
+  for (std::size_t j = 0; j < kNodes; ++j) {
+    if (change_[j] == nullptr) change_[j] = space_.borrow();
+    outputs[j] = {kTheta[j], goal_.engine_tolerance, change_[j]};
+  }
+  if (undamped <= kNegligibleSweep * kStageDuration * goal_.engine_tolerance) {
+    for (N_Vector change : change_) space_.fill(0, change);
+    return 0;
+  }
+  problem_.respondToAllTerms(forcing, outputs);
+  for (std::size_t j = 0; j < kNodes; ++j) space_.add(1, change_[j], x_[j]);
+  return largestNorm(change_, problem_.weights());
+}
+
+// Leaves the new defects for another sweep.
+double SweepSolver::measureIterationError() {
+  double error = 0;
+  for (std::size_t j = 0; j < kNodes; ++j) {
+    Vector defect = space_.borrow();
+    problem_.remainder(kTheta[j], x_[j], defect);
+    space_.add(-1, fit_[j], defect);
+    error = std::max(
+        error, iterationError(problem_, {defect_[j], change_[j], defect}, goal_.engine_tolerance));
+    defect_[j] = std::move(defect);
+  }
+  return error;
+}
+
+double SweepSolver::largestNorm(Span<const Vector> vectors, N_Vector weights) const {
+  std::array<double, kNodes> squares{};
+  for (std::size_t j = 0; j < kNodes; ++j)
+    squares[j] = space_.squaredNormShare(vectors[j], weights);
+  space_.sumShares(squares);
+  for (const double square : squares) requireFiniteRhs(square);
+  return std::sqrt(*std::max_element(squares.begin(), squares.end()));
+}
+
+double SweepSolver::undampedSize(Span<const Vector> forcings) const {
+  return kStageDuration * std::abs(problem_.interval().length()) *
+         largestNorm(forcings, problem_.forcingWeights());
+}
+
+void SweepSolver::forcingOfSolution(Polynomial& forcing) {
+  fitPolynomial(space_, kFineFit, handlesOf(fit_), forcing);
+  forcing.add(1, problem_.data().stages);
+}
+
+}  // namespace exprb
