@@ -124,7 +124,7 @@ double RootFinder::locate(Trajectory& trajectory, Point& high) {
     found_[i] = crosses(low_, high, i) ? direction : 0;
   }
   std::swap(low_, high);
-  at_origin_ = true;
+  at_origin_ = at_root_ = true;
   return low_.t;
 }
 
@@ -147,7 +147,11 @@ std::optional<double> RootFinder::search(Trajectory& trajectory, double from, do
     evaluate(trajectory, from, low_);
     window_ = kInfinity;
     started_ = at_origin_ = true;
+  } else if (at_root_) {
+    // The caller may have changed the functions on seeing the root.
+    evaluate(trajectory, low_.t, low_);
   }
+  at_root_ = false;
   const double step = trajectory.time() - trajectory.startTime();
   const double direction = step < 0 ? -1 : 1;
   const double narrowest = std::max(std::abs(step) / kMaxWindowsInStep, 8 * shortestStep(to));

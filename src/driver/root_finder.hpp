@@ -57,6 +57,7 @@ class RootFinder {
   double window_ = 0;  // The span of kSamples samples.
   bool started_ = false;
   bool at_origin_ = false;  // Whether low_ is the start, or a root.
+  bool at_root_ = false;    // Whether the last search returned a root.
   long evaluations_ = 0;
 };
 

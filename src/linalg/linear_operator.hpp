@@ -24,6 +24,10 @@ class LinearOperator {
     return nullptr;
   }
 
+  // To be called before the user's preconditioner or linear system function. These may use what f
+  // saved in its last call, so that call must have been at the point of linearisation.
+  virtual void revisitPoint() {}
+
   // The entries, if they are known and the vectors are addressable.
   virtual const AssembledMatrix* assembled() const { return nullptr; }
 

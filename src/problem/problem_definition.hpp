@@ -77,6 +77,8 @@ struct ProblemDefinition {
   std::variant<OdeDefinition, IbvpDefinition> equations;
   SolverDefinition solver;
   void* user_data = nullptr;
+  // Where the driver keeps ARKODE's sign constraints, which may change between steps.
+  const Owned<N_Vector>* constraints = nullptr;
   // Adds an outer integrator's forcing at time t to a right-hand side.
   std::function<void(double t, N_Vector rhs)> add_outer_forcing;
 };

@@ -122,6 +122,15 @@ std::pair<sunindextype, sunindextype> shapeOf(SUNMatrix matrix) {
   }
 }
 
+std::pair<std::size_t, std::size_t> halfWidthsOf(SUNMatrix matrix) {
+  auto [lower, upper] = shapeOf(matrix);
+  if (kindOf(matrix) == SUNMATRIX_BAND) {
+    lower = std::min(lower, SM_LBAND_B(matrix) + 1);
+    upper = std::min(upper, SM_UBAND_B(matrix) + 1);
+  }
+  return {static_cast<std::size_t>(lower - 1), static_cast<std::size_t>(upper - 1)};
+}
+
 bool isReadable(SUNMatrix matrix) {
   const SUNMatrix_ID kind = kindOf(matrix);
   return kind == SUNMATRIX_DENSE || kind == SUNMATRIX_BAND || kind == SUNMATRIX_SPARSE;

@@ -16,6 +16,8 @@ bool isReadable(SUNMatrix matrix);
 SUNMatrix_ID kindOf(SUNMatrix matrix);
 // The rows and columns of a readable matrix.
 std::pair<sunindextype, sunindextype> shapeOf(SUNMatrix matrix);
+// The diagonals below and above the main one that a dense or band matrix stores.
+std::pair<std::size_t, std::size_t> halfWidthsOf(SUNMatrix matrix);
 bool hasFiniteEntries(SUNMatrix matrix, const char* name);
 
 // A tidy copy, without the stored zeros. Refuses (ARK_ILL_INPUT) a matrix that

@@ -1,6 +1,7 @@
 #include "linalg/matrix/sparse_matrix.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 #include <numeric>
 #include <utility>
@@ -52,6 +53,31 @@ void SparseMatrix::insert(std::vector<Entry>& more) {
 void SparseMatrix::clear(std::size_t size) {
   if (rows() != size) *this = fromEntries(size, size, {});
   std::fill(value.begin(), value.end(), 0.0);
+}
+
+SparseMatrix SparseMatrix::transposed() const {
+  SparseMatrix result;
+  result.columns = rows();
+  result.row_start.assign(columns + 1, 0);
+  for (const Index j : column) ++result.row_start[j + 1];
+  std::partial_sum(result.row_start.begin(), result.row_start.end(), result.row_start.begin());
+  result.column.resize(nonzeros());
+  result.value.resize(nonzeros());
+  std::vector<Index> next = result.row_start;
+  forEach([&](Index i, Index j, Index at) {
+    result.column[next[j]] = i;
+    result.value[next[j]++] = value[at];
+  });
+  return result;
+}
+
+std::optional<SparseMatrix::Entry> SparseMatrix::findNonFinite() const {
+  const auto found =
+      std::find_if(value.begin(), value.end(), [](double x) { return !std::isfinite(x); });
+  if (found == value.end()) return std::nullopt;
+  const auto at = static_cast<Index>(found - value.begin());
+  const auto row = std::upper_bound(row_start.begin(), row_start.end(), at) - row_start.begin() - 1;
+  return Entry{static_cast<Index>(row), column[at], *found};
 }
 
 void SparseMatrix::multiply(const double* x, double* out) const {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 namespace exprb {
@@ -63,6 +64,10 @@ struct SparseMatrix {
   void insert(std::vector<Entry>& more);
   // Sets every entry to zero, or makes an empty matrix if the size is another.
   void clear(std::size_t size);
+
+  SparseMatrix transposed() const;
+  // The first entry that is not finite, if any.
+  std::optional<Entry> findNonFinite() const;
 
   void multiply(const double* x, double* out) const;
   void addTransposedProduct(const double* x, double* out) const;

@@ -60,6 +60,14 @@ EXPRB_KERNEL void multiply(std::size_t n, const double* x, const double* y, doub
   view(out, n) = view(x, n) * view(y, n);
 }
 
+EXPRB_KERNEL void abs(std::size_t n, const double* x, double* out) {
+  view(out, n) = view(x, n).abs();
+}
+
+EXPRB_KERNEL void invert(std::size_t n, const double* x, double* out) {
+  view(out, n) = view(x, n).inverse();
+}
+
 EXPRB_KERNEL double errorWeights(std::size_t n, double relative, double absolute, const double* y,
                                  double* out) {
   view(out, n) = (relative * view(y, n).abs() + absolute).inverse();

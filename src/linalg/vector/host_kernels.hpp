@@ -10,6 +10,8 @@ void fill(std::size_t n, double value, double* out);
 void scale(std::size_t n, double a, const double* x, double* out);
 void linearSum(std::size_t n, double a, const double* x, double b, const double* y, double* out);
 void multiply(std::size_t n, const double* x, const double* y, double* out);
+void abs(std::size_t n, const double* x, double* out);
+void invert(std::size_t n, const double* x, double* out);
 // out = 1 / (relative |y| + absolute). Returns how many entries are not positive and finite.
 double errorWeights(std::size_t n, double relative, double absolute, const double* y, double* out);
 

@@ -47,6 +47,7 @@ VectorSpace::VectorSpace(N_Vector model) {
   const auto* ops = model->ops;
   batches_reductions_ = ops->nvdotprodmultiallreduce != nullptr && ops->nvdotprodlocal != nullptr &&
                         ops->nvwsqrsumlocal != nullptr;
+  distributed_ = batches_reductions_ || ops->nvgetcommunicator != nullptr;
   layout_ = HostLayout(model);
   if (!layout_.describes(model)) fail(ARK_ILL_INPUT, "the vector has no data");
   if (layout_.totalLength() != size_ && !batches_reductions_) layout_ = {};
@@ -142,6 +143,17 @@ void VectorSpace::multiply(N_Vector x, N_Vector y, N_Vector out) const {
   forEachRun([&](const auto& entries, std::size_t n) {
     host::multiply(n, entries(x), entries(y), entries(out));
   });
+}
+
+void VectorSpace::abs(N_Vector x, N_Vector out) const {
+  if (!hasArrays()) return N_VAbs(x, out);
+  forEachRun([&](const auto& entries, std::size_t n) { host::abs(n, entries(x), entries(out)); });
+}
+
+void VectorSpace::invert(N_Vector x, N_Vector out) const {
+  if (!hasArrays()) return N_VInv(x, out);
+  forEachRun(
+      [&](const auto& entries, std::size_t n) { host::invert(n, entries(x), entries(out)); });
 }
 
 bool VectorSpace::errorWeights(double relative, double absolute, N_Vector y, N_Vector out) const {

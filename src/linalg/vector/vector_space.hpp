@@ -59,6 +59,8 @@ class VectorSpace {
   bool whole() const { return on_host_ && !batches_reductions_; }
   // Whether a matrix can work on data(): also true for a user's own serial vector with an array.
   bool addressable() const { return addressable_; }
+  // Whether a reduction may need communication.
+  bool distributed() const { return distributed_; }
   std::size_t localSize() const { return local_size_; }
   // Of the array behind data(), if the space is onHost() or addressable().
   std::size_t arrayLength() const { return on_host_ ? local_size_ : size_; }
@@ -74,6 +76,8 @@ class VectorSpace {
   void linearSum(double a, N_Vector x, double b, N_Vector y, N_Vector out) const;
   void add(double a, N_Vector x, N_Vector out) const { linearSum(a, x, 1, out, out); }
   void multiply(N_Vector x, N_Vector y, N_Vector out) const;
+  void abs(N_Vector x, N_Vector out) const;
+  void invert(N_Vector x, N_Vector out) const;
   // out = 1 / (relative |y| + absolute); false if a denominator is not positive and finite.
   bool errorWeights(double relative, double absolute, N_Vector y, N_Vector out) const;
 
@@ -122,6 +126,7 @@ class VectorSpace {
   bool on_host_ = false;
   bool addressable_ = false;
   bool batches_reductions_ = false;
+  bool distributed_ = false;
   int threads_ = 1;
 };
 

@@ -1,6 +1,7 @@
 #include "problem/boundary_value/reaction.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace exprb {
 namespace {
@@ -23,13 +24,13 @@ void multiplyBlocks(Species s, const std::vector<double>& blocks, const double* 
 }  // namespace
 
 Reaction::Reaction(VectorSpace& space, const ReactionDefinition& definition, void* const& user_data,
-                   WorkCounters& counters)
+                   WorkCounters& counters, const Owned<N_Vector>* constraints)
     : space_(space),
       definition_(definition),
       user_data_(user_data),
       counters_(counters),
-      differences_(space),
-      trusted_(definition.derivative != nullptr || definition.blocks != nullptr) {
+      domain_(space, constraints, "the reaction Psi"),
+      differences_(space, domain_) {
   if (!present()) return;
   value_ = space.borrow();
   if (species() == 1 && definition.blocks == nullptr) {
@@ -46,9 +47,14 @@ Reaction::Reaction(VectorSpace& space, const ReactionDefinition& definition, voi
   blocks_.resize(length * species());
 }
 
-void Reaction::evaluate(N_Vector u, N_Vector out) {
+void Reaction::call(N_Vector u, N_Vector out) {
   ++counters_.implicit_rhs_evals;
-  checkRhsStatus(definition_.value(u, out, user_data_), "the reaction Psi");
+  checkRhsStatus(definition_.value(u, out, user_data_), domain_.name());
+}
+
+void Reaction::evaluate(N_Vector u, N_Vector out) {
+  if (weights_ == nullptr) return call(u, out);
+  domain_.evaluate([this](N_Vector x, N_Vector result) { call(x, result); }, u, weights_, out);
 }
 
 void Reaction::secondDerivative(N_Vector u, N_Vector v, N_Vector out) const {
@@ -61,15 +67,21 @@ void Reaction::askUser(N_Vector u) {
   const int status = diagonal_ != nullptr ? definition_.derivative(u, diagonal_, user_data_)
                                           : definition_.blocks(u, blocks_.data(), user_data_);
   checkStatus(status, "the reaction's derivative", ARK_LSETUP_FAIL, ARK_CONV_FAILURE);
+  // Through a product, so that all processes of a distributed vector agree.
+  const Vector image = space_.borrow();
+  if (diagonal_ == nullptr) apply(weights_, image);
+  if (!std::isfinite(space_.norm(diagonal_ != nullptr ? diagonal_ : image, weights_))) {
+    failRecoverably(ARK_CONV_FAILURE, "the reaction's derivative is not finite");
+  }
 }
 
-void Reaction::differentiate() {
-  const auto psi = [this](N_Vector u, N_Vector out) { evaluate(u, out); };
+// All nodes move at once, one species at a time.
+void Reaction::differentiate(const Differences::Function& psi) {
   const Vector all = space_.borrow();
   differences_.increments(all);
   if (diagonal_ != nullptr) {
-    differences_.alongIncrement(psi, value_, all, diagonal_);
-    N_VInv(all, all);
+    if (!differences_.along(psi, all, diagonal_)) differences_.failOutsideDomain();
+    space_.invert(all, all);
     return space_.multiply(diagonal_, all, diagonal_);
   }
   const Vector increment = space_.borrow();
@@ -77,30 +89,45 @@ void Reaction::differentiate() {
   const std::size_t s = species();
   const std::size_t length = blocks_.size() / s;
   double* moved = VectorSpace::data(increment);
+  std::size_t immobile = 0;
   for (std::size_t j = 0; j < s; ++j) {
     space_.fill(0, increment);
     for (std::size_t i = j; i < length; i += s) moved[i] = VectorSpace::data(all)[i];
-    differences_.alongIncrement(psi, value_, increment, change);
+    // In a corner of the domain a species cannot move alone, so its column is zero.
+    if (!differences_.along(psi, increment, change)) {
+      if (++immobile == s) differences_.failOutsideDomain();
+      space_.fill(0, change);
+    }
     const double* changed = VectorSpace::data(change);
     for (std::size_t i = 0; i < length; ++i) blocks_[i * s + j] = changed[i] / moved[i - i % s + j];
   }
 }
 
 void Reaction::linearise(N_Vector u, N_Vector weights, double step_guess) {
-  evaluate(u, value_);
+  const auto evaluate = [this](N_Vector x, N_Vector out) { call(x, out); };
+  const auto derivative = [this](N_Vector x, N_Vector out) { apply(x, out); };
+  const Differences::Function psi{evaluate, value_};
+  weights_ = weights;
+  if (const Vector nearby = domain_.evaluate(evaluate, u, weights, value_); nearby != nullptr) {
+    space_.copy(nearby, u);
+  }
   ++counters_.jacobian_evals;
-  differences_.moveTo(u, weights);
-  differences_.allowFor(step_guess, value_);
-  if (trusted_) {
+  differences_.moveTo(u, weights, step_guess, value_);
+  const bool audits = schedule_.auditDue(step_guess);
+  if (audits) from_user_ = definition_.derivative != nullptr || definition_.blocks != nullptr;
+  if (from_user_) {
     askUser(u);
-    const auto psi = [this](N_Vector x, N_Vector out) { evaluate(x, out); };
-    const auto claimed = [this](N_Vector x, N_Vector out) { apply(x, out); };
-    if (!audits_.due(step_guess) || !differences_.contradicts(psi, value_, claimed, step_guess))
-      return;
-    trusted_ = false;
+    if (!audits || !differences_.refutes(psi, derivative)) return;
+    from_user_ = false;
+    schedule_.postponeAudit();
     ++counters_.rough_jacobians;
   }
-  differentiate();
+  differentiate(psi);
+  if (!schedule_.testDue() && !audits) return;
+  const bool passed = differences_.predicts(psi, derivative);
+  schedule_.recordTest(passed);
+  const bool recalibrates = !passed || (audits && differences_.calibrated());
+  if (recalibrates && differences_.calibrate(psi, Differences::Use::kColumns)) differentiate(psi);
 }
 
 void Reaction::apply(N_Vector x, N_Vector out) const {

@@ -13,7 +13,7 @@ namespace exprb {
 class Reaction {
  public:
   Reaction(VectorSpace& space, const ReactionDefinition& definition, void* const& user_data,
-           WorkCounters& counters);
+           WorkCounters& counters, const Owned<N_Vector>* constraints = nullptr);
 
   bool present() const { return definition_.value != nullptr; }
   std::size_t species() const { return definition_.species; }
@@ -22,6 +22,7 @@ class Reaction {
   // out = Psi''(u)(v, v).
   void secondDerivative(N_Vector u, N_Vector v, N_Vector out) const;
 
+  // Entries of u become zero where Domain::evaluate demands it.
   void linearise(N_Vector u, N_Vector weights, double step_guess);
   N_Vector value() const { return value_; }
   // Null for blocks.
@@ -41,16 +42,19 @@ class Reaction {
   }
 
  private:
-  void differentiate();
+  void call(N_Vector u, N_Vector out);
   void askUser(N_Vector u);
+  void differentiate(const Differences::Function& psi);
 
   VectorSpace& space_;
   const ReactionDefinition& definition_;
   void* const& user_data_;
   WorkCounters& counters_;
+  Domain domain_;
   Differences differences_;
-  AuditSchedule audits_;
-  bool trusted_;
+  AuditSchedule schedule_;
+  bool from_user_ = false;
+  N_Vector weights_ = nullptr;
   Vector value_;
   Vector diagonal_;
   std::vector<double> blocks_;

@@ -3,11 +3,13 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <functional>
 #include <limits>
+#include <optional>
 #include <vector>
 
 #include "linalg/matrix/matrix_exchange.hpp"
-#include "problem/jacobian/slope_audit.hpp"
+#include "problem/jacobian/slope_test.hpp"
 #include "support/limits.hpp"
 
 namespace exprb {
@@ -15,8 +17,50 @@ namespace {
 
 using Entries = std::vector<double>;
 
-// The largest increment: this part of the state, or of the time.
-constexpr double kReach = 1.0 / 64;
+struct WrongSlope {
+  std::size_t entry;
+  double claimed;
+  double measured;
+};
+
+// Runs a SlopeTest on each entry of a curve whose argument has this scale. The curve may be not a
+// number where it is not defined.
+std::optional<WrongSlope> findWrongSlope(const std::function<Entries(double)>& curve, double scale,
+                                         const Entries& claimed) {
+  constexpr int kLevels = 40;  // Down to 64 roundings of the scale.
+  // A slope may be zero but for rounding errors of the size of its neighbours.
+  constexpr double kRoundingOfSlopes = 1e-12;
+  double negligible = 0;
+  for (const double slope : claimed) {
+    if (std::isfinite(slope))
+      negligible = std::max(negligible, kRoundingOfSlopes * std::abs(slope));
+  }
+  double h = SlopeTest::kLongestIncrement * scale;
+  const Entries origin = curve(0);
+  Entries far = curve(h);
+  Entries last(claimed.size(), kInfinity);
+  Entries best(claimed.size());
+  std::vector<SlopeTest> tests(claimed.size());
+  const auto all_confirmed = [&] {
+    return std::all_of(tests.begin(), tests.end(), std::mem_fn(&SlopeTest::confirmed));
+  };
+  for (int level = 0; level < kLevels && !all_confirmed(); ++level) {
+    h /= 2;
+    Entries near = curve(h);
+    for (std::size_t i = 0; i < tests.size(); ++i) {
+      const double value = (4 * (near[i] - origin[i]) - (far[i] - origin[i])) / (2 * h);
+      const double gap = std::abs(value - claimed[i]) - negligible;
+      const double change = std::abs(value - last[i]) + kEpsilon * std::abs(origin[i]) / h;
+      if (tests[i].add({h, std::abs(value), gap, change})) best[i] = value;
+      last[i] = value;
+    }
+    far = std::move(near);
+  }
+  for (std::size_t i = 0; i < tests.size(); ++i) {
+    if (tests[i].refuted()) return WrongSlope{i, claimed[i], best[i]};
+  }
+  return std::nullopt;
+}
 
 Entries entriesIn(const VectorSpace& space, N_Vector x) {
   return {VectorSpace::data(x), VectorSpace::data(x) + space.size()};
@@ -41,7 +85,7 @@ void checkTimeFunction(VectorSpace& space, const TimeFunction& function, const c
   if (function.callback == nullptr || highest == 0) return;
   if (!space.addressable()) fail(ARK_ILL_INPUT, "%s is not a serial vector in host memory", name);
   // A power of two, so that the times that are sampled are exact.
-  const double reach = std::ldexp(kReach, std::ilogb(std::max(std::abs(t), 1.0)));
+  const double scale = std::ldexp(1.0, std::ilogb(std::max(std::abs(t), 1.0)));
   for (int m = 1; m <= highest; ++m) {
     const auto derivative = [&](int order, double later) {
       return resultOf(space, name, later == 0, [&](N_Vector out) {
@@ -49,7 +93,7 @@ void checkTimeFunction(VectorSpace& space, const TimeFunction& function, const c
       });
     };
     const auto curve = [&](double later) { return derivative(m - 1, later); };
-    if (const auto wrong = findWrongSlope(curve, reach, derivative(m, 0))) {
+    if (const auto wrong = findWrongSlope(curve, scale, derivative(m, 0))) {
       fail(ARK_ILL_INPUT, "%s: derivative %d is %.10g in entry %zu, but differences give %.10g",
            name, m, wrong->claimed, wrong->entry, wrong->measured);
     }
@@ -77,11 +121,11 @@ class StateCheck {
     };
     const Entries blocks = blocksOf(reaction);
     for (std::size_t j = 0; j < s && !blocks.empty(); ++j) {
-      const double* v = aim(j, space_.size(), s);
+      const double* v = chooseDirection(j, space_.size(), s);
       Entries claimed(space_.size());
       for (std::size_t i = 0; i < claimed.size(); ++i)
         claimed[i] = blocks[i * s + j] * v[i - i % s + j];
-      if (const auto wrong = findWrongSlope(psi, kReach, claimed)) {
+      if (const auto wrong = findWrongSlope(psi, 1, claimed)) {
         const std::size_t i = wrong->entry;
         fail(ARK_ILL_INPUT,
              "dpsi: dPsi_%zu/du_%zu is %.10g at node %zu, but differences give %.10g", i % s, j,
@@ -89,7 +133,7 @@ class StateCheck {
       }
     }
     if (reaction.second_derivative == nullptr) return;
-    aim(0, space_.size(), 1);
+    chooseDirection(0, space_.size(), 1);
     // Psi(u + a v) + Psi(u - a v) is smooth in a^2, with the slope Psi''(u)(v, v).
     const auto even_part = [&](double square) {
       Entries sum = psi(std::sqrt(square));
@@ -100,7 +144,7 @@ class StateCheck {
     const Entries claimed = valueAt(0, "ddpsi", [&](N_Vector out) {
       return reaction.second_derivative(y_, direction_, out, user_data_);
     });
-    if (const auto wrong = findWrongSlope(even_part, kReach, claimed)) {
+    if (const auto wrong = findWrongSlope(even_part, 1, claimed)) {
       fail(ARK_ILL_INPUT, "ddpsi: species %zu is %.10g at node %zu, but differences give %.10g",
            wrong->entry % s, wrong->claimed, wrong->entry / s, wrong->measured);
     }
@@ -134,7 +178,7 @@ class StateCheck {
  private:
   // Moves every stride-th unknown from first to before end by about its own size, and unevenly,
   // so that the errors of two entries do not cancel.
-  const double* aim(std::size_t first, std::size_t end, std::size_t stride) {
+  const double* chooseDirection(std::size_t first, std::size_t end, std::size_t stride) {
     space_.fill(0, direction_);
     double* v = VectorSpace::data(direction_);
     for (std::size_t i = first; i < end; i += stride) {
@@ -169,8 +213,8 @@ class StateCheck {
                      [&](N_Vector out) { return ode.implicit_rhs(t_, moved_, out, user_data_); });
     };
     const auto wrong_among = [&](std::size_t first, std::size_t end) {
-      aim(first, end, 1);
-      return findWrongSlope(f, kReach, resultOf(space_, name, true, product));
+      chooseDirection(first, end, 1);
+      return findWrongSlope(f, 1, resultOf(space_, name, true, product));
     };
     std::size_t first = 0;
     std::size_t end = space_.size();

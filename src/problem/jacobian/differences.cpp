@@ -1,123 +1,378 @@
 #include "problem/jacobian/differences.hpp"
 
 #include <algorithm>
+#include <limits>
 #include <random>
+#include <utility>
 
-#include "support/limits.hpp"
+#include "problem/jacobian/slope_test.hpp"
 
 namespace exprb {
 namespace {
 
-constexpr double kFirstOrderIncrement = 1.5e-8;  // The square root of epsilon,
-constexpr double kSecondOrderIncrement = 6e-6;   // and its cube root.
+// Relative increments. These two balance truncation and rounding at first and second order.
+constexpr double kSqrtEpsilon = 1.5e-8;
+constexpr double kCbrtEpsilon = 6e-6;
+// A column of first order takes a longer one. Its truncation error gives the Jacobian of a nearby
+// state, which does no harm, while its rounding error grows with the stiffness.
+constexpr double kColumnIncrement = 1e-6;
+
+// Beyond these norms of y, about 1 / rtol, first order would show in the solution.
+constexpr double kFirstOrderProductsUpTo = 1e6;
+constexpr double kFirstOrderColumnsUpTo = 2e7;
+
+// A relative error of the Jacobian that the sweeps of a step remove at no cost.
+constexpr double kHarmlessError = 1e-3;
 
 }  // namespace
 
-void Differences::moveTo(N_Vector y, N_Vector weights) {
+void Differences::moveTo(N_Vector y, N_Vector weights, double step, N_Vector slope) {
   y_ = y;
   weights_ = weights;
-  allowFor(0, nullptr);
-}
-
-void Differences::allowFor(double step, N_Vector slope) {
-  step_ = step;
+  step_ = std::abs(step);
   slope_ = slope;
   scale_ = 0;
+  near_edge_ = raised_ = false;
 }
 
 double Differences::scale() {
-  if (scale_ == 0) {
-    scale_ = std::max(1.0, space_.norm(y_, weights_));
-    // A stiff slope overstates the change, so it counts for little.
-    const double change =
-        slope_ != nullptr ? 1e-2 * std::abs(step_) * space_.norm(slope_, weights_) : 0;
-    if (change > scale_) scale_ = std::min(change, std::max(scale_, 1e6));
+  // A stiff slope overstates the change in a step, so it counts for little, and only up to a limit.
+  constexpr double kWeightOfSlope = 1e-2;
+  if (scale_ > 0) return scale_;
+  scale_ = std::max(1.0, space_.norm(y_, weights_));
+  if (slope_ != nullptr && scale_ < kFirstOrderProductsUpTo) {
+    const double change = kWeightOfSlope * step_ * space_.norm(slope_, weights_);
+    if (change > scale_) scale_ = std::min(change, kFirstOrderProductsUpTo);
   }
   return scale_;
 }
 
-void Differences::increments(N_Vector out) {
-  // Where most of y is zero, the norm understates the scale of the rest.
+// out = factor s. Where most of y is zero, the norm alone would understate the scale of the rest.
+void Differences::scales(double factor, N_Vector out) {
   const Vector size = space_.borrow();
-  N_VAbs(y_, size);
-  N_VInv(weights_, out);
-  space_.linearSum(kSecondOrderIncrement * scale() / 2, out, kSecondOrderIncrement / 2, size, out);
-  // Rounded to what y can really move by.
-  space_.add(1, y_, out);
-  space_.add(-1, y_, out);
+  space_.abs(y_, size);
+  space_.invert(weights_, out);
+  space_.linearSum(factor * scale() / 2, out, factor / 2, size, out);
 }
 
-void Differences::changeAlong(StateFunction f, N_Vector value, double distance, N_Vector v,
-                              N_Vector out) {
-  const Vector moved = space_.borrow();
-  space_.linearSum(1, y_, distance, v, moved);
-  f(moved, out);
-  space_.add(-1, value, out);
-}
-
-void Differences::alongIncrement(StateFunction f, N_Vector value, N_Vector increment,
-                                 N_Vector out) {
-  const Vector far = space_.borrow();
-  changeAlong(f, value, 1, increment, out);
-  changeAlong(f, value, 2, increment, far);
-  space_.linearSum(2, out, -0.5, far, out);
-}
-
-bool Differences::central() { return scale() > 1e6; }
-
-double Differences::noise() {
-  return kEpsilon / (central() ? kSecondOrderIncrement : kFirstOrderIncrement);
-}
-
-void Differences::product(StateFunction f, N_Vector value, N_Vector v, double size, N_Vector out) {
-  if (size == 0) size = space_.norm(v, weights_);
-  if (size == 0) return space_.fill(0, out);
-  const double distance =
-      (central() ? kSecondOrderIncrement : kFirstOrderIncrement) * scale() / size;
-  const Vector moved = space_.borrow();
-  space_.linearSum(1, y_, distance, v, moved);
-  f(moved, out);
-  if (!central()) {
-    space_.add(-1, value, out);
-    return space_.scale(1 / distance, out, out);
+Differences::Increment Differences::standardIncrement(Use use) {
+  if (use == Use::kColumns) {
+    return {scale() > kFirstOrderColumnsUpTo ? kCbrtEpsilon : kColumnIncrement, kHarmlessError};
   }
-  const Vector behind = space_.borrow();
-  space_.linearSum(1, y_, -distance, v, moved);
-  f(moved, behind);
-  space_.add(-1, behind, out);
-  space_.scale(0.5 / distance, out, out);
+  // A step changes y by less than y itself, so this error of a product stays within the tolerance.
+  constexpr double kPartOfTolerance = 0.3;
+  constexpr double kRoundings = 30;  // What a sound f may lose.
+  const double relative = scale() > kFirstOrderProductsUpTo ? kCbrtEpsilon : kSqrtEpsilon;
+  return {relative,
+          std::clamp(kPartOfTolerance / scale(), kRoundings * kEpsilon / relative, kHarmlessError)};
 }
 
-// A smooth direction sees little more than the row sums, and those are right even in a Jacobian
-// that differences have lumped onto too small a pattern.
-void Differences::roughen(N_Vector increment) {
-  if (!space_.onHost() && !space_.addressable()) return;
-  double* entries = VectorSpace::data(increment);
-  std::minstd_rand random;  // NOLINT(cert-msc*): runs must repeat.
-  for (std::size_t i = 0; i < space_.arrayLength(); ++i) {
-    entries[i] *= 0.5 + static_cast<double>(random()) / std::minstd_rand::modulus;
+double Differences::relativeIncrement(Use use) {
+  return (fitted_ ? *fitted_ : standardIncrement(use)).relative;
+}
+
+void Differences::increments(N_Vector out) { scales(relativeIncrement(Use::kColumns), out); }
+
+// Gives the entries their signs by one rule, and rounds them to what y can really move by.
+void Differences::orient(int side, N_Vector increment) {
+  space_.abs(increment, increment);
+  if (side == kDown) space_.scale(-1, increment, increment);
+  if (side > kDown && y_->ops->nvcompare != nullptr) {
+    const Vector excess = space_.borrow();
+    const Vector above = space_.borrow();
+    if (side == kTowardsZero) {
+      space_.linearSum(1, y_, -2, increment, excess);
+    } else {
+      space_.scale(-1, y_, excess);
+      N_VAddConst(y_, (N_VMin(excess) - N_VMin(y_)) / 2, excess);
+    }
+    space_.abs(excess, above);
+    space_.add(1, above, excess);
+    N_VCompare(std::numeric_limits<double>::min(), excess, above);
+    space_.multiply(above, increment, above);
+    space_.add(-2, above, increment);
   }
+  domain_.turnInward(y_, increment);
   space_.add(1, y_, increment);
   space_.add(-1, y_, increment);
 }
 
-bool Differences::contradicts(StateFunction f, N_Vector value, StateFunction claimed, double step) {
-  const Vector increment = space_.borrow();
+// out = f(y + distance v) - f(y), or false outside the domain.
+bool Differences::change(const Function& f, double distance, N_Vector v, N_Vector out, bool test) {
+  const Vector moved = space_.borrow();
+  space_.linearSum(1, y_, distance, v, moved);
+  if (!domain_.keepsConstraints(moved) ||
+      !domain_.tryAt(f.at, moved, test ? weights_ : nullptr, out)) {
+    near_edge_ = true;
+    return false;
+  }
+  space_.add(-1, f.value, out);
+  return true;
+}
+
+// The same for an increment whose signs are free.
+bool Differences::changeInside(const Function& f, N_Vector increment, N_Vector out) {
+  for (int tried = 0; tried < kSides; ++tried, side_ = (side_ + 1) % kSides) {
+    orient(side_, increment);
+    if (change(f, 1, increment, out)) return true;
+  }
+  return false;
+}
+
+void Differences::failOutsideDomain() const {
+  failRecoverably(ARK_REPTD_RHSFUNC_ERR,
+                  "%s fails or is not finite on all sides of the solution, where differences probe "
+                  "its derivative",
+                  domain_.name());
+}
+
+// To second order, f'(y) d = 2 (f(y + d) - f(y)) - (f(y + 2 d) - f(y)) / 2.
+bool Differences::along(const Function& f, N_Vector increment, N_Vector out) {
+  if (!raised_ && (fitted_ || scale() <= kFirstOrderColumnsUpTo)) {
+    return changeInside(f, increment, out);
+  }
+  const Vector far = space_.borrow();
+  if (!changeInside(f, increment, out)) return false;
+  if (change(f, 2, increment, far)) space_.linearSum(2, out, -0.5, far, out);
+  return true;
+}
+
+bool Differences::centralProducts() { return relativeIncrement(Use::kProducts) > kSqrtEpsilon; }
+
+double Differences::noise() {
+  if (fitted_) return std::max(fitted_->error, kEpsilon / fitted_->relative);
+  return kEpsilon / (centralProducts() && !near_edge_ ? kCbrtEpsilon : kSqrtEpsilon);
+}
+
+// Testing the values would cost a distributed vector a reduction in each product. There,
+// predicts() looks for the edge of the domain.
+bool Differences::plainProduct(const Function& f, double distance, N_Vector v, N_Vector out) {
+  const bool test = !space_.distributed();
+  if (!change(f, distance, v, out, test)) return false;
+  if (!centralProducts()) {
+    space_.scale(1 / distance, out, out);
+    return true;
+  }
+  const Vector behind = space_.borrow();
+  if (!change(f, -distance, v, behind, test)) return false;
+  space_.linearSum(0.5 / distance, out, -0.5 / distance, behind, out);
+  return true;
+}
+
+// With u = +-|d v| pointing inward, both y + u and y + u + d v are inside the domain.
+bool Differences::oneSidedProduct(const Function& f, double distance, N_Vector v, N_Vector out) {
+  const Vector shift = space_.borrow();
+  const Vector base = space_.borrow();
+  for (int tried = 0; tried < kSides; ++tried, side_ = (side_ + 1) % kSides) {
+    // The margin keeps the sum below from changing sign through the rounding of u.
+    constexpr double kMargin = 1.5;
+    space_.scale(kMargin * distance, v, shift);
+    orient(side_, shift);
+    if (!change(f, 1, shift, base)) continue;
+    space_.add(distance, v, shift);
+    if (!change(f, 1, shift, out)) continue;
+    space_.linearSum(1 / distance, out, -1 / distance, base, out);
+    return true;
+  }
+  return false;
+}
+
+void Differences::product(const Function& f, N_Vector v, double size, N_Vector out) {
+  if (size == 0) size = space_.norm(v, weights_);
+  // A v that is not finite is no fault of f.
+  if (!(size > 0 && size < kInfinity)) return space_.scale(size, v, out);
+  const double unit = scale() / size;
+  if (!near_edge_ && plainProduct(f, relativeIncrement(Use::kProducts) * unit, v, out)) return;
+  const double first_order = fitted_ ? fitted_->relative : kSqrtEpsilon;
+  if (!oneSidedProduct(f, first_order * unit, v, out)) failOutsideDomain();
+}
+
+// About factor s. A smooth direction would see little more than the row sums, and those are right
+// even in a Jacobian that differences have lumped onto too small a pattern.
+Vector Differences::roughDirection(double factor) {
+  Vector v = space_.borrow();
+  scales(factor, v);
+  if (!space_.onHost() && !space_.addressable()) return v;
+  double* entries = VectorSpace::data(v);
+  std::minstd_rand random;  // NOLINT(cert-msc*): runs must repeat.
+  for (std::size_t i = 0; i < space_.arrayLength(); ++i) {
+    entries[i] *= 0.5 + static_cast<double>(random()) / std::minstd_rand::modulus;
+  }
+  return v;
+}
+
+// Weights that make an error in image = J v relative to its row of 1 / step + |J|, so that stiff
+// rows do not hide the others. The last term covers a row in which J v cancels by chance.
+Vector Differences::rowWeights(N_Vector v, N_Vector image) {
+  constexpr double kLeastRow = 1e-3;
+  Vector rows = space_.borrow();
+  const Vector term = space_.borrow();
+  space_.abs(image, rows);
+  space_.abs(v, term);
+  space_.add(1 / step_, term, rows);
+  space_.invert(weights_, term);
+  space_.add(kLeastRow * space_.norm(image, weights_), term, rows);
+  space_.invert(rows, rows);
+  return rows;
+}
+
+bool Differences::predicts(const Function& f, StateFunction derivative) {
+  // Long enough to cross the stairs of a function that rounds the increment away.
+  constexpr double kLonger = 16;
+  const Vector v = roughDirection(
+      std::min(kLonger * relativeIncrement(Use::kColumns), SlopeTest::kLongestIncrement));
+  const Vector actual = space_.borrow();
+  const Vector error = space_.borrow();
+  if (!changeInside(f, v, actual)) return true;
+  if (space_.distributed()) change(f, -1, v, error);
+  derivative(v, error);
+  space_.add(-1, actual, error);
+  return space_.norm(error, rowWeights(v, actual)) <= kHarmlessError;
+}
+
+bool Differences::productsAreLinear(const Function& f) {
+  constexpr double kShorter = 2.7;  // No power of two, which would repeat rounding errors.
+  const Vector v = roughDirection(1);
+  const Vector image = space_.borrow();
+  const Vector error = space_.borrow();
+  const double size = space_.norm(v, weights_);
+  product(f, v, size, image);
+  product(f, v, kShorter * size, error);
+  space_.add(-1, image, error);
+  return space_.norm(error, rowWeights(v, image)) <= standardIncrement(Use::kProducts).error;
+}
+
+// The error of a central quotient shows in its distance from that of the last, longer increment,
+// and at a kink in the spread of the forward and backward ones. As the increment shrinks, curvature
+// and kinks make that error fall or stay. Only noise makes it rise.
+std::optional<Differences::Increment> Differences::bestIncrement(const Function& f,
+                                                                 Increment standard) {
+  constexpr double kRatio = 4;
+  constexpr double kShortest = 1e-11;  // Rounding alone then makes an error of 2e-5.
+  constexpr double kUseful = 0.1;      // A larger error says that f is not resolved at all.
+  const Vector v = roughDirection(1);
+  const Vector moved = space_.borrow();
+  const Vector central = space_.borrow();
+  const Vector spread = space_.borrow();
+  const Vector last = space_.borrow();
+  int last_side = kSides;
+  Increment best{standard.relative, kInfinity};
+  double standard_error = kInfinity;
+  for (double h = SlopeTest::kLongestIncrement; h > kShortest; h /= kRatio) {
+    space_.scale(h, v, moved);
+    if (!changeInside(f, moved, central)) continue;
+    const Vector rows = rowWeights(moved, central);
+    const bool follows = std::exchange(last_side, side_) == side_;
+    double error = follows ? 0 : kInfinity;
+    if (change(f, -1, moved, spread)) {
+      space_.add(1, central, spread);
+      space_.add(-0.5, spread, central);
+      const double size = space_.norm(spread, rows);
+      if (size > kHarmlessError || !follows) error = size;
+    }
+    if (follows) {
+      space_.linearSum(1, central, -1 / kRatio, last, spread);
+      error += space_.norm(spread, rows) / 2;
+    }
+    space_.copy(central, last);
+
+    const bool rises = error > 2 * best.error && error > kUseful * standard.error;
+    if (rises && best.error < kUseful && best.relative > standard.relative) return best;
+    if (h <= standard.relative && standard_error == kInfinity) {
+      if (error <= standard.error) return std::nullopt;
+      standard_error = error;
+    }
+    if (error < best.error) best = {h, error};
+    if (h <= standard.relative && error <= kHarmlessError) break;
+  }
+  if (best.error < kUseful * standard_error) return best;
+  return std::nullopt;
+}
+
+bool Differences::calibrate(const Function& f, Use use) {
+  const double before = relativeIncrement(use);
+  fitted_ = bestIncrement(f, standardIncrement(use));
+  return relativeIncrement(use) != before;
+}
+
+bool Differences::refutes(const Function& f, StateFunction claimed) {
+  // The gap must exceed the second difference, which holds the curvature, noise and kinks of f.
+  constexpr double kSafety = 10;
+  constexpr double kRoundingOfChange = 1e-9;
+  // The product of step and error in J below which a table keeps its order to rounding.
+  constexpr double kNegligible = 1e-5;
+  const double length =
+      4 * relativeIncrement(Use::kColumns);  // Reaches any kink that a column has crossed.
+  const Vector v = roughDirection(length);
   const Vector near = space_.borrow();
-  const Vector other = space_.borrow();
-  increments(increment);
-  roughen(increment);
-  changeAlong(f, value, 1, increment, near);
-  changeAlong(f, value, 2, increment, other);
-  // Half the second difference holds f's curvature and its rounding noise.
-  space_.linearSum(1, near, -0.5, other, other);
-  const double doubt = 20 * space_.norm(other, weights_) + 1e-9 * space_.norm(near, weights_) +
-                       100 * kEpsilon * space_.norm(value, weights_);
-  space_.add(1, other, near);
-  claimed(increment, other);
-  space_.add(-1, near, other);
-  const double gap = space_.norm(other, weights_);
-  return gap > doubt && std::abs(step) * gap > 1e-5 * space_.norm(increment, weights_);
+  const Vector claim = space_.borrow();
+  const Vector second = space_.borrow();
+  if (!changeInside(f, v, near)) return false;
+  claimed(v, claim);
+  space_.linearSum(1, claim, -1, near, second);
+  if (step_ * space_.norm(second, weights_) <= kNegligible * space_.norm(v, weights_)) return false;
+
+  if (change(f, -1, v, second)) {
+    space_.add(1, near, second);
+  } else if (change(f, 2, v, second)) {
+    space_.add(-2, near, second);
+  } else {
+    return false;
+  }
+  const double uncertainty = kSafety * space_.norm(second, weights_) +
+                             kRoundingOfChange * space_.norm(near, weights_) +
+                             kSafety * kSafety * kEpsilon * space_.norm(f.value, weights_);
+  space_.add(-0.5, second, near);
+  space_.add(-1, claim, near);
+  if (space_.norm(near, weights_) <= uncertainty) return false;
+  space_.scale(1 / length, v, v);
+  space_.scale(1 / length, claim, claim);
+  return refutesAtAllScales(f, v, claim);
+}
+
+// Over a short increment a noisy f can be constant, and so look smooth with another slope.
+bool Differences::refutesAtAllScales(const Function& f, N_Vector v, N_Vector claim) {
+  SlopeTest test;
+  Vector near = space_.borrow();
+  Vector far = space_.borrow();
+  Vector quotient = space_.borrow();
+  Vector last = space_.borrow();
+  const Vector work = space_.borrow();
+  const auto distance = [&](N_Vector a, N_Vector b) {
+    space_.linearSum(1, a, -1, b, work);
+    return space_.norm(work, weights_);
+  };
+  const double rounding = kEpsilon * space_.norm(f.value, weights_);
+  int inside = 0;  // How many increments in a row.
+  for (double h = SlopeTest::kLongestIncrement; h > kSqrtEpsilon && !test.confirmed(); h /= 2) {
+    std::swap(near, far);
+    inside = change(f, h, v, near) ? inside + 1 : 0;
+    if (inside < 2) continue;
+    std::swap(quotient, last);
+    space_.linearSum(2 / h, near, -0.5 / h, far, quotient);
+    test.add({h, space_.norm(quotient, weights_), distance(quotient, claim),
+              inside > 2 ? distance(quotient, last) + rounding / h : kInfinity});
+  }
+  return test.refuted();
+}
+
+bool AuditSchedule::auditDue(double step) {
+  constexpr double kLongerStep = 10;
+  if (--steps_to_audit_ > 0 && std::abs(step) < kLongerStep * audited_step_) return false;
+  steps_to_audit_ = kStepsBetween;
+  audited_step_ = std::abs(step);
+  return true;
+}
+
+void AuditSchedule::postponeAudit() {
+  steps_to_audit_ = postponement_;
+  postponement_ += postponement_;
+  audited_step_ = kInfinity;
+}
+
+void AuditSchedule::recordTest(bool passed) {
+  pause_ = passed ? 0 : std::min<long>(2 * pause_ + 1, kStepsBetween);
+  steps_to_test_ = pause_;
 }
 
 }  // namespace exprb

@@ -1,5 +1,8 @@
 #include "problem/ode/ode_jacobian.hpp"
 
+#include <cmath>
+#include <utility>
+
 #include "linalg/matrix/matrix_exchange.hpp"
 #include "support/cost_model.hpp"
 
@@ -11,122 +14,184 @@ OdeJacobian::OdeJacobian(VectorSpace& space, const ProblemDefinition& definition
       definition_(definition),
       ode_(std::get<OdeDefinition>(definition.equations)),
       counters_(counters),
-      differences_(space) {
+      domain_(space, definition.constraints, "the right-hand side"),
+      differences_(space, domain_) {
   SUNMatrix format = definition.solver.matrix;
   readable_ = format != nullptr && isReadable(format) && space.addressable();
   if (ode_.jacobian != nullptr && ode_.implicit_rhs != nullptr && format != nullptr) {
     user_matrix_ = cloneOf(format);
   } else if (readable_) {
-    pattern_ = patternOf(format, "the Jacobian's pattern");
+    coloured_.emplace(format);
   }
-  if (readable_) {
-    source_ = user_matrix_ ? Source::kUser : Source::kPattern;
-  } else if (hasUserProduct()) {
-    source_ = Source::kUser;
-  }
+  source_ = bestSource();
   if (ode_.explicit_rhs != nullptr) explicit_ = space.borrow();
   if (ode_.implicit_rhs != nullptr) implicit_ = space.borrow();
   if (explicit_ != nullptr && implicit_ != nullptr) sum_ = space.borrow();
 }
 
-bool OdeJacobian::hasUserProduct() const {
-  if (ode_.implicit_rhs == nullptr) return false;
-  return ode_.jacobian_product != nullptr || (user_matrix_ && user_matrix_->ops->matvec != nullptr);
+OdeJacobian::Source OdeJacobian::bestSource() const {
+  if (readable_) return user_matrix_ ? Source::kUser : Source::kPattern;
+  // The products of SUNDIALS' own matrices need what reading them needs.
+  const bool multiplies =
+      user_matrix_ && !isReadable(user_matrix_.get()) && user_matrix_->ops->matvec != nullptr;
+  const bool has_product = ode_.jacobian_product != nullptr && ode_.implicit_rhs != nullptr;
+  return has_product || multiplies ? Source::kUser : Source::kProducts;
 }
 
-void OdeJacobian::call(ARKRhsFn f, double t, N_Vector y, N_Vector out, long& count) const {
+void OdeJacobian::call(ARKRhsFn f, double t, N_Vector y, N_Vector out, long& count) {
   ++count;
-  checkRhsStatus(f(t, y, out, definition_.user_data), "the right-hand side");
+  if (f == ode_.implicit_rhs) last_call_at_point_ = product_set_up_ = false;
+  checkRhsStatus(f(t, y, out, definition_.user_data), domain_.name());
+}
+
+void OdeJacobian::callBoth(double t, N_Vector y, N_Vector out, long& implicit_count,
+                           long& explicit_count) {
+  if (implicit_ == nullptr) return call(ode_.explicit_rhs, t, y, out, explicit_count);
+  call(ode_.implicit_rhs, t, y, out, implicit_count);
+  if (explicit_ == nullptr) return;
+  const Vector part = space_.borrow();
+  call(ode_.explicit_rhs, t, y, part, explicit_count);
+  space_.add(1, part, out);
 }
 
 void OdeJacobian::evaluate(double t, N_Vector y, N_Vector out) {
-  if (implicit_ == nullptr) return call(ode_.explicit_rhs, t, y, out, counters_.explicit_rhs_evals);
-  call(ode_.implicit_rhs, t, y, out, counters_.implicit_rhs_evals);
-  if (explicit_ == nullptr) return;
-  const Vector part = space_.borrow();
-  call(ode_.explicit_rhs, t, y, part, counters_.explicit_rhs_evals);
-  space_.add(1, part, out);
+  const auto f = [&](N_Vector state, N_Vector result) {
+    callBoth(t, state, result, counters_.implicit_rhs_evals, counters_.explicit_rhs_evals);
+  };
+  // The point itself is known to be inside the domain.
+  if (y == at_.y || at_.weights == nullptr) return f(y, out);
+  domain_.evaluate(f, y, at_.weights, out);
 }
 
-void OdeJacobian::evaluateForDifference(N_Vector y, N_Vector out) {
-  long& count = counters_.difference_rhs_evals;
-  call(implicit_ != nullptr ? ode_.implicit_rhs : ode_.explicit_rhs, at_.t, y, out, count);
-  if (sum_ == nullptr) return;
-  const Vector part = space_.borrow();
-  call(ode_.explicit_rhs, at_.t, y, part, count);
-  space_.add(1, part, out);
+void OdeJacobian::probe(N_Vector y, N_Vector out) {
+  callBoth(at_.t, y, out, counters_.difference_rhs_evals, counters_.difference_rhs_evals);
+}
+
+void OdeJacobian::probeExplicit(N_Vector y, N_Vector out) {
+  call(ode_.explicit_rhs, at_.t, y, out, counters_.difference_rhs_evals);
 }
 
 void OdeJacobian::moveTo(SolvePoint& at) {
   at.f = implicit_ != nullptr ? implicit_ : explicit_;
   at_ = at;
   // The implicit part comes last: its Jacobian may rely on what it left in the user's data.
-  if (explicit_ != nullptr)
-    call(ode_.explicit_rhs, at.t, at.y, explicit_, counters_.explicit_rhs_evals);
-  if (implicit_ != nullptr)
-    call(ode_.implicit_rhs, at.t, at.y, implicit_, counters_.implicit_rhs_evals);
-  if (sum_ != nullptr) space_.linearSum(1, explicit_, 1, implicit_, sum_);
+  const auto parts = [&](N_Vector y, N_Vector /*value*/) {
+    if (explicit_ != nullptr) {
+      call(ode_.explicit_rhs, at.t, y, explicit_, counters_.explicit_rhs_evals);
+    }
+    if (implicit_ != nullptr) {
+      call(ode_.implicit_rhs, at.t, y, implicit_, counters_.implicit_rhs_evals);
+    }
+    if (sum_ != nullptr) space_.linearSum(1, explicit_, 1, implicit_, sum_);
+  };
+  const Vector nearby = domain_.evaluate(parts, at.y, at.weights, value());
+  if (nearby != nullptr) space_.copy(nearby, at.y);
+  last_call_at_point_ = true;
+}
+
+void OdeJacobian::revisitPoint() {
+  if (last_call_at_point_ || implicit_ == nullptr) return;
+  call(ode_.implicit_rhs, at_.t, at_.y, space_.borrow(), counters_.difference_rhs_evals);
+  last_call_at_point_ = true;
+}
+
+void OdeJacobian::callUsersMatrix() {
+  revisitPoint();
+  const Vector work[] = {space_.borrow(), space_.borrow(), space_.borrow()};
+  SUNLinearSolver solver = definition_.solver.solver;
+  if (readable_ || solver == nullptr || SUNLinSolGetType(solver) == SUNLINEARSOLVER_DIRECT) {
+    SUNMatZero(user_matrix_.get());
+  }
+  checkStatus(ode_.jacobian(at_.t, at_.y, at_.f, user_matrix_.get(), definition_.user_data, work[0],
+                            work[1], work[2]),
+              "the Jacobian function", ARK_LSETUP_FAIL, ARK_CONV_FAILURE);
+  if (!readable_) return;
+  readMatrix(user_matrix_.get(), "the Jacobian", entries_);
+  if (const auto entry = entries_.findNonFinite()) {
+    failRecoverably(ARK_CONV_FAILURE, "entry (%u, %u) of the Jacobian is not finite", entry->row,
+                    entry->column);
+  }
+}
+
+// Whether differences go into the matrix. Once products have taken over, the user's matrix is all
+// that the solver needs, as it is in ARKODE.
+bool OdeJacobian::coloursMatrix() const {
+  return readable_ && usesDifferences() && !(user_matrix_ && source_ == Source::kProducts);
 }
 
 void OdeJacobian::fillMatrix() {
+  if (!readable_ && !user_matrix_) return;
   ++counters_.jacobian_evals;
-  if (user_matrix_ && (source_ == Source::kUser || !readable_)) {
-    const Vector work[] = {space_.borrow(), space_.borrow(), space_.borrow()};
-    SUNLinearSolver solver = definition_.solver.solver;
-    if (readable_ || solver == nullptr || SUNLinSolGetType(solver) == SUNLINEARSOLVER_DIRECT) {
-      SUNMatZero(user_matrix_.get());
-    }
-    checkStatus(ode_.jacobian(at_.t, at_.y, at_.f, user_matrix_.get(), definition_.user_data,
-                              work[0], work[1], work[2]),
-                "the Jacobian function", ARK_LSETUP_FAIL, ARK_CONV_FAILURE);
-  }
+  const bool from_user = user_matrix_ && source_ != Source::kPattern;
+  if (from_user) callUsersMatrix();
   if (!readable_) return;
-  const bool from_user = source_ == Source::kUser;
-  if (from_user) {
-    readMatrix(user_matrix_.get(), "the Jacobian", entries_);
-  } else {
-    entries_.clear(space_.size());
-  }
-  if (!from_user || explicit_ != nullptr) {
-    if (!coloured_) {
-      coloured_.emplace(user_matrix_ ? patternOf(user_matrix_.get(), "the Jacobian") : pattern_);
-      pattern_ = {};
-    }
+  if (!from_user) entries_.clear(space_.size());
+  if (coloursMatrix()) {
+    if (!coloured_) coloured_.emplace(user_matrix_.get());
     const auto rest = [&](N_Vector y, N_Vector out) {
-      if (!from_user) return evaluateForDifference(y, out);
-      call(ode_.explicit_rhs, at_.t, y, out, counters_.difference_rhs_evals);
+      from_user ? probeExplicit(y, out) : probe(y, out);
     };
-    coloured_->addTo(space_, differences_, rest, from_user ? explicit_ : value(), entries_);
+    coloured_->addTo(space_, differences_, {rest, from_user ? explicit_ : value()}, entries_);
   }
   matrix_.assign(entries_);
 }
 
-// A sparse pattern often lacks a few couplings, such as those of the explicit part.
-void OdeJacobian::fallBack() {
-  const bool may_widen = coloured_ && SUNMatGetID(definition_.solver.matrix) == SUNMATRIX_SPARSE;
-  if (!may_widen || !coloured_->widenToBand()) {
-    source_ = readable_ && source_ == Source::kUser ? Source::kPattern : Source::kProducts;
+void OdeJacobian::testDifferences(bool recalibrate) {
+  const auto whole = [this](N_Vector y, N_Vector out) { probe(y, out); };
+  const auto derivative = [this](N_Vector x, N_Vector out) { apply(x, out); };
+  bool passed = differences_.predicts({whole, value()}, derivative);
+  if (!passed && coloursMatrix() && coloured_->searchAgain()) {
+    fillMatrix();
+    passed = differences_.predicts({whole, value()}, derivative);
   }
-  if (source_ != Source::kProducts) fillMatrix();
+  const auto part = [this](N_Vector y, N_Vector out) { probeExplicit(y, out); };
+  const auto differenced = source_ == Source::kUser ? Differences::Function{part, explicit_}
+                                                    : Differences::Function{whole, value()};
+  if (productsCallRhs()) passed = passed && differences_.productsAreLinear(differenced);
+  schedule_.recordTest(passed);
+  if (passed && !recalibrate) return;
+  const auto use = productsCallRhs() ? Differences::Use::kProducts : Differences::Use::kColumns;
+  if (differences_.calibrate(differenced, use) && coloursMatrix()) fillMatrix();
+}
+
+// Takes the next best Jacobian. False if none would be better.
+bool OdeJacobian::fallBack() {
+  // A sparse pattern often lacks a few couplings, such as those of the explicit part.
+  if (coloursMatrix() && (coloured_->searchAgain() || coloured_->widenToBand())) return true;
+  if (source_ == Source::kPattern && coloured_->unbounded()) return false;
+  if (readable_ && !coloured_) coloured_.emplace(user_matrix_.get());
+  const bool colours_serve = readable_ && source_ == Source::kUser && !coloured_->skipsDenseRows();
+  source_ = colours_serve ? Source::kPattern : Source::kProducts;
+  // What was learnt of the explicit part says nothing about the sum.
+  if (colours_serve) coloured_->forget();
+  ++counters_.rough_jacobians;
+  return true;
+}
+
+void OdeJacobian::audit() {
+  const auto whole = [this](N_Vector y, N_Vector out) { probe(y, out); };
+  const auto claimed = [this](N_Vector x, N_Vector out) { apply(x, out); };
+  while (source_ != Source::kProducts && differences_.refutes({whole, value()}, claimed) &&
+         fallBack()) {
+    fillMatrix();
+  }
+  if (source_ != bestSource()) schedule_.postponeAudit();
 }
 
 void OdeJacobian::update(double step_guess) {
-  differences_.moveTo(at_.y, at_.weights);
-  if (ode_.mass.solver == nullptr) differences_.allowFor(step_guess, value());
-  if (readable_ || user_matrix_) fillMatrix();
-  if (!readable_ && source_ == Source::kUser && ode_.jacobian_product_setup != nullptr) {
-    ++counters_.jacobian_product_setups;
-    checkStatus(ode_.jacobian_product_setup(at_.t, at_.y, at_.f, definition_.user_data),
-                "the set-up of J v", ARK_LSETUP_FAIL, ARK_CONV_FAILURE);
+  // With a mass matrix f is not the slope of y.
+  differences_.moveTo(at_.y, at_.weights, step_guess,
+                      ode_.mass.solver == nullptr ? value() : nullptr);
+  product_tested_ = false;
+  const bool audits = schedule_.auditDue(step_guess);
+  if (audits) {
+    source_ = bestSource();
+    differences_.raiseOrder();
   }
-  if (source_ != Source::kProducts && audits_.due(step_guess)) {
-    const auto f = [this](N_Vector y, N_Vector out) { evaluateForDifference(y, out); };
-    const auto claimed = [this](N_Vector x, N_Vector out) { apply(x, out); };
-    while (source_ != Source::kProducts &&
-           differences_.contradicts(f, value(), claimed, step_guess)) {
-      ++counters_.rough_jacobians;
-      fallBack();
-    }
+  fillMatrix();
+  if (audits) audit();
+  if (usesDifferences() && (schedule_.testDue() || audits)) {
+    testDifferences(audits && differences_.calibrated());
   }
   noise_ = productsCallRhs() ? differences_.noise() : kEpsilon;
 }
@@ -138,24 +203,35 @@ bool OdeJacobian::productsCallRhs() const {
 void OdeJacobian::applyUsers(N_Vector x, double norm, N_Vector out) {
   const Vector work = space_.borrow();
   if (ode_.jacobian_product != nullptr) {
+    revisitPoint();
+    if (ode_.jacobian_product_setup != nullptr && !product_set_up_) {
+      ++counters_.jacobian_product_setups;
+      checkStatus(ode_.jacobian_product_setup(at_.t, at_.y, at_.f, definition_.user_data),
+                  "the set-up of J v", ARK_LSETUP_FAIL, ARK_CONV_FAILURE);
+      product_set_up_ = true;
+    }
     checkStatus(ode_.jacobian_product(x, out, at_.t, at_.y, at_.f, definition_.user_data, work),
                 "the product J v", ARK_LSOLVE_FAIL, ARK_CONV_FAILURE);
   } else if (SUNMatMatvec(user_matrix_.get(), x, out) != 0) {
     fail(ARK_LSOLVE_FAIL, "SUNMatMatvec failed on the Jacobian");
   }
+  // A distributed vector pays for this reduction once in a step.
+  const bool first = !std::exchange(product_tested_, true);
+  if ((first || !space_.distributed()) && !std::isfinite(space_.norm(out, at_.weights)) &&
+      std::isfinite(space_.norm(x, at_.weights))) {
+    failRecoverably(ARK_CONV_FAILURE, "the Jacobian's product J v is not finite");
+  }
   if (explicit_ == nullptr) return;
-  const auto part = [this](N_Vector y, N_Vector value) {
-    call(ode_.explicit_rhs, at_.t, y, value, counters_.difference_rhs_evals);
-  };
-  differences_.product(part, explicit_, x, norm, work);
+  const auto part = [this](N_Vector y, N_Vector value) { probeExplicit(y, value); };
+  differences_.product({part, explicit_}, x, norm, work);
   space_.add(1, work, out);
 }
 
 void OdeJacobian::applyKnowingNorm(N_Vector x, double norm, N_Vector out) {
   ++counters_.jacobian_products;
   if (source_ == Source::kProducts) {
-    const auto f = [this](N_Vector y, N_Vector value) { evaluateForDifference(y, value); };
-    differences_.product(f, value(), x, norm, out);
+    const auto whole = [this](N_Vector y, N_Vector value) { probe(y, value); };
+    differences_.product({whole, value()}, x, norm, out);
   } else if (readable_) {
     matrix_.multiply(VectorSpace::data(x), VectorSpace::data(out), space_.threads());
   } else {

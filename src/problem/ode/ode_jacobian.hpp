@@ -9,14 +9,18 @@
 
 namespace exprb {
 
-// The Jacobian of explicit_rhs + implicit_rhs, from the best source that agrees with them: the
-// user's callbacks, with differences for the explicit part; differences on the matrix's pattern;
-// or differences in each product. In the last case a matrix still serves the solver.
+// The right-hand side explicit_rhs + implicit_rhs, and its Jacobian from the first source that an
+// audit does not refute:
+//   - the user's matrix or product, with differences for the explicit part;
+//   - differences on the pattern of the attached matrix;
+//   - differences in each product. A matrix then still serves the solver.
+// Later audits start again from the first source.
 class OdeJacobian final : public LinearOperator {
  public:
   OdeJacobian(VectorSpace& space, const ProblemDefinition& definition, WorkCounters& counters);
 
-  // Evaluates both parts at the point and keeps them; at.f becomes the implicit one.
+  // Evaluates both parts at the point and keeps them; at.f becomes the implicit one. Entries of
+  // at.y become zero where Domain::evaluate demands it.
   void moveTo(SolvePoint& at);
   // Their sum.
   N_Vector value() const {
@@ -33,6 +37,7 @@ class OdeJacobian final : public LinearOperator {
 
   void apply(N_Vector x, N_Vector out) override { applyKnowingNorm(x, 0, out); }
   void applyKnowingNorm(N_Vector x, double norm, N_Vector out) override;
+  void revisitPoint() override;
   const AssembledMatrix* assembled() const override;
   void countProduct() override { ++counters_.jacobian_products; }
   double cost() const override;
@@ -41,12 +46,20 @@ class OdeJacobian final : public LinearOperator {
  private:
   enum class Source { kUser, kPattern, kProducts };
 
-  void call(ARKRhsFn f, double t, N_Vector y, N_Vector out, long& count) const;
-  void evaluateForDifference(N_Vector y, N_Vector out);
+  void call(ARKRhsFn f, double t, N_Vector y, N_Vector out, long& count);
+  void callBoth(double t, N_Vector y, N_Vector out, long& implicit_count, long& explicit_count);
+  void probe(N_Vector y, N_Vector out);
+  void probeExplicit(N_Vector y, N_Vector out);
+
+  Source bestSource() const;
+  bool usesDifferences() const { return source_ != Source::kUser || explicit_ != nullptr; }
+  bool coloursMatrix() const;
+  void callUsersMatrix();
   void fillMatrix();
-  void fallBack();
+  void testDifferences(bool recalibrate);
+  void audit();
+  bool fallBack();
   void applyUsers(N_Vector x, double norm, N_Vector out);
-  bool hasUserProduct() const;
 
   VectorSpace& space_;
   const ProblemDefinition& definition_;
@@ -55,14 +68,17 @@ class OdeJacobian final : public LinearOperator {
   bool readable_ = false;
   Source source_ = Source::kProducts;
   SolvePoint at_;
+  bool last_call_at_point_ = false;  // Of implicit_rhs.
+  bool product_set_up_ = false;      // Since that call.
+  bool product_tested_ = false;
   Vector explicit_;
   Vector implicit_;
   Vector sum_;
+  Domain domain_;
   Differences differences_;
-  AuditSchedule audits_;
+  AuditSchedule schedule_;
   double noise_ = kEpsilon;
   Owned<SUNMatrix> user_matrix_;  // The attached matrix holds the factors.
-  SparseMatrix pattern_;
   std::optional<ColouredJacobian> coloured_;
   SparseMatrix entries_;
   AssembledMatrix matrix_;
