@@ -25,6 +25,7 @@ class RaisedFlag {
 Integrator::Integrator(ProblemDefinition definition, double t0, N_Vector y0)
     : definition_(std::move(definition)),
       trajectory_(std::make_unique<Trajectory>(t0, y0, definition_, method_, work_)) {
+  definition_.constraints = stepping_.constraints.signs();
   forgetPast(t0);
   stepping_.accumulated = {t0};
 }

@@ -142,7 +142,16 @@ bool StepTaker::passesErrorTest(double t, const StepOutcome& outcome) {
 }
 
 bool StepTaker::keepsConstraints(Trajectory& trajectory, const StepOutcome& outcome) {
-  if (constraints.holdFor(trajectory.space(), outcome.y)) return true;
+  VectorSpace& space = trajectory.space();
+  if (constraints.holdFor(space, outcome.y)) return true;
+  // A violation is negligible only if it is small beside the step's move too. Otherwise ever
+  // shorter steps would creep along a constraint that the solution crosses.
+  constexpr double kLeastMove = 5;  // In tolerances.
+  const Vector weights = space.borrow();
+  space.linearSum(1, outcome.y, -1, trajectory.state(), weights);
+  const double move = std::clamp(space.norm(weights, trajectory.weights()), kEpsilon, kLeastMove);
+  space.scale(kLeastMove / move, trajectory.weights(), weights);
+  if (constraints.enforce(space, outcome.y, weights)) return true;
   ++counters.constraint_failures;
   const double length = std::abs(outcome.step);
   if (const char* reason = whyNoRetry(trajectory.time(), length, ++rejections_.constraint,

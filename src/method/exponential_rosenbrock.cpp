@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "method/data_error.hpp"
+#include "method/dense_output.hpp"
 #include "method/linearised_problem.hpp"
 #include "method/step_resolution.hpp"
 #include "method/sweep_solver.hpp"
@@ -46,7 +47,9 @@ class ExponentialRosenbrock final : public OneStepMethod {
   void start(double t, N_Vector y, N_Vector weights) override;
   double suggestFirstStep(double t_far) override;
   StepReport attempt(double t_end, bool estimate, N_Vector y_end, bool must_complete) override;
-  void statesAt(Span<const double> times, Span<const N_Vector> states) override;
+  void statesAt(Span<const double> times, Span<const N_Vector> states) override {
+    output_.statesAt(*stages_, goal_.engine_tolerance, times, states);
+  }
   N_Vector localError() const override { return stages_->localError(); }
   void derivative(double t, N_Vector y, N_Vector weights, N_Vector out) override {
     problem_.problem().derivative(t, y, weights, out);
@@ -64,6 +67,7 @@ class ExponentialRosenbrock final : public OneStepMethod {
   std::unique_ptr<StageSolver> stages_;
   DataError data_error_;
   StepResolution resolution_;
+  DenseOutput output_;
   SolvePoint start_;
   std::optional<double> linearised_at_;
   StepGoal goal_;
@@ -78,6 +82,7 @@ StepReport ExponentialRosenbrock::attempt(double t_end, bool estimate, N_Vector 
   }
   const double k = t_end - start_.t;
   goal_.estimate = goal_.can_cut = estimate;
+  output_.reset();
 
   // 1. Linearise at the start.
   lineariseTowards(t_end, k);
@@ -119,7 +124,8 @@ ExponentialRosenbrock::ExponentialRosenbrock(VectorSpace& space,
       problem_(space, definition, settings, counters),
       correction_(correctionFor(settings, problem_.problem())),
       data_error_(problem_),
-      resolution_(problem_) {
+      resolution_(problem_),
+      output_(problem_) {
   if (table_.sweeps && !correction_) {
     stages_ = std::make_unique<SweepSolver>(problem_);
   } else {
@@ -168,27 +174,6 @@ void ExponentialRosenbrock::chooseEngine() {
   const double change = std::min(std::abs(k) * problem_.slopeNorm(), state);
   const double digits = std::clamp(std::log10(change / goal_.engine_tolerance), 2.0, 14.0);
   problem_.chooseEngine({k, calls, digits}, goal_.can_cut);
-}
-
-void ExponentialRosenbrock::statesAt(Span<const double> times, Span<const N_Vector> states) {
-  Polynomial forcing(space_);
-  stages_->forcingOfSolution(forcing);
-  problem_.problem().resume();
-  problem_.insistOnAnswers();
-  std::array<PhiOutput, kMaxPhiOutputs> outputs{};
-  std::size_t count = 0;
-  for (std::size_t i = 0; i < times.size(); ++i) {
-    const double theta = std::min(problem_.interval().thetaOf(times[i]), 1.0);
-    if (theta > 0) {
-      outputs[count++] = {theta, goal_.engine_tolerance, states[i]};
-    } else {
-      space_.fill(0, states[i]);
-    }
-    if (count == outputs.size() || (count > 0 && i + 1 == times.size())) {
-      problem_.respond(forcing, {outputs.data(), std::exchange(count, 0)});
-    }
-  }
-  for (N_Vector state : states) space_.add(1, start_.y, state);
 }
 
 }  // namespace

@@ -4,11 +4,31 @@
 #include <cmath>
 
 namespace exprb {
+namespace {
+
+// Whether L is still the Jacobian at a stage, along a direction of this norm.
+bool jacobianHolds(LinearisedProblem& problem, const LastCorrection& at, N_Vector direction,
+                   double size) {
+  constexpr double kProbe = 10;        // In tolerances, and so far above the noise of f.
+  constexpr double kAgreement = 0.02;  // Strict, so that diffusion cannot cover for a switch.
+  VectorSpace& space = problem.space();
+  const Vector probe = space.borrow();
+  const Vector change = space.borrow();
+  const Vector other = space.borrow();
+  space.linearSum(1, at.x, kProbe / size, direction, probe);
+  if (!problem.remainderIfDefined(at.theta, probe, change)) return false;
+  problem.remainder(at.theta, at.x, other);
+  space.add(-1, other, change);
+  problem.problem().jacobian().apply(direction, other);
+  return problem.forcingNorm(change) < kAgreement * kProbe / size * problem.forcingNorm(other);
+}
+
+}  // namespace
 
 // Without damping the two sizes agree within a factor of 2. Half a tolerance is no error.
 bool mayHideError(double undamped, double change) { return undamped > 2 * change + 0.5; }
 
-double iterationError(const LinearisedProblem& problem, const LastCorrection& last,
+double iterationError(LinearisedProblem& problem, const LastCorrection& last,
                       double engine_tolerance) {
   // A change below this part of the engine's tolerance may be the engine's own error.
   constexpr double kUncertainChange = 0.1;
@@ -34,7 +54,18 @@ double iterationError(const LinearisedProblem& problem, const LastCorrection& la
   N_Vector error = rate;
   space.errorWeights(1, 1 / duration, rate, error);
   space.multiply(error, last.defect, error);
-  return problem.forcingNorm(error);
+  const double size = problem.forcingNorm(error);
+
+  // Noise in f does not contract either, but L damps it.
+  constexpr double kLeastThatLimitsStep = 0.05;
+  if (size < kLeastThatLimitsStep) return size;
+  const double change = problem.norm(last.change);
+  if (size < 2 * change) return size;
+  space.invert(problem.weights(), factor);
+  space.multiply(factor, problem.forcingWeights(), factor);
+  space.multiply(error, factor, error);
+  space.scale(std::copysign(1.0, problem.interval().length()), error, error);
+  return jacobianHolds(problem, last, error, size) ? change : size;
 }
 
 void requireConvergence(double iteration_error, double increment) {

@@ -19,6 +19,8 @@ constexpr double kStageDuration = 0.25;
 bool mayHideError(double undamped, double change);
 
 struct LastCorrection {
+  double theta;
+  N_Vector x;  // With the change.
   N_Vector added;
   N_Vector change;
   N_Vector defect;
@@ -33,7 +35,7 @@ struct LastCorrection {
 // rate of damping that the equation has just shown, which alone would give Newton's usual
 // |change| rho / (1 - rho). The factor 1 - rho allows for a rate that is still falling, as on the
 // flank of a smoothed switch. Without any damping the defect acts for the stage's duration.
-double iterationError(const LinearisedProblem& problem, const LastCorrection& last,
+double iterationError(LinearisedProblem& problem, const LastCorrection& last,
                       double engine_tolerance);
 
 // For a step that cannot be cut, and has no error test. Fails if the iteration leaves an error

@@ -70,6 +70,16 @@ void LinearisedProblem::remainder(double theta, N_Vector x, N_Vector out) {
   problem_->remainder(theta, processed, stage, data_, out);
 }
 
+bool LinearisedProblem::remainderIfDefined(double theta, N_Vector x, N_Vector out) {
+  try {
+    remainder(theta, x, out);
+    return true;
+  } catch (const Failure& failure) {
+    if (!failure.recoverable()) throw;
+    return false;
+  }
+}
+
 LinearisedProblem::TermSizes LinearisedProblem::undampedTerms(const Polynomial& forcing) const {
   TermSizes sizes{};
   for (std::size_t m = 0; m < forcing.size(); ++m) {

@@ -30,6 +30,8 @@ class LinearisedProblem {
   void expandData(const StepInterval& interval, const ExpansionRule& rule);
   // out = R(theta, x).
   void remainder(double theta, N_Vector x, N_Vector out);
+  // The same off the solution's path, where it is no fault of the step if f is not defined.
+  bool remainderIfDefined(double theta, N_Vector x, N_Vector out);
 
   // Weighted norms: of an increment, of y, and roughly of y'.
   double norm(N_Vector x) const { return space_.norm(x, weights()); }

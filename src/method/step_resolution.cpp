@@ -22,13 +22,15 @@ constexpr double kNewFeature = 10;
 // A step moves y at most this many times as far as the last, unless that hardly moved it at all.
 constexpr double kMostGrowthOfMove = 4;
 
-// The increments at 1/2 and 1 give the distance that y moves and the angle, in radians, by which
-// its path turns. A method of order 4 errs by about distance * angle^4, which grows like k^5.
-double growthThatResolves(double bend, double distance) {
-  if (!(bend > 1)) return kInfinity;
-  const double angle = 4 * bend / std::max(distance, bend);
-  const double growth =
-      kRungeKuttaSteps / std::pow(std::max(distance, bend) * std::pow(angle, 4), 0.2);
+// The data are resolved as a solution would be that moves by this many tolerances: to 3 digits.
+constexpr double kNominalLengthOfData = 1000;
+
+// A path turns by an angle of about 4 bend / length radians. A method of order 4 errs on it by
+// about length * angle^4, which grows like k^5.
+double growthThatResolves(const StepResolution::Path& path) {
+  if (!(path.bend > 1)) return kInfinity;
+  const double angle = 4 * path.bend / path.length();
+  const double growth = kRungeKuttaSteps / std::pow(path.length() * std::pow(angle, 4), 0.2);
   // Around an extremum the angle is 2 however short the step, so only a larger one may shorten it.
   constexpr double kAboveExtremum = 2.4;
   constexpr double kStrongestCut = 0.7;
@@ -53,24 +55,47 @@ void StepResolution::record(double step, double error, double max_growth) {
 }
 
 StepResolution::Finding StepResolution::inspect(StageSolver& stages, double error) {
-  VectorSpace& space = problem_.space();
   const Span<const Vector> x = stages.increments();
-  const Vector bend = space.borrow();
-  space.linearSum(1, x.back(), -2, x[x.size() / 2 - 1], bend);
-  const double distance = problem_.norm(x.back());
-  const double bend_size = problem_.norm(bend);
-  Finding finding{growthThatResolves(bend_size, distance)};
+  const Vector bend = problem_.space().borrow();
+  problem_.space().linearSum(1, x.back(), -2, x[x.size() / 2 - 1], bend);
+  Path path{problem_.norm(x.back()), problem_.norm(bend)};
+  Finding finding{growthThatResolves(path)};
+  if (!problem_.problem().hasRemainder()) return finding;
 
   const double spacing = std::max(kMoveBetweenSamples * problem_.stateNorm(), 1.0);
-  const double moves = std::max(distance, bend_size) / spacing;
   const auto segments = static_cast<double>(x.size());
-  if (!problem_.problem().hasRemainder()) return finding;
+  if (path.length() <= segments * spacing) {
+    // A stiff term may be holding y still, until the data turn and it lets go. So the step must
+    // resolve the data, however little they move y now.
+    const Path of_data = pathOfData();
+    if (of_data.length() > segments * spacing) {
+      path = of_data;
+      const double scale = kNominalLengthOfData / path.length();
+      finding.max_growth = std::min(finding.max_growth,
+                                    growthThatResolves({scale * path.distance, scale * path.bend}));
+    }
+  }
+  const double moves = path.length() / spacing;
   finding.max_growth = std::min(finding.max_growth, std::max(kMostGrowthOfMove, segments / moves));
   if (error < kExactForRemainder && moves > segments) {
     const double per_segment = std::ceil(std::min(moves, kMostRemainderSamples) / segments);
     finding.error = sampleRemainder(stages, static_cast<std::size_t>(per_segment));
   }
   return finding;
+}
+
+// How the change of the data would move y, if nothing damped it.
+StepResolution::Path StepResolution::pathOfData() const {
+  const Polynomial& q = problem_.data().stages;
+  if (q.size() <= 1) return {};
+  const Vector sum = problem_.space().borrow();
+  const double k = std::abs(problem_.interval().length());
+  problem_.space().scale(-1, q[0], sum);
+  q.addValue(1, 1, sum);
+  const double distance = k * problem_.forcingNorm(sum);
+  problem_.space().add(2, q[0], sum);
+  q.addValue(-2, 0.5, sum);
+  return {distance, k * problem_.forcingNorm(sum)};
 }
 
 // The samples lie on the polygon through the stages, which costs no call of the engine.
@@ -85,11 +110,12 @@ double StepResolution::sampleRemainder(StageSolver& stages, std::size_t per_segm
   const double harmless = std::max(kNewFeature * stages.largestRemainder(), 1 / duration);
   for (std::size_t j = 0; j < x.size(); ++j) {
     const auto start = static_cast<double>(j);
-    for (std::size_t i = 1; i < per_segment; ++i) {
+    for (std::size_t i = 1; i <= per_segment; ++i) {
       const double along = static_cast<double>(i) / static_cast<double>(per_segment);
       space.linearSum(along, x[j], j > 0 ? 1 - along : 0, x[j > 0 ? j - 1 : j], point);
-      problem_.remainder((start + along) / segments, point, remainder);
-      if (problem_.forcingNorm(remainder) <= harmless) continue;
+      if (problem_.remainderIfDefined((start + along) / segments, point, remainder) &&
+          problem_.forcingNorm(remainder) <= harmless)
+        continue;
       const double size = sampleSolution(stages, start / segments, (start + 1) / segments);
       if (size > harmless) return size * duration;
       break;
@@ -101,13 +127,13 @@ double StepResolution::sampleRemainder(StageSolver& stages, std::size_t per_segm
 // A polygon can cut a corner that the solution goes round, so the solution has the last word.
 // Returns the largest remainder.
 double StepResolution::sampleSolution(StageSolver& stages, double from, double to) {
-  constexpr std::size_t kSamples = 11;
+  constexpr std::size_t kSamples = 12;
   constexpr double kTolerance = 0.01;  // Keeps a sample on the solution's side of a switch.
   VectorSpace& space = problem_.space();
   std::array<Vector, kSamples> x;
   std::array<PhiOutput, kSamples> outputs{};
   for (std::size_t i = 0; i < kSamples; ++i) {
-    const double theta = from + (to - from) * static_cast<double>(i + 1) / (kSamples + 1);
+    const double theta = from + (to - from) * static_cast<double>(i + 1) / kSamples;
     outputs[i] = {theta, kTolerance, x[i] = space.borrow()};
   }
   Polynomial forcing(space);

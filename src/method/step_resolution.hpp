@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "method/linearised_problem.hpp"
 #include "method/stage_solver.hpp"
 
@@ -29,7 +31,15 @@ class StepResolution {
   // To be told of every attempt.
   void record(double step, double error, double max_growth);
 
+  // The norms of x(1) and of x(1) - 2 x(1/2).
+  struct Path {
+    double length() const { return std::max(distance, bend); }
+    double distance = 0;
+    double bend = 0;
+  };
+
  private:
+  Path pathOfData() const;
   double sampleRemainder(StageSolver& stages, std::size_t per_segment);
   double sampleSolution(StageSolver& stages, double from, double to);
 

@@ -147,12 +147,7 @@ bool SweepSolver::probeForStiffRemainder() {
     const double factor = kProbe * size / problem_.norm(image);
     if (!std::isnormal(factor)) return false;
     space_.linearSum(1, x_[kEnd], factor, image, probe);
-    try {
-      problem_.remainder(1, probe, image);
-    } catch (const Failure& failure) {
-      if (!failure.recoverable()) throw;
-      return false;  // The probe has left f's domain, which is no fault of the step.
-    }
+    if (!problem_.remainderIfDefined(1, probe, image)) return false;
     space_.add(-1, at_x, image);
   }
   const double rate = problem_.forcingNorm(image) / (kProbe * size);
@@ -226,8 +221,9 @@ double SweepSolver::measureIterationError() {
     Vector defect = space_.borrow();
     problem_.remainder(kTheta[j], x_[j], defect);
     space_.add(-1, fit_[j], defect);
-    error = std::max(
-        error, iterationError(problem_, {defect_[j], change_[j], defect}, goal_.engine_tolerance));
+    error =
+        std::max(error, iterationError(problem_, {kTheta[j], x_[j], defect_[j], change_[j], defect},
+                                       goal_.engine_tolerance));
     defect_[j] = std::move(defect);
   }
   return error;

@@ -49,12 +49,16 @@ ErrorEstimate TableSolver::solve(const StepGoal& goal) {
   if (!hasEstimate(goal)) return {};
 
   const double change = problem_.norm(sums_[StepPlan::kEstimate]);
+  // The update's fit also holds the last boundary terms of a correction order.
+  const bool fit_is_remainder = !correction_ || !problem_.problem().hasBoundaryTerms();
   double iteration_error = 0;
   if (change <= 1 || !goal.can_cut) {
     iteration_error = std::max(
         iterationErrorAt(0.5, sums_[StepPlan::kUpdateAtHalf], sums_[StepPlan::kEstimateAtHalf]),
         iterationErrorAt(1, sums_[StepPlan::kUpdate], sums_[StepPlan::kEstimate]));
   }
+  if (change <= 1 && goal.can_cut && fit_is_remainder)
+    iteration_error = std::max(iteration_error, errorAfterLastStage());
   if (!goal.can_cut && checks_fixed_steps_ && iteration_error > change) {
     requireConvergence(iteration_error, problem_.norm(sums_[StepPlan::kUpdate]));
   }
@@ -64,6 +68,23 @@ ErrorEstimate TableSolver::solve(const StepGoal& goal) {
       table_.hasExactRowSums() ? problem_.norm(sums_[StepPlan::kEstimateAtHalf]) : 0;
   const double error = std::max({change, at_half, iteration_error});
   return {error, std::min(table_.order, table_.embedded_order)};
+}
+
+// A switch between the last stage and the end of the step shows in no stage. The remainder there
+// then differs from its fit by far more than the two solutions' forcings differ from each other.
+double TableSolver::errorAfterLastStage() {
+  constexpr double kFarMore = 4;
+  const double rest = 1 - *std::max_element(table_.c.begin(), table_.c.end());
+  if (rest <= 0 || !problem_.problem().hasRemainder()) return 0;
+  const Vector defect = space_.borrow();
+  const Vector added = space_.borrow();
+  problem_.remainder(1, sums_[StepPlan::kUpdate], defect);
+  fit_.addValue(-1, 1, defect);
+  space_.fill(0, added);
+  difference_.addValue(1, 1, added);
+  const double size = requireFiniteRhs(problem_.forcingNorm(defect));
+  if (size <= kFarMore * problem_.forcingNorm(added)) return 0;
+  return rest * std::abs(problem_.interval().length()) * size;
 }
 
 // The step from the embedded solution to the update is the table's last iteration.
@@ -81,7 +102,7 @@ double TableSolver::iterationErrorAt(double theta, N_Vector x, N_Vector change) 
   problem_.remainder(theta, embedded, earlier);
   problem_.remainder(theta, x, defect);
   space_.add(-1, earlier, defect);
-  return iterationError(problem_, {added, change, defect}, goal_.engine_tolerance);
+  return iterationError(problem_, {theta, x, added, change, defect}, goal_.engine_tolerance);
 }
 
 void TableSolver::runStages() {

@@ -38,6 +38,7 @@ class TableSolver final : public StageSolver {
   void addCurvatureTerm(Span<const PhiOutput> first_outputs);
   void run(const StepPlan::Call& call, const Polynomial& forcing);
   void distribute(Vector response, const std::vector<StepPlan::Destination>& destinations);
+  double errorAfterLastStage();
   double iterationErrorAt(double theta, N_Vector x, N_Vector change);
 
   LinearisedProblem& problem_;

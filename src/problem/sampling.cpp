@@ -9,11 +9,6 @@ namespace {
 
 constexpr std::size_t kHighestDegree = kMaxForcingTerms - 2;
 
-double lobattoPoint(double index, std::size_t degree) {
-  const double sine = std::sin(M_PI / 2 * index / static_cast<double>(degree));
-  return sine * sine;
-}
-
 // Bjorck and Pereyra's algorithm: divided differences, then Newton's form multiplied out. Its
 // rounding errors are those of slightly different samples, unlike an inverse Vandermonde matrix's.
 void valuesToCoefficients(VectorSpace& space, const double* nodes, Polynomial& values) {
@@ -70,6 +65,11 @@ void addErrorAtEvenSamples(VectorSpace& space, const StepInterval& interval, N_V
 double firstCheckPoint(std::size_t degree) { return lobattoPoint(degree > 3 ? 1.45 : 0.6, degree); }
 
 }  // namespace
+
+double lobattoPoint(double index, std::size_t degree) {
+  const double sine = std::sin(M_PI / 2 * index / static_cast<double>(degree));
+  return sine * sine;
+}
 
 std::size_t degreeForTaylor(std::size_t highest, int order) {
   return std::min(kHighestDegree, std::max(highest + 2, static_cast<std::size_t>(order) + 1));

@@ -12,6 +12,9 @@ constexpr double kWeightOfDifference = 4;
 
 using TimeSampler = FunctionRef<void(double t, N_Vector out)>;
 
+// The Chebyshev-Lobatto points on [0, 1] have the indices 0 to degree.
+double lobattoPoint(double index, std::size_t degree);
+
 // The degree whose interpolant gives a function's Taylor coefficients up to the given one as well
 // as a method of this order needs them.
 std::size_t degreeForTaylor(std::size_t highest, int order);

@@ -15,7 +15,8 @@ IbvpProblem::IbvpProblem(VectorSpace& space, const ProblemDefinition& definition
                          WorkCounters& counters)
     : space_(space),
       definition_(definition),
-      reaction_(space, ibvpOf(definition).reaction, definition.user_data, counters),
+      reaction_(space, ibvpOf(definition).reaction, definition.user_data, counters,
+                definition.constraints),
       jacobian_(space, ibvpOf(definition), definition.user_data, reaction_, counters),
       source_(space, ibvpOf(definition).source, definition.user_data, "the source h",
               counters.source_evals, &definition.add_outer_forcing),
