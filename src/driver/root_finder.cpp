@@ -13,6 +13,12 @@ namespace {
 // Bounds the work on a function with kinks or jumps, which never looks smooth.
 constexpr double kMaxWindowsInStep = 256;
 constexpr double kWindowGrowth = 4;
+// A window takes the rest of the search if it would cover this part of it.
+constexpr double kNearlyAll = 0.9;
+// Where in a window a function that starts from zero shows its sign.
+constexpr double kJustAfterStart = 1e-4;
+// The Illinois method can creep at a multiple root, so it bisects once in this many iterations.
+constexpr int kIterationsPerBisection = 8;
 
 // Where a window is sampled. At even spacing a fast oscillation could pass for a slow one.
 constexpr std::array kFractions = {0.1037, 0.2429, 0.3613, 0.5131, 0.6229, 0.7687, 0.8923, 1.0};
@@ -66,12 +72,13 @@ bool RootFinder::mayHideRoots() const {
   for (std::size_t j = 0; j + 1 < kSamples; ++j) {
     const Point& before = j == 0 ? low_ : samples_[j - 1];
     const double from = j == 0 ? 0 : kFractions[j - 1];
-    const double share = (kFractions[j] - from) / (kFractions[j + 1] - from);
+    const double fraction = (kFractions[j] - from) / (kFractions[j + 1] - from);
     for (std::size_t i = 0; i < count(); ++i) {
       const double a = before.g[i];
       const double b = samples_[j].g[i];
       const double c = samples_[j + 1].g[i];
-      const double bend = 2 * std::abs(a + share * (c - a) - b);
+      const double bend = 2 * std::abs(a + fraction * (c - a) - b);
+      // A parabola turns between a and c if bend > |c - a| / 2. The factor leaves a margin.
       const bool may_turn = bend > std::abs(c - a) / 3;
       if (may_turn && bend > std::min({std::abs(a), std::abs(b), std::abs(c)})) return true;
     }
@@ -97,13 +104,14 @@ double RootFinder::secantFraction(const Point& high, double low_weight) const {
   for (std::size_t i = 0; i < count(); ++i) {
     if (!crosses(low_, high, i)) continue;
     const double low = low_weight * low_.g[i];
-    fraction = std::min(fraction, low / (low - high.g[i]));
+    const bool has_chord = std::isfinite(low - high.g[i]);
+    fraction = std::min(fraction, has_chord ? low / (low - high.g[i]) : 0.5);
   }
   return fraction;
 }
 
-// The Illinois method, with a bisection now and then to bound the work. The root is the far end of
-// the last bracket, where the sign has already changed.
+// The Illinois method. The root is the far end of the last bracket, where the sign has already
+// changed.
 double RootFinder::locate(Trajectory& trajectory, Point& high) {
   const double step = trajectory.time() - trajectory.startTime();
   double low_weight = 1;
@@ -112,7 +120,8 @@ double RootFinder::locate(Trajectory& trajectory, Point& high) {
     const double width = high.t - low_.t;
     const double margin = timeRounding(high.t, step) / std::abs(width);
     if (!(margin < 0.5)) break;
-    const double guess = iteration % 8 == 0 ? 0.5 : secantFraction(high, low_weight);
+    const double guess =
+        iteration % kIterationsPerBisection == 0 ? 0.5 : secantFraction(high, low_weight);
     evaluate(trajectory, low_.t + width * std::clamp(guess, margin, 1 - margin), middle_);
     const int side = crosses(low_, middle_) ? -1 : 1;
     std::swap(side < 0 ? high : low_, middle_);
@@ -122,6 +131,9 @@ double RootFinder::locate(Trajectory& trajectory, Point& high) {
   for (std::size_t i = 0; i < count(); ++i) {
     const int direction = low_.g[i] < 0 ? 1 : -1;
     found_[i] = crosses(low_, high, i) ? direction : 0;
+    if (found_[i] != 0 && (std::isinf(low_.g[i]) || std::isinf(high.g[i]))) {
+      fail(ARK_RTFUNC_FAIL, "root function %zu changes sign through a value that is not finite", i);
+    }
   }
   std::swap(low_, high);
   at_origin_ = at_root_ = true;
@@ -133,7 +145,7 @@ std::optional<double> RootFinder::leaveZero(Trajectory& trajectory, double end) 
   at_origin_ = false;
   if (std::find(low_.g.begin(), low_.g.end(), 0.0) == low_.g.end()) return std::nullopt;
   Point& probe = samples_.front();
-  evaluate(trajectory, low_.t + 1e-4 * (end - low_.t), probe);
+  evaluate(trajectory, low_.t + kJustAfterStart * (end - low_.t), probe);
   if (crosses(low_, probe)) return locate(trajectory, probe);
   std::swap(low_, probe);
   return std::nullopt;
@@ -154,12 +166,13 @@ std::optional<double> RootFinder::search(Trajectory& trajectory, double from, do
   at_root_ = false;
   const double step = trajectory.time() - trajectory.startTime();
   const double direction = step < 0 ? -1 : 1;
-  const double narrowest = std::max(std::abs(step) / kMaxWindowsInStep, 8 * shortestStep(to));
+  const double narrowest =
+      std::max(std::abs(step) / kMaxWindowsInStep, kSamples * shortestStep(to));
 
   while (step != 0 && (to - low_.t) * direction > 0) {
     const double rest = (to - low_.t) * direction;
     const double width = std::min(std::max(window_, narrowest), rest);
-    const double end = width > 0.9 * rest ? to : low_.t + direction * width;
+    const double end = width > kNearlyAll * rest ? to : low_.t + direction * width;
     if (at_origin_) {
       if (const auto root = leaveZero(trajectory, end)) return root;
     }

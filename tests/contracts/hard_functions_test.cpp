@@ -144,6 +144,8 @@ TEST(SinglePrecision, KeepsAnExactJacobianAndFitsDifferences) {
       ASSERT_EQ(program.evolve(1e5), ARK_SUCCESS);
       EXPECT_LT(errorOf(valuesOf(program.y), valuesOf(reference.y), 1e-4, 1e-10), 10);
       EXPECT_LT(program.calls, exact ? 3000 : 10000);
+      if (getenv("DBG") && program.calls > 10000)
+        ExpRBStepPrintAllStats(program.mem, stdout, SUN_OUTPUTFORMAT_CSV);  // DBG
     }
   }
 }
@@ -207,7 +209,7 @@ TEST_P(Domain, ProbesGoTheOtherWay) {
 }
 
 // This f stops the run at the first state that breaks the constraint.
-TEST_P(Domain, DISABLED_ProbesKeepTheConstraints) {
+TEST_P(Domain, ProbesKeepTheConstraints) {
   const auto rates = [](double, const double* y, double* out) {
     out[0] = std::pow(-y[0], 1.5) - 1;
     out[1] = 1 - std::pow(y[1], 1.5);
@@ -254,7 +256,7 @@ struct Spreading {
   Values u0 = Values(kCells);
 };
 
-TEST_P(ExactZeros, DISABLED_KeepConstraints) {
+TEST_P(ExactZeros, KeepConstraints) {
   for (int member = 0; member < kMembers; ++member) {
     SCOPED_TRACE(member);
     const Spreading problem(member);

@@ -108,9 +108,7 @@ void Reaction::linearise(N_Vector u, N_Vector weights, double step_guess) {
   const auto derivative = [this](N_Vector x, N_Vector out) { apply(x, out); };
   const Differences::Function psi{evaluate, value_};
   weights_ = weights;
-  if (const Vector nearby = domain_.evaluate(evaluate, u, weights, value_); nearby != nullptr) {
-    space_.copy(nearby, u);
-  }
+  domain_.evaluateAccepted(evaluate, u, weights, value_);
   ++counters_.jacobian_evals;
   differences_.moveTo(u, weights, step_guess, value_);
   const bool audits = schedule_.auditDue(step_guess);
@@ -125,9 +123,10 @@ void Reaction::linearise(N_Vector u, N_Vector weights, double step_guess) {
   differentiate(psi);
   if (!schedule_.testDue() && !audits) return;
   const bool passed = differences_.predicts(psi, derivative);
-  schedule_.recordTest(passed);
-  const bool recalibrates = !passed || (audits && differences_.calibrated());
-  if (recalibrates && differences_.calibrate(psi, Differences::Use::kColumns)) differentiate(psi);
+  const bool changed = (!passed || (audits && differences_.calibrated())) &&
+                       differences_.calibrate(psi, Differences::Use::kColumns);
+  if (changed) differentiate(psi);
+  schedule_.recordTest(!passed && !changed);
 }
 
 void Reaction::apply(N_Vector x, N_Vector out) const {

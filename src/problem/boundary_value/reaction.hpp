@@ -22,7 +22,7 @@ class Reaction {
   // out = Psi''(u)(v, v).
   void secondDerivative(N_Vector u, N_Vector v, N_Vector out) const;
 
-  // Entries of u become zero where Domain::evaluate demands it.
+  // u moves into the domain if Domain::evaluate demands it.
   void linearise(N_Vector u, N_Vector weights, double step_guess);
   N_Vector value() const { return value_; }
   // Null for blocks.

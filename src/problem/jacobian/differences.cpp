@@ -1,8 +1,8 @@
 #include "problem/jacobian/differences.hpp"
 
 #include <algorithm>
+#include <array>
 #include <limits>
-#include <random>
 #include <utility>
 
 #include "problem/jacobian/slope_test.hpp"
@@ -20,6 +20,10 @@ constexpr double kColumnIncrement = 1e-6;
 // Beyond these norms of y, about 1 / rtol, first order would show in the solution.
 constexpr double kFirstOrderProductsUpTo = 1e6;
 constexpr double kFirstOrderColumnsUpTo = 2e7;
+
+// Tests take an increment this many times as long. It then crosses the stairs of a function that
+// rounds the increment away, and any kink that a column or product may cross in its own direction.
+constexpr double kMargin = 16;
 
 // A relative error of the Jacobian that the sweeps of a step remove at no cost.
 constexpr double kHarmlessError = 1e-3;
@@ -137,7 +141,7 @@ bool Differences::along(const Function& f, N_Vector increment, N_Vector out) {
   return true;
 }
 
-bool Differences::centralProducts() { return relativeIncrement(Use::kProducts) > kSqrtEpsilon; }
+bool Differences::centralProducts() { return fitted_ || scale() > kFirstOrderProductsUpTo; }
 
 double Differences::noise() {
   if (fitted_) return std::max(fitted_->error, kEpsilon / fitted_->relative);
@@ -164,9 +168,9 @@ bool Differences::oneSidedProduct(const Function& f, double distance, N_Vector v
   const Vector shift = space_.borrow();
   const Vector base = space_.borrow();
   for (int tried = 0; tried < kSides; ++tried, side_ = (side_ + 1) % kSides) {
-    // The margin keeps the sum below from changing sign through the rounding of u.
-    constexpr double kMargin = 1.5;
-    space_.scale(kMargin * distance, v, shift);
+    // The excess keeps the sum below from changing sign through the rounding of u.
+    constexpr double kExcess = 1.5;
+    space_.scale(kExcess * distance, v, shift);
     orient(side_, shift);
     if (!change(f, 1, shift, base)) continue;
     space_.add(distance, v, shift);
@@ -194,9 +198,10 @@ Vector Differences::roughDirection(double factor) {
   scales(factor, v);
   if (!space_.onHost() && !space_.addressable()) return v;
   double* entries = VectorSpace::data(v);
-  std::minstd_rand random;  // NOLINT(cert-msc*): runs must repeat.
   for (std::size_t i = 0; i < space_.arrayLength(); ++i) {
-    entries[i] *= 0.5 + static_cast<double>(random()) / std::minstd_rand::modulus;
+    // Multiples of the golden ratio keep any two entries that are near each other far apart.
+    constexpr std::uint32_t kGolden = 0x9E3779B9;
+    entries[i] *= 0.25 + std::ldexp(1.5, -32) * (phase_ += kGolden);
   }
   return v;
 }
@@ -217,10 +222,10 @@ Vector Differences::rowWeights(N_Vector v, N_Vector image) {
 }
 
 bool Differences::predicts(const Function& f, StateFunction derivative) {
-  // Long enough to cross the stairs of a function that rounds the increment away.
-  constexpr double kLonger = 16;
+  // An increment that is fitted to noise already crosses the stairs of f.
+  const double longer = fitted_ && fitted_->relative > kCbrtEpsilon ? 2 : kMargin;
   const Vector v = roughDirection(
-      std::min(kLonger * relativeIncrement(Use::kColumns), SlopeTest::kLongestIncrement));
+      std::min(longer * relativeIncrement(Use::kColumns), SlopeTest::kLongestIncrement));
   const Vector actual = space_.borrow();
   const Vector error = space_.borrow();
   if (!changeInside(f, v, actual)) return true;
@@ -231,24 +236,45 @@ bool Differences::predicts(const Function& f, StateFunction derivative) {
 }
 
 bool Differences::productsAreLinear(const Function& f) {
-  constexpr double kShorter = 2.7;  // No power of two, which would repeat rounding errors.
+  constexpr double kLonger = 2.7;  // No power of two, which would repeat rounding errors.
   const Vector v = roughDirection(1);
   const Vector image = space_.borrow();
   const Vector error = space_.borrow();
+  const Vector opposite = space_.borrow();
   const double size = space_.norm(v, weights_);
   product(f, v, size, image);
-  product(f, v, kShorter * size, error);
-  space_.add(-1, image, error);
+  space_.scale(-1, v, opposite);
+  product(f, opposite, size / kLonger, error);
+  space_.add(1, image, error);
   return space_.norm(error, rowWeights(v, image)) <= standardIncrement(Use::kProducts).error;
+}
+
+// Whether the second differences a few increments away from y come near this error. Noise is
+// everywhere, while a steep ramp at y looks like noise only there.
+bool Differences::isRoughBeside(const Function& f, N_Vector increment, N_Vector rows,
+                                double error) {
+  constexpr int kFirst = 5;  // Beyond the last, longer increment.
+  constexpr int kLast = 10;
+  constexpr double kLeastPart = 0.05;
+  std::array<Vector, 3> values = {space_.borrow(), space_.borrow(), space_.borrow()};
+  for (int k = kFirst; k <= kLast; ++k) {
+    std::rotate(values.begin(), values.begin() + 1, values.end());
+    if (!change(f, k, increment, values[2])) return false;
+    if (k < kFirst + 2) continue;
+    space_.add(-2, values[1], values[0]);
+    space_.add(1, values[2], values[0]);
+    if (space_.norm(values[0], rows) > kLeastPart * error) return true;
+  }
+  return false;
 }
 
 // The error of a central quotient shows in its distance from that of the last, longer increment,
 // and at a kink in the spread of the forward and backward ones. As the increment shrinks, curvature
-// and kinks make that error fall or stay. Only noise makes it rise.
+// and kinks make that error fall or stay, and noise makes it rise.
 std::optional<Differences::Increment> Differences::bestIncrement(const Function& f,
                                                                  Increment standard) {
   constexpr double kRatio = 4;
-  constexpr double kShortest = 1e-11;  // Rounding alone then makes an error of 2e-5.
+  constexpr double kShortest = 1e-10;  // After the margin, rounding alone makes an error of 4e-5.
   constexpr double kUseful = 0.1;      // A larger error says that f is not resolved at all.
   const Vector v = roughDirection(1);
   const Vector moved = space_.borrow();
@@ -257,41 +283,51 @@ std::optional<Differences::Increment> Differences::bestIncrement(const Function&
   const Vector last = space_.borrow();
   int last_side = kSides;
   Increment best{standard.relative, kInfinity};
-  double standard_error = kInfinity;
+  bool may_be_noise = true;
+  bool is_standard = true;  // Whether no kink has shown near the standard increment.
   for (double h = SlopeTest::kLongestIncrement; h > kShortest; h /= kRatio) {
     space_.scale(h, v, moved);
     if (!changeInside(f, moved, central)) continue;
     const Vector rows = rowWeights(moved, central);
     const bool follows = std::exchange(last_side, side_) == side_;
+    double spread_size = kInfinity;
     double error = follows ? 0 : kInfinity;
     if (change(f, -1, moved, spread)) {
       space_.add(1, central, spread);
       space_.add(-0.5, spread, central);
-      const double size = space_.norm(spread, rows);
-      if (size > kHarmlessError || !follows) error = size;
+      spread_size = space_.norm(spread, rows);
+      if (spread_size > kHarmlessError || !follows) error = spread_size;
     }
     if (follows) {
       space_.linearSum(1, central, -1 / kRatio, last, spread);
       error += space_.norm(spread, rows) / 2;
     }
     space_.copy(central, last);
+    if (spread_size == kInfinity) spread_size = error;
 
     const bool rises = error > 2 * best.error && error > kUseful * standard.error;
-    if (rises && best.error < kUseful && best.relative > standard.relative) return best;
-    if (h <= standard.relative && standard_error == kInfinity) {
-      if (error <= standard.error) return std::nullopt;
-      standard_error = error;
+    if (rises && may_be_noise && best.error < kUseful && best.relative > standard.relative) {
+      if (isRoughBeside(f, moved, rows, error)) return best;
+      may_be_noise = false;
     }
     if (error < best.error) best = {h, error};
-    if (h <= standard.relative && error <= kHarmlessError) break;
+    // Beside a kink, the increment keeps the same distance from it as the standard one must.
+    if (h <= kMargin * standard.relative && spread_size <= kHarmlessError) {
+      if (is_standard && error <= standard.error) return std::nullopt;
+      if (!is_standard) return Increment{h / kMargin, kEpsilon * kMargin / h};
+    }
+    is_standard = is_standard && (h > kMargin * standard.relative || spread_size <= kHarmlessError);
   }
-  if (best.error < kUseful * standard_error) return best;
   return std::nullopt;
 }
 
 bool Differences::calibrate(const Function& f, Use use) {
   const double before = relativeIncrement(use);
   fitted_ = bestIncrement(f, standardIncrement(use));
+  // Central quotients are linear in v even on a kink, where they give the mean of both slopes.
+  if (use == Use::kProducts && !centralProducts() && !productsAreLinear(f)) {
+    fitted_ = {kMargin * kSqrtEpsilon, kSqrtEpsilon};
+  }
   return relativeIncrement(use) != before;
 }
 
@@ -370,8 +406,8 @@ void AuditSchedule::postponeAudit() {
   audited_step_ = kInfinity;
 }
 
-void AuditSchedule::recordTest(bool passed) {
-  pause_ = passed ? 0 : std::min<long>(2 * pause_ + 1, kStepsBetween);
+void AuditSchedule::recordTest(bool in_vain) {
+  pause_ = in_vain ? std::min<long>(2 * pause_ + 1, kStepsBetween) : 0;
   steps_to_test_ = pause_;
 }
 

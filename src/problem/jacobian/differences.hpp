@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cmath>
+#include <cstdint>
 #include <optional>
 
 #include "problem/jacobian/domain.hpp"
@@ -71,6 +72,7 @@ class Differences {
   void scales(double factor, N_Vector out);
   Vector roughDirection(double factor);
   Vector rowWeights(N_Vector v, N_Vector image);
+  bool isRoughBeside(const Function& f, N_Vector increment, N_Vector rows, double error);
   std::optional<Increment> bestIncrement(const Function& f, Increment standard);
   bool refutesAtAllScales(const Function& f, N_Vector v, N_Vector claim);
 
@@ -91,6 +93,7 @@ class Differences {
   int side_ = kUp;                   // The rule that last stayed inside the domain.
   bool near_edge_ = false;           // Whether f has refused a state beside y.
   bool raised_ = false;
+  std::uint32_t phase_ = 0;  // Gives each rough direction other entries.
 };
 
 // When to compare a Jacobian with f again. Comparisons that change nothing become rarer.
@@ -101,9 +104,9 @@ class AuditSchedule {
   // After an audit that found a Jacobian wrong. The next one gives it another try.
   void postponeAudit();
 
-  // For the test of differences: in every step, unless it keeps failing.
+  // For the test of differences: in every step, unless it keeps failing without a remedy.
   bool testDue() { return --steps_to_test_ < 0; }
-  void recordTest(bool passed);
+  void recordTest(bool in_vain);
 
  private:
   static constexpr int kStepsBetween = 20;

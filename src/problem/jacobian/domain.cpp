@@ -3,6 +3,12 @@
 #include <cmath>
 
 namespace exprb {
+namespace {
+
+// Of the tolerance: above the errors of the engines, and small beside that of a step.
+constexpr double kLeastShrinkage = 1.0 / 16;
+
+}  // namespace
 
 N_Vector Domain::constraints() const {
   return constraints_ != nullptr ? constraints_->get() : nullptr;
@@ -61,7 +67,30 @@ Vector Domain::withZeros(N_Vector y, N_Vector weights, double sign) const {
   return part;
 }
 
-Vector Domain::evaluate(StateFunction f, N_Vector y, N_Vector weights, N_Vector out) const {
+// y with each entry closer to zero by this part of its tolerance, and none of them past it.
+Vector Domain::shrunk(N_Vector y, N_Vector weights, double part) const {
+  Vector result = space_.borrow();
+  // The factor is 1 - part / (|y w| + part).
+  space_.multiply(y, weights, result);
+  space_.errorWeights(1, part, result, result);
+  space_.multiply(y, result, result);
+  space_.linearSum(1, y, -part, result, result);
+  return result;
+}
+
+void Domain::evaluate(StateFunction f, N_Vector y, N_Vector weights, N_Vector out) const {
+  evaluateNear(f, y, weights, kLeastShrinkage, out);
+}
+
+// No shorter step can mend an accepted state, so it may move by its whole tolerance.
+void Domain::evaluateAccepted(StateFunction f, N_Vector y, N_Vector weights, N_Vector out) const {
+  const Vector nearby = evaluateNear(f, y, weights, 1, out);
+  if (nearby != nullptr) space_.copy(nearby, y);
+}
+
+// Returns the state that f has taken, or null for y.
+Vector Domain::evaluateNear(StateFunction f, N_Vector y, N_Vector weights, double most_shrinkage,
+                            N_Vector out) const {
   Vector nearby = withinConstraints(y, weights);
   if (nearby != nullptr) y = nearby;
   try {
@@ -73,6 +102,10 @@ Vector Domain::evaluate(StateFunction f, N_Vector y, N_Vector weights, N_Vector 
     for (const double sign : {-1.0, 1.0, 0.0}) {
       Vector cleared = withZeros(y, weights, sign);
       if (cleared != nullptr && tryAt(f, cleared, weights, out)) return cleared;
+    }
+    for (double part = kLeastShrinkage; part <= most_shrinkage; part *= 4) {
+      Vector smaller = shrunk(y, weights, part);
+      if (tryAt(f, smaller, weights, out)) return smaller;
     }
     throw;
   }

@@ -21,10 +21,11 @@ class Domain {
   // reduction.
   bool tryAt(StateFunction f, N_Vector y, N_Vector weights, N_Vector out) const;
 
-  // out = f(y) for a computed y. Where the solution is exactly zero, y has errors of either sign.
-  // If f cannot take them, entries below their tolerance are set to zero, and that state is
-  // returned. Otherwise the result is null.
-  Vector evaluate(StateFunction f, N_Vector y, N_Vector weights, N_Vector out) const;
+  // out = f(y) for a computed y. Where the solution rests on a bound, such as zero, y has errors
+  // of either sign. If f cannot take them, it gets a state inside, within the tolerance of y.
+  void evaluate(StateFunction f, N_Vector y, N_Vector weights, N_Vector out) const;
+  // The same at the start of a step, where y becomes that state.
+  void evaluateAccepted(StateFunction f, N_Vector y, N_Vector weights, N_Vector out) const;
 
   bool keepsConstraints(N_Vector y) const;
   // Reverses the entries of increment with which y + 2 increment would break the constraints.
@@ -33,6 +34,9 @@ class Domain {
  private:
   N_Vector constraints() const;
   Vector withinConstraints(N_Vector y, N_Vector weights) const;
+  Vector shrunk(N_Vector y, N_Vector weights, double part) const;
+  Vector evaluateNear(StateFunction f, N_Vector y, N_Vector weights, double most_shrinkage,
+                      N_Vector out) const;
   Vector withZeros(N_Vector y, N_Vector weights, double sign) const;
 
   VectorSpace& space_;

@@ -84,8 +84,7 @@ void OdeJacobian::moveTo(SolvePoint& at) {
     }
     if (sum_ != nullptr) space_.linearSum(1, explicit_, 1, implicit_, sum_);
   };
-  const Vector nearby = domain_.evaluate(parts, at.y, at.weights, value());
-  if (nearby != nullptr) space_.copy(nearby, at.y);
+  domain_.evaluateAccepted(parts, at.y, at.weights, value());
   last_call_at_point_ = true;
 }
 
@@ -148,10 +147,10 @@ void OdeJacobian::testDifferences(bool recalibrate) {
   const auto differenced = source_ == Source::kUser ? Differences::Function{part, explicit_}
                                                     : Differences::Function{whole, value()};
   if (productsCallRhs()) passed = passed && differences_.productsAreLinear(differenced);
-  schedule_.recordTest(passed);
-  if (passed && !recalibrate) return;
   const auto use = productsCallRhs() ? Differences::Use::kProducts : Differences::Use::kColumns;
-  if (differences_.calibrate(differenced, use) && coloursMatrix()) fillMatrix();
+  const bool changed = (!passed || recalibrate) && differences_.calibrate(differenced, use);
+  if (changed && coloursMatrix()) fillMatrix();
+  schedule_.recordTest(!passed && !changed && !productsCallRhs());
 }
 
 // Takes the next best Jacobian. False if none would be better.

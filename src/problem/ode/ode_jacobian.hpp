@@ -19,8 +19,8 @@ class OdeJacobian final : public LinearOperator {
  public:
   OdeJacobian(VectorSpace& space, const ProblemDefinition& definition, WorkCounters& counters);
 
-  // Evaluates both parts at the point and keeps them; at.f becomes the implicit one. Entries of
-  // at.y become zero where Domain::evaluate demands it.
+  // Evaluates both parts at the point and keeps them; at.f becomes the implicit one. at.y moves
+  // into the domain if Domain::evaluate demands it.
   void moveTo(SolvePoint& at);
   // Their sum.
   N_Vector value() const {
