@@ -6,6 +6,9 @@
 namespace exprb {
 namespace {
 
+// A smaller error lets the next step grow by half at least, and needs no closer look.
+constexpr double kLeastThatLimitsStep = 0.05;
+
 // Whether L is still the Jacobian at a stage, along a direction of this norm.
 bool jacobianHolds(LinearisedProblem& problem, const LastCorrection& at, N_Vector direction,
                    double size) {
@@ -35,7 +38,7 @@ double iterationError(LinearisedProblem& problem, const LastCorrection& last,
   constexpr double kTiny = 1e-150;  // Keeps a quotient finite.
   const double duration = kStageDuration * std::abs(problem.interval().length());
   const double undamped = duration * requireFiniteRhs(problem.forcingNorm(last.defect));
-  if (undamped <= kUncertainChange * engine_tolerance) return undamped;
+  if (undamped <= engine_tolerance) return undamped;
 
   // errorWeights(a, b, x) is 1 / (a |x| + b).
   VectorSpace& space = problem.space();
@@ -57,7 +60,6 @@ double iterationError(LinearisedProblem& problem, const LastCorrection& last,
   const double size = problem.forcingNorm(error);
 
   // Noise in f does not contract either, but L damps it.
-  constexpr double kLeastThatLimitsStep = 0.05;
   if (size < kLeastThatLimitsStep) return size;
   const double change = problem.norm(last.change);
   if (size < 2 * change) return size;

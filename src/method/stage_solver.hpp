@@ -4,6 +4,9 @@
 
 namespace exprb {
 
+// A stage reaches the result only through its remainder, which damps the engine's error in it.
+constexpr double kLooserForStages = 5;
+
 struct StepGoal {
   bool estimate = false;  // Of the local error.
   bool can_cut = false;   // Otherwise an iteration that does not converge is a failure.
@@ -31,7 +34,7 @@ class StageSolver {
   virtual Span<const Vector> increments() const = 0;
   // Null without an estimate. The caller may add to it.
   virtual N_Vector localError() const = 0;
-  // The largest forcingNorm() of the remainder at a stage.
+  // About the largest forcingNorm() of the remainder at a stage.
   virtual double largestRemainder() const = 0;
   // Sets an empty polynomial to q + P, whose response is the solution throughout the step.
   virtual void forcingOfSolution(Polynomial& forcing) = 0;

@@ -16,6 +16,7 @@ constexpr double kExactForData = 1e-3;
 constexpr double kExactForRemainder = 0.02;
 // The remainder is sampled whenever y has moved by this part of its size, up to a limit.
 constexpr double kMoveBetweenSamples = 0.005;
+constexpr double kLeastMoveBetweenSamples = 5;  // In tolerances.
 constexpr double kMostRemainderSamples = 24;
 // Between the stages a smooth remainder is never this many times as large as at them.
 constexpr double kNewFeature = 10;
@@ -62,7 +63,8 @@ StepResolution::Finding StepResolution::inspect(StageSolver& stages, double erro
   Finding finding{growthThatResolves(path)};
   if (!problem_.problem().hasRemainder()) return finding;
 
-  const double spacing = std::max(kMoveBetweenSamples * problem_.stateNorm(), 1.0);
+  const double spacing =
+      std::max(kMoveBetweenSamples * problem_.stateNorm(), kLeastMoveBetweenSamples);
   const auto segments = static_cast<double>(x.size());
   if (path.length() <= segments * spacing) {
     // A stiff term may be holding y still, until the data turn and it lets go. So the step must

@@ -73,7 +73,7 @@ ErrorEstimate SweepSolver::solve(const StepGoal& goal) {
   evaluateDefects();
   if (!goal.can_cut && !remainder_is_stiff_) remainder_is_stiff_ = probeForStiffRemainder();
   last_ = sweep();
-  largest_remainder_ = largestNorm(fit_, problem_.forcingWeights());
+  largest_remainder_ = (coarse.undamped + last_.undamped) / stageDuration();
 
   const double highest_term = last_.change * ratioUpToOne(last_.highest, last_.undamped);
   const double fit_error = std::clamp(kFitErrorPerHighestTerm * highest_term,
@@ -122,7 +122,7 @@ double SweepSolver::convergeFixedStep() {
   for (int sweeps = 0; sweeps < kMostSweepsOfFixedStep; ++sweeps) {
     if (error <= (sweeps < for_full_order ? kNegligibleSweep * goal_.engine_tolerance : acceptable))
       break;
-    if (undampedSize(defect_) > kStalledContraction * last_.undamped) break;
+    if (undampedDefect() > kStalledContraction * last_.undamped) break;
     last_ = sweep();
     error = measureIterationError();
   }
@@ -160,7 +160,7 @@ void SweepSolver::respondToData() {
   for (std::size_t j = 0; j < kNodes; ++j) {
     for (AtNodes* vectors : {&fit_, &defect_, &change_}) (*vectors)[j].reset();
     if (x_[j] == nullptr) x_[j] = space_.borrow();
-    outputs[j] = {kTheta[j], goal_.engine_tolerance, x_[j]};
+    outputs[j] = {kTheta[j], toleranceAt(j), x_[j]};
   }
   problem_.respond(problem_.data().stages, outputs);
 }
@@ -174,8 +174,9 @@ SweepSolver::Sweep SweepSolver::sweepOnTwoNodes() {
     space_.linearSum(std::pow(kTheta[j], 2), forcing[2], std::pow(kTheta[j], 3), forcing[3],
                      fit_[j]);
   }
-  const double undamped = undampedSize(fit_);
-  return {undamped, undamped, addResponse(forcing, undamped)};
+  const std::array<N_Vector, 2> fitted = {fit_[kHalf], fit_[kEnd]};
+  const double undamped = stageDuration() * largestNorm(fitted, problem_.forcingWeights());
+  return {undamped, undamped, addResponse(forcing, undamped) ? problem_.norm(change_[kEnd]) : 0};
 }
 
 void SweepSolver::evaluateDefects() {
@@ -191,27 +192,29 @@ SweepSolver::Sweep SweepSolver::sweep() {
   Polynomial forcing(space_);
   fitPolynomial(space_, kFineFit, handlesOf(defect_), forcing);
   for (std::size_t j = 0; j < kNodes; ++j) space_.add(1, defect_[j], fit_[j]);
-  sizes.undamped = undampedSize(defect_);
-  sizes.highest = kHighestTermSize * kStageDuration * std::abs(problem_.interval().length()) *
-                  problem_.forcingNorm(forcing[kNodes + 1]);
-  sizes.change = addResponse(forcing, sizes.undamped);
+  sizes.undamped = undampedDefect();
+  sizes.highest = kHighestTermSize * stageDuration() * problem_.forcingNorm(forcing[kNodes + 1]);
+  if (addResponse(forcing, sizes.undamped)) {
+    const std::array<N_Vector, kNodes> changes = handlesOf(change_);
+    sizes.change = largestNorm(changes, problem_.weights());
+  }
   return sizes;
 }
 
-// Returns the size of the change.
-double SweepSolver::addResponse(const Polynomial& forcing, double undamped) {
+// Returns false if the forcing is negligible.
+bool SweepSolver::addResponse(const Polynomial& forcing, double undamped) {
   std::array<PhiOutput, kNodes> outputs{};
   for (std::size_t j = 0; j < kNodes; ++j) {
     if (change_[j] == nullptr) change_[j] = space_.borrow();
-    outputs[j] = {kTheta[j], goal_.engine_tolerance, change_[j]};
+    outputs[j] = {kTheta[j], toleranceAt(j), change_[j]};
   }
   if (undamped <= kNegligibleSweep * kStageDuration * goal_.engine_tolerance) {
     for (N_Vector change : change_) space_.fill(0, change);
-    return 0;
+    return false;
   }
   problem_.respondToAllTerms(forcing, outputs);
   for (std::size_t j = 0; j < kNodes; ++j) space_.add(1, change_[j], x_[j]);
-  return largestNorm(change_, problem_.weights());
+  return true;
 }
 
 // Leaves the new defects for another sweep.
@@ -229,18 +232,29 @@ double SweepSolver::measureIterationError() {
   return error;
 }
 
-double SweepSolver::largestNorm(Span<const Vector> vectors, N_Vector weights) const {
+double SweepSolver::largestNorm(Span<const N_Vector> vectors, N_Vector weights) const {
   std::array<double, kNodes> squares{};
-  for (std::size_t j = 0; j < kNodes; ++j)
+  for (std::size_t j = 0; j < vectors.size(); ++j) {
     squares[j] = space_.squaredNormShare(vectors[j], weights);
-  space_.sumShares(squares);
+  }
+  space_.sumShares({squares.data(), vectors.size()});
   for (const double square : squares) requireFiniteRhs(square);
   return std::sqrt(*std::max_element(squares.begin(), squares.end()));
 }
 
-double SweepSolver::undampedSize(Span<const Vector> forcings) const {
-  return kStageDuration * std::abs(problem_.interval().length()) *
-         largestNorm(forcings, problem_.forcingWeights());
+double SweepSolver::undampedDefect() const {
+  const std::array<N_Vector, kNodes> defects = handlesOf(defect_);
+  return stageDuration() * largestNorm(defects, problem_.forcingWeights());
+}
+
+double SweepSolver::stageDuration() const {
+  return kStageDuration * std::abs(problem_.interval().length());
+}
+
+// A stiff remainder passes on an inner stage's error undamped, which a fixed step could not hide.
+double SweepSolver::toleranceAt(std::size_t node) const {
+  const bool is_inner = node != kEnd && !remainder_is_stiff_;
+  return (is_inner ? kLooserForStages : 1) * goal_.engine_tolerance;
 }
 
 void SweepSolver::forcingOfSolution(Polynomial& forcing) {

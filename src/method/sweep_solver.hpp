@@ -42,13 +42,15 @@ class SweepSolver final : public StageSolver {
   Sweep sweepOnTwoNodes();
   void evaluateDefects();
   Sweep sweep();
-  double addResponse(const Polynomial& forcing, double undamped);
+  bool addResponse(const Polynomial& forcing, double undamped);
   double measureIterationError();
   bool probeForStiffRemainder();
   double convergeIfCheap(double fit_error);
   double convergeFixedStep();
-  double largestNorm(Span<const Vector> vectors, N_Vector weights) const;
-  double undampedSize(Span<const Vector> forcings) const;
+  double largestNorm(Span<const N_Vector> vectors, N_Vector weights) const;
+  double undampedDefect() const;
+  double stageDuration() const;
+  double toleranceAt(std::size_t node) const;
 
   LinearisedProblem& problem_;
   VectorSpace& space_;

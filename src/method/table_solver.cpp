@@ -6,12 +6,6 @@
 #include "method/iteration_error.hpp"
 
 namespace exprb {
-namespace {
-
-// A stage reaches the result only through its remainder, which damps the engine's error in it.
-constexpr double kLooserForStages = 3;
-
-}  // namespace
 
 TableSolver::TableSolver(LinearisedProblem& problem, const MethodSettings& settings,
                          std::optional<int> correction)
