@@ -8,8 +8,9 @@
 namespace exprb {
 namespace {
 
-// For smooth data the estimate is generous. At a kink it can be 17 times too small, and a long
-// table meets the worst position, so it counts this much more while the data look rough.
+// For smooth data the response is that to the residual's peak, and so is generous.
+constexpr double kWeightOfSmoothData = 0.4;
+// At a kink it can be 17 times too small, and a long table meets the worst position.
 constexpr double kWeightOfRoughData = 16;
 // One kink makes more likely, and this many attempts lead past it and up to the next.
 constexpr int kAttemptsAfterKink = 30;
@@ -20,12 +21,13 @@ constexpr double kLeastSignOfKink = 0.3;
 
 ErrorEstimate DataError::estimate(Vector& as_vector) {
   const StepForcing& data = problem_.data();
-  double error = data.residual.size() > 0 ? response(as_vector) : 0;
+  const double error = data.residual.size() > 0 ? response(as_vector) : 0;
   rough_attempts_left_ = std::max(rough_attempts_left_ - 1, 0);
   const double if_rough = rough_attempts_left_ > 0 ? kWeightOfRoughData * error : error;
   if (if_rough > kLeastSignOfKink && looksRough()) rough_attempts_left_ = kAttemptsAfterKink;
-  if (rough_attempts_left_ > 0) error *= kWeightOfRoughData;
-  return {error, data.residual_order};
+  const double weight = rough_attempts_left_ > 0 ? kWeightOfRoughData : kWeightOfSmoothData;
+  if (as_vector != nullptr) problem_.space().scale(std::min(weight, 1.0), as_vector, as_vector);
+  return {weight * error, data.residual_order};
 }
 
 // Chebyshev coefficients of smooth data fall fast, and those of a kink hardly at all. The
@@ -43,7 +45,7 @@ bool DataError::looksRough() const {
 
 double DataError::response(Vector& as_vector) {
   constexpr double kDuration = 0.25;
-  constexpr double kNotWorthACall = 1e-3;  // The step then grows as fast as it may in any case.
+  constexpr double kNotWorthACall = 3e-3;  // The step may then double in any case.
   const double tolerance = rough_attempts_left_ > 0 ? 0.1 / kWeightOfRoughData : 0.1;  // One digit.
   VectorSpace& space = problem_.space();
   const Polynomial& residual = problem_.data().residual;

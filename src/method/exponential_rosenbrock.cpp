@@ -15,7 +15,7 @@ namespace {
 
 // The engine's tolerance, as a part of the user's. Its errors add up over the calls and the steps.
 // A fixed step has no error test that would make room for them, and may be far more accurate.
-constexpr double kEngineTolerance = 0.02;
+constexpr double kEngineTolerance = 0.04;
 constexpr double kEngineToleranceOfFixedStep = 0.005;
 // A step that moves y by less than this part of its size gets as much less of that tolerance.
 constexpr double kMoveOfFullStep = 0.05;

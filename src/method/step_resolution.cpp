@@ -14,14 +14,19 @@ constexpr double kMostDataSamples = 100;
 // Below these estimates it is not accuracy that limits the step.
 constexpr double kExactForData = 1e-3;
 constexpr double kExactForRemainder = 0.02;
+// An error of this part of the remainder itself shows that a stage has touched a narrow feature.
+constexpr double kUnresolvedRemainder = 0.03;
 // The remainder is sampled whenever y has moved by this part of its size, up to a limit.
 constexpr double kMoveBetweenSamples = 0.005;
 constexpr double kLeastMoveBetweenSamples = 5;  // In tolerances.
-constexpr double kMostRemainderSamples = 24;
+constexpr double kMostRemainderSamples = 20;
+// The entries of a large field pass through a range of y one after another, so that the stages
+// sample it too. Such a field gets only as many samples as make up this many entries.
+constexpr double kEntriesOfAllSamples = 2000;
 // Between the stages a smooth remainder is never this many times as large as at them.
 constexpr double kNewFeature = 10;
 // A step moves y at most this many times as far as the last, unless that hardly moved it at all.
-constexpr double kMostGrowthOfMove = 4;
+constexpr double kMostGrowthOfMove = 5;
 
 // The data are resolved as a solution would be that moves by this many tolerances: to 3 digits.
 constexpr double kNominalLengthOfData = 1000;
@@ -79,8 +84,13 @@ StepResolution::Finding StepResolution::inspect(StageSolver& stages, double erro
   }
   const double moves = path.length() / spacing;
   finding.max_growth = std::min(finding.max_growth, std::max(kMostGrowthOfMove, segments / moves));
-  if (error < kExactForRemainder && moves > segments) {
-    const double per_segment = std::ceil(std::min(moves, kMostRemainderSamples) / segments);
+  const double remainder = std::abs(problem_.interval().length()) * stages.largestRemainder();
+  const bool is_exact = error < kExactForRemainder;
+  const bool is_unresolved = error <= 1 && error > kUnresolvedRemainder * remainder;
+  if ((is_exact || is_unresolved) && moves > segments) {
+    const double affordable = kEntriesOfAllSamples / static_cast<double>(problem_.space().size());
+    const double count = std::min({moves - segments, kMostRemainderSamples, affordable});
+    const double per_segment = std::ceil(count / segments);
     finding.error = sampleRemainder(stages, static_cast<std::size_t>(per_segment));
   }
   return finding;
@@ -112,8 +122,8 @@ double StepResolution::sampleRemainder(StageSolver& stages, std::size_t per_segm
   const double harmless = std::max(kNewFeature * stages.largestRemainder(), 1 / duration);
   for (std::size_t j = 0; j < x.size(); ++j) {
     const auto start = static_cast<double>(j);
-    for (std::size_t i = 1; i <= per_segment; ++i) {
-      const double along = static_cast<double>(i) / static_cast<double>(per_segment);
+    for (std::size_t i = 0; i < per_segment; ++i) {
+      const double along = (static_cast<double>(i) + 0.5) / static_cast<double>(per_segment);
       space.linearSum(along, x[j], j > 0 ? 1 - along : 0, x[j > 0 ? j - 1 : j], point);
       if (problem_.remainderIfDefined((start + along) / segments, point, remainder) &&
           problem_.forcingNorm(remainder) <= harmless)
