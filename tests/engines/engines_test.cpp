@@ -41,15 +41,7 @@ TEST(DenseEngine, TakesAJordanBlockAndAMassMatrix) {
 enum class Variant { kPlain, kBackwards, kUnevenWeights, kMass, kProductsOnly };
 constexpr int kVariants = 5;
 
-// The contour engine bounds its error. The others estimate theirs, for which the method's margin
-// leaves some room, and the Krylov engines assume that coupled unknowns have weights of one order.
-struct Promise {
-  EngineKind kind;
-  double tolerances;
-  double decades_of_weights;
-};
-
-class EveryEngine : public testing::TestWithParam<Promise> {
+class EveryEngine : public testing::TestWithParam<EngineKind> {
  protected:
   // Two steps of two calls each.
   void runSeed(std::uint32_t seed, Family family, Variant variant) {
@@ -66,28 +58,25 @@ class EveryEngine : public testing::TestWithParam<Promise> {
     if (variant == Variant::kProductsOnly) trial.hideEntries();
     Values weights(size, 1.0);
     for (double& weight : weights)
-      weight = variant == Variant::kUnevenWeights
-                   ? dice.powerOfTen(0, GetParam().decades_of_weights)
-                   : 1e4;
+      weight = variant == Variant::kUnevenWeights ? dice.powerOfTen(0, 5) : 1e4;
     trial.setWeights(weights);
     for (int call = 0; call < 4; ++call) {
       if (call == 2) trial.setMatrix(matrix());
       const Question question = trial.randomQuestion(dice, dice.between(2, 10),
                                                      variant == Variant::kBackwards ? -0.7 : 0.7);
-      const Answer answer = trial.ask(GetParam().kind, question);
+      const Answer answer = trial.ask(GetParam(), question);
       ++asked_;
       if (answer.empty()) continue;
       ++answered_;
-      EXPECT_LE(trial.miss(question, answer, trial.ask(EngineKind::kDense, question)),
-                GetParam().tolerances)
+      EXPECT_LE(trial.miss(question, answer, trial.ask(EngineKind::kDense, question)), 1)
           << "seed " << seed << ", family " << static_cast<int>(family) << ", variant "
           << static_cast<int>(variant) << ", call " << call;
     }
   }
 
   bool refuses(Variant variant) const {
-    return (GetParam().kind == EngineKind::kChebyshev && variant == Variant::kMass) ||
-           (GetParam().kind == EngineKind::kContour && variant == Variant::kProductsOnly);
+    return (GetParam() == EngineKind::kChebyshev && variant == Variant::kMass) ||
+           (GetParam() == EngineKind::kContour && variant == Variant::kProductsOnly);
   }
 
   int asked_ = 0;
@@ -104,17 +93,15 @@ TEST_P(EveryEngine, MeetsTheToleranceOrSaysSo) {
       const auto variant = static_cast<Variant>(i % kVariants);
       if (!refuses(variant)) runSeed(++seed, static_cast<Family>(family), variant);
     }
-    EXPECT_GE(answered_, asked_ / 2) << "family " << family;
+    EXPECT_GE(10 * answered_, 9 * asked_) << "family " << family;
   }
 }
 
 INSTANTIATE_TEST_SUITE_P(Engines, EveryEngine,
-                         testing::Values(Promise{EngineKind::kShiftInvert, 20, 1},
-                                         Promise{EngineKind::kContour, 1, 5},
-                                         Promise{EngineKind::kChebyshev, 4, 5},
-                                         Promise{EngineKind::kArnoldi, 4, 3}),
+                         testing::Values(EngineKind::kShiftInvert, EngineKind::kContour,
+                                         EngineKind::kChebyshev, EngineKind::kArnoldi),
                          [](const auto& test) {
-                           const std::string name = kEngineNames[indexOf(test.param.kind)];
+                           const std::string name = kEngineNames[indexOf(test.param)];
                            return name.substr(0, name.find('-'));
                          });
 

@@ -36,7 +36,10 @@ void Trial::setWeights(const Values& weights) {
   ++system_.version;
 }
 
-void Trial::apply(N_Vector x, N_Vector out) { matrix_.multiply(dataOf(x), dataOf(out), 1); }
+void Trial::apply(N_Vector x, N_Vector out) {
+  ++counters_.jacobian_products;
+  matrix_.multiply(dataOf(x), dataOf(out), 1);
+}
 
 template <typename Solve>
 Answer Trial::answer(const Question& question, Solve solve) {

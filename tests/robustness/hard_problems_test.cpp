@@ -15,9 +15,6 @@ namespace {
 
 double sineArch(double x) { return std::sin(M_PI * x); }
 
-// Its quadrature has about ten digits. Asked for more, it must give an error and no answer.
-bool isContour(const char* engine) { return std::string(engine) == "contour"; }
-
 double sumOf(N_Vector y) {
   const Values values = valuesOf(y);
   return std::accumulate(values.begin(), values.end(), 0.0);
@@ -63,7 +60,7 @@ TEST(HardProblem, NoTimeDerivativeCostsNoTableItsOrder) {
   for (const Route& route : routes()) {
     for (const auto& [table, order] : tables) {
       const auto error = [&, name = table](double step) {
-        Solver run(model, route, isContour(route.engine) ? 1e-9 : 1e-13);
+        Solver run(model, route, 1e-13);
         ExpRBStepSetTableName(run, name);
         run.setFixedStep(step);
         EXPECT_EQ(run.evolve(4), ARK_SUCCESS) << run.message();
@@ -92,8 +89,7 @@ TEST(HardProblem, EigenvectorThatEndsAKrylovSpaceAtOnce) {
   for (const Route& route : routes()) {
     Solver run(rodModel(30, sineArch), route, 1e-14);
     run.setMaxSteps(300);
-    EXPECT_TRUE(run.evolve(0.3) == ARK_SUCCESS || isContour(route.engine))
-        << route.name() << run.message();
+    EXPECT_EQ(run.evolve(0.3), ARK_SUCCESS) << route.name() << run.message();
     EXPECT_LT(run.error(), 1e-13) << route.name();
   }
 }
@@ -160,10 +156,7 @@ TEST(HardProblem, PhiFunctionsOfTinyArguments) {
         run.setTolerances(1e-15, 1e-15 * static_cast<double>(phi));
         ExpRBStepSetCorrectionOrder(run, std::max(l - 1, 1));
         run.setFixedStep(1);
-        const int code = run.evolve(1);
-        if (code == ARK_CONV_FAILURE && isContour(engine)) continue;
-        // Chebyshev's series loses digits on high powers of t, and has to say so.
-        if (code == ARK_CONV_FAILURE && l > 3 && std::string(engine) == "chebyshev") continue;
+        EXPECT_EQ(run.evolve(1), ARK_SUCCESS) << engine << run.message();
         EXPECT_NEAR(run.value() / static_cast<double>(phi), 1, 1e-14)
             << engine << ", l = " << l << ", z = " << z;
       }
@@ -218,9 +211,8 @@ TEST(HardProblem, WithoutASolutionEndsSoonOnAGoodState) {
   }
 }
 
-// Ahead of a Fisher-KPP front, errors far below atol grow by e^30.
-TEST(HardProblem, FrontIntoAnUnstableState) {
-  Model model = insulatedRodModel(100, [](double x) { return x < 0.1 ? 1.0 : 0.0; });
+// Fisher-KPP: ahead of the front, errors far below atol grow by e^30.
+void expectFrontInPlace(Model model) {
   for (Triplets::Entry& entry : model.a0.entries) entry.value *= 1e-3;
   model.reaction = [](const double* u, double* out) { *out = 10 * *u * (1 - *u); };
   model.reaction_jacobian = [](const double* u, double* out) { *out = 10 - 20 * *u; };
@@ -232,10 +224,35 @@ TEST(HardProblem, FrontIntoAnUnstableState) {
   };
   const Values reference = solve({Front::kArkode}, 1e-7, 1e-14);
   for (const char* engine : allEngines()) {
-    // The others keep the errors in a tail as small as the tail.
-    const double absolute = std::string(engine) == "shift-invert" ? 1e-18 : 1e-9;
-    EXPECT_LT(distance(solve({Front::kDropIn, engine}, 1e-5, absolute), reference), 1e-4) << engine;
+    EXPECT_LT(distance(solve({Front::kDropIn, engine}, 1e-5, 1e-9), reference), 1e-4) << engine;
   }
+}
+
+TEST(HardProblem, FrontIntoAnUnstableState) {
+  expectFrontInPlace(insulatedRodModel(100, [](double x) { return x < 0.1 ? 1.0 : 0.0; }));
+}
+
+TEST(HardProblem, FrontIntoAnUnstableStateOnAStrip) {
+  constexpr std::size_t kLength = 60;
+  constexpr std::size_t kWidth = 3;
+  Model model;
+  model.a0 = {kLength * kWidth, kLength * kWidth, {}};
+  const auto link = [&](std::size_t i, std::size_t j) {
+    constexpr double kWeight = kLength * kLength;
+    auto& entries = model.a0.entries;
+    entries.insert(entries.end(),
+                   {{i, j, kWeight}, {j, i, kWeight}, {i, i, -kWeight}, {j, j, -kWeight}});
+  };
+  for (std::size_t i = 0; i < kLength * kWidth; ++i) {
+    if (i % kWidth > 0) link(i, i - 1);
+    if (i >= kWidth) link(i, i - kWidth);
+  }
+  model.exact = [](double) {
+    Values u(kLength * kWidth);
+    u[0] = u[kWidth] = 1;
+    return u;
+  };
+  expectFrontInPlace(model);
 }
 
 // Reverses the entries of each row or column.

@@ -1,6 +1,11 @@
 #include "linalg/solver/shifted_solver.hpp"
 
+#include <sunlinsol/sunlinsol_band.h>
+#include <sunlinsol/sunlinsol_dense.h>
+#include <sunlinsol/sunlinsol_klu.h>
+
 #include <algorithm>
+#include <cmath>
 
 #include "linalg/matrix/matrix_exchange.hpp"
 #include "support/cost_model.hpp"
@@ -8,8 +13,24 @@
 namespace exprb {
 namespace {
 
+// An inner iteration reduces its residual by this factor. The outer one gains little from more.
+constexpr double kInnerReduction = 0.05;
+// Guesses at the user's routines, in calls of a right-hand side.
+constexpr double kCallsPerSetUp = 30;
+constexpr double kCallsPerSolve = 4;
+
 bool hasType(SUNLinearSolver solver, SUNLinearSolver_Type type) {
   return solver != nullptr && SUNLinSolGetType(solver) == type;
+}
+
+// One of SUNDIALS' direct solvers, with no operation replaced.
+bool isStockDirectSolver(SUNLinearSolver solver) {
+  const auto has = [&](auto set_up, auto solve) {
+    return solver->ops->setup == set_up && solver->ops->solve == solve;
+  };
+  return has(SUNLinSolSetup_KLU, SUNLinSolSolve_KLU) ||
+         has(SUNLinSolSetup_Band, SUNLinSolSolve_Band) ||
+         has(SUNLinSolSetup_Dense, SUNLinSolSolve_Dense);
 }
 
 }  // namespace
@@ -27,25 +48,50 @@ bool ShiftedSolver::available() const {
   return source_.matrixToFactor() != nullptr && (mass == nullptr || mass->assembled() != nullptr);
 }
 
+// SUNDIALS' direct solvers give the same answers as ours, more slowly, and their matrix may be too
+// narrow for M.
+bool ShiftedSolver::usesOwnSolver() const {
+  if (definition_.solver == nullptr) return true;
+  const MassOperator* mass = source_.mass();
+  return isStockDirectSolver(definition_.solver) && definition_.linear_system == nullptr &&
+         source_.matrixToFactor() != nullptr && (mass == nullptr || mass->assembled() != nullptr);
+}
+
+bool ShiftedSolver::factorisesJacobian() const {
+  const bool direct = own_ || (hasType(definition_.solver, SUNLINEARSOLVER_DIRECT) &&
+                               definition_.linear_system == nullptr);
+  return direct && source_.jacobian().assembled() != nullptr;
+}
+
 bool ShiftedSolver::iterates() const {
-  return hasType(definition_.solver, SUNLINEARSOLVER_ITERATIVE) ||
-         hasType(definition_.solver, SUNLINEARSOLVER_MATRIX_ITERATIVE);
+  return !alone_ && definition_.solver != nullptr &&
+         !hasType(definition_.solver, SUNLINEARSOLVER_DIRECT);
 }
 
-bool ShiftedSolver::preconditioned() const {
-  return !hasType(definition_.solver, SUNLINEARSOLVER_ITERATIVE) ||
-         definition_.preconditioner_solve != nullptr;
+bool ShiftedSolver::usesCurrentJacobian() const {
+  return !alone_ && hasType(definition_.solver, SUNLINEARSOLVER_ITERATIVE);
 }
 
-FactorCosts ShiftedSolver::predictCosts() const {
+FactorCosts ShiftedSolver::costs() const {
   const AssembledMatrix* l = source_.matrixToFactor();
-  if (l == nullptr || iterates()) {
-    const double pass = cost::callback(space_.size());
-    return {20 * pass, source_.jacobian().cost() + 5 * pass};
+  if (l != nullptr && !alone_ && !iterates()) {
+    return predictFactorCosts(usesOwnSolver() ? nullptr : definition_.matrix, l->size(),
+                              l->size() + l->couplings().nonzeros(),
+                              std::max(l->lowerBandwidth(), l->upperBandwidth()));
   }
-  return predictFactorCosts(definition_.solver != nullptr ? definition_.matrix : nullptr, l->size(),
-                            l->size() + l->couplings().nonzeros(),
-                            std::max(l->lowerBandwidth(), l->upperBandwidth()));
+  const double call = cost::callback(space_.size());
+  if (!usesCurrentJacobian()) {
+    return {kCallsPerSetUp * call, kCallsPerSolve * call * mean_iterations_.value_or(1)};
+  }
+  constexpr double kUnpreconditionedIterations = 20;
+  const bool preconditioned = definition_.preconditioner_solve != nullptr;
+  const double iterations =
+      mean_iterations_.value_or(preconditioned ? 1 : kUnpreconditionedIterations);
+  const MassOperator* mass = source_.mass();
+  const double each = source_.jacobian().cost() + (mass != nullptr ? mass->cost() : 0) +
+                      (preconditioned ? kCallsPerSolve : kCallsPerSolve / 2) * call;
+  return {definition_.preconditioner_setup != nullptr ? kCallsPerSetUp * call : 0,
+          iterations * each};
 }
 
 void* ShiftedSolver::preconditionerData() const {
@@ -62,6 +108,15 @@ void ShiftedSolver::applyShifted(N_Vector x, N_Vector out) {
   space_.linearSum(1, product, -gamma, out, out);
 }
 
+void ShiftedSolver::precondition(N_Vector r, N_Vector z, double tolerance, int side) {
+  // With products by differences, ARKODE too has called f elsewhere since.
+  if (source_.jacobian().noise() <= kEpsilon) source_.jacobian().revisitPoint();
+  const SolvePoint& at = source_.point();
+  checkStatus(definition_.preconditioner_solve(at.t, at.y, at.f, r, z, at.gamma, tolerance, side,
+                                               preconditionerData()),
+              "the preconditioner's solve", ARK_LSOLVE_FAIL, ARK_CONV_FAILURE);
+}
+
 void ShiftedSolver::connect() {
   SolverAdapter::Hooks hooks;
   hooks.product = [this](N_Vector x, N_Vector out) { applyShifted(x, out); };
@@ -69,20 +124,19 @@ void ShiftedSolver::connect() {
     hooks.set_up_preconditioner = [this] {
       const SolvePoint& at = source_.point();
       sunbooleantype current = SUNFALSE;
-      checkStatus(definition_.preconditioner_setup(at.t, at.y, at.f, SUNFALSE, &current, at.gamma,
-                                                   preconditionerData()),
+      source_.jacobian().revisitPoint();
+      checkStatus(definition_.preconditioner_setup(at.t, at.y, at.f, same_jacobian_, &current,
+                                                   at.gamma, preconditionerData()),
                   "the preconditioner's set-up", ARK_LSETUP_FAIL, ARK_CONV_FAILURE);
     };
   }
   if (definition_.preconditioner_solve != nullptr) {
     hooks.precondition = [this](N_Vector r, N_Vector z, double tolerance, int side) {
-      const SolvePoint& at = source_.point();
-      checkStatus(definition_.preconditioner_solve(at.t, at.y, at.f, r, z, at.gamma, tolerance,
-                                                   side, preconditionerData()),
-                  "the preconditioner's solve", ARK_LSOLVE_FAIL, ARK_CONV_FAILURE);
+      sides_ = sides_.value_or(0) | side;
+      precondition(r, z, tolerance, side);
     };
   }
-  if (definition_.solver == nullptr) {
+  if (usesOwnSolver()) {
     own_.emplace(space_, space_.size() + source_.matrixToFactor()->couplings().nonzeros());
   }
   adapter_.emplace(space_, own_ ? own_->solver.get() : definition_.solver, std::move(hooks),
@@ -117,9 +171,9 @@ bool ShiftedSolver::fill(SUNMatrix matrix, double gamma) {
     const SolvePoint& at = source_.point();
     const Vector work[] = {space_.borrow(), space_.borrow(), space_.borrow()};
     sunbooleantype current = SUNFALSE;
-    if (!iterates()) SUNMatZero(matrix);
+    source_.jacobian().revisitPoint();
     checkStatus(
-        definition_.linear_system(at.t, at.y, at.f, matrix, source_.massMatrix(), SUNFALSE,
+        definition_.linear_system(at.t, at.y, at.f, matrix, source_.massMatrix(), same_jacobian_,
                                   &current, gamma, source_.userData(), work[0], work[1], work[2]),
         "the linear system function", ARK_LSETUP_FAIL, ARK_CONV_FAILURE);
     // KLU would read past the arrays of a malformed matrix.
@@ -133,26 +187,100 @@ bool ShiftedSolver::fill(SUNMatrix matrix, double gamma) {
     return false;
   }
   const bool changed = assemble(*source_.matrixToFactor(), gamma);
-  if (!writeMatrix(shifted_, matrix)) {
+  if (writeMatrix(shifted_, matrix)) return changed;
+  // A sum with a wider band widens the matrix, as it does in ARKODE.
+  SUNMatrix m = source_.massMatrix();
+  if (m == nullptr || kindOf(m) != kindOf(matrix) || SUNMatScaleAdd(0, matrix, m) != 0 ||
+      !writeMatrix(shifted_, matrix)) {
     fail(ARK_ILL_INPUT, "the solver's band matrix is narrower than M - gamma J");
   }
   return changed;
 }
 
-void ShiftedSolver::setUp(double gamma, bool distrust) {
+void ShiftedSolver::setUp(double gamma, Reuse reuse) {
   const bool after_failure = std::exchange(gamma_, 0) == 0;
+  same_jacobian_ = reuse.jacobian && !after_failure;
   if (!adapter_) connect();
   source_.point().gamma = gamma;
   SUNMatrix matrix = own_ ? own_->matrix.get() : definition_.matrix;
   const bool new_pattern = matrix != nullptr && fill(matrix, gamma);
-  adapter_->setUp(matrix, new_pattern || distrust || after_failure);
+  adapter_->setUp(matrix, new_pattern || !reuse.pivots || after_failure);
   gamma_ = gamma;
 }
 
-int ShiftedSolver::solve(N_Vector b, N_Vector x, double tolerance) {
-  N_Vector weights = source_.point().weights;
-  if (own_) return adapter_->solve(own_->view(0, b), own_->view(1, x), tolerance, weights);
-  return adapter_->solve(b, x, tolerance, weights);
+bool ShiftedSolver::usePreconditionerAlone(bool alone) {
+  alone_ = false;
+  if (!alone || !iterates() || definition_.preconditioner_solve == nullptr) return false;
+  if (!sides_) {
+    // SUNDIALS has no way to ask a solver for its sides, so watch it at work.
+    const Vector b = space_.borrow();
+    const Vector x = space_.borrow();
+    space_.invert(point().weights, b);
+    iterate(b, 1, x);
+    sides_ = sides_.value_or(SUN_PREC_NONE);
+    goal_factor_ = 1;
+  }
+  alone_ = *sides_ != SUN_PREC_NONE;
+  if (alone_) mean_iterations_.reset();
+  return alone_;
+}
+
+// With both sides, the preconditioner is the product of the left and the right one.
+void ShiftedSolver::applyPreconditioner(N_Vector b, double norm, int sides, N_Vector x) {
+  const double goal = kInnerReduction * norm * std::sqrt(static_cast<double>(space_.size()));
+  const Vector input = space_.borrow();  // The user's function may overwrite it.
+  for (const int side : {SUN_PREC_LEFT, SUN_PREC_RIGHT}) {
+    if ((sides & side) == 0) continue;
+    space_.copy(std::exchange(b, x), input);
+    ++counters_.preconditioner_solves;
+    precondition(input, x, goal, side);
+  }
+}
+
+// Solvers take an absolute tolerance, and with a left preconditioner P apply it to P^-1 r. Only PCG
+// does not. A solver that stops before it has started measures a still smaller residual.
+int ShiftedSolver::iterate(N_Vector b, double norm, N_Vector x) {
+  constexpr int kMostTries = 6;
+  constexpr double kTighter = 0.03;
+  SUNLinearSolver solver = definition_.solver;
+  N_Vector weights = point().weights;
+  if (std::exchange(weights_time_, point().t) != point().t) adapter_->renewWeights();
+  const bool pcg = solver->ops->getid != nullptr && SUNLinSolGetID(solver) == SUNLINEARSOLVER_PCG;
+  if ((sides_.value_or(0) & SUN_PREC_LEFT) != 0 && !pcg) {
+    applyPreconditioner(b, norm, SUN_PREC_LEFT, x);
+    norm = space_.norm(x, weights);
+  }
+  const Vector input = space_.borrow();
+  SolverAdapter::Outcome outcome;
+  for (int tries = 0; tries < kMostTries && norm > 0; ++tries, goal_factor_ *= kTighter) {
+    space_.copy(b, input);
+    outcome = adapter_->solve(input, x, kInnerReduction * goal_factor_ * norm, weights);
+    const bool idle = solver->ops->numiters != nullptr && outcome.iterations == 0;
+    if (!idle || outcome.excess > 0 || space_.norm(x, weights) != 0) break;
+  }
+  unsolved_part_ = kInnerReduction * outcome.excess;
+  return outcome.iterations;
+}
+
+double ShiftedSolver::solve(N_Vector b, double norm, N_Vector x) {
+  unsolved_part_ = 0;
+  if (alone_) {
+    ++counters_.solves;
+    applyPreconditioner(b, norm, *sides_, x);
+  } else if (iterates()) {
+    constexpr double kWeightOfLatest = 0.2;
+    space_.fill(0, x);
+    const double iterations = 1 + iterate(b, norm, x);
+    const double mean = mean_iterations_.value_or(iterations);
+    mean_iterations_ = mean + kWeightOfLatest * (iterations - mean);
+  } else if (own_) {
+    adapter_->solve(own_->view(0, b), own_->view(1, x), 0, nullptr);
+  } else {
+    const Vector input = space_.borrow();  // A user's solver may overwrite it.
+    space_.copy(b, input);
+    adapter_->solve(input, x, 0, nullptr);
+  }
+  return costs().solve;
 }
 
 }  // namespace exprb

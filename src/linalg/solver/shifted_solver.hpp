@@ -33,23 +33,40 @@ class ShiftedSolver {
                 SolverCounters& counters);
 
   bool available() const;
-  // Whether solves use the current L and cost more as the tolerance tightens.
+  const SolvePoint& point() const { return source_.point(); }
+  // Whether a set-up factorises the true M - gamma L.
+  bool factorisesJacobian() const;
+  // Whether a solve is an iteration, and whether that multiplies by the L of the current step.
   bool iterates() const;
-  bool preconditioned() const;
-  FactorCosts predictCosts() const;
+  bool usesCurrentJacobian() const;
+  // Those of a solve follow the iterations that recent ones took.
+  FactorCosts costs() const;
 
-  // distrust: the last factors were inaccurate, so choose new pivots.
-  void setUp(double gamma, bool distrust);
+  struct Reuse {
+    bool jacobian;  // L is that of the last set-up.
+    bool pivots;    // The last factors were accurate.
+  };
+  void setUp(double gamma, Reuse reuse);
   // Of the last set-up; 0 before the first, and after a failed one.
   double gamma() const { return gamma_; }
+  // Makes solve() apply the user's preconditioner without the iteration around it, or stops that.
+  // Returns whether it now does.
+  bool usePreconditionerAlone(bool alone);
 
-  // Returns the number of inner iterations.
-  int solve(N_Vector b, N_Vector x, double tolerance);
+  // b has this error norm, and is left as it is. Returns the work, as in support/cost_model.hpp.
+  double solve(N_Vector b, double norm, N_Vector x);
+  // The part of its first residual that the last solve left, if it fell short; otherwise 0.
+  double unsolvedPart() const { return unsolved_part_; }
+  // out = (M - gamma L) x.
+  void applyShifted(N_Vector x, N_Vector out);
 
  private:
+  bool usesOwnSolver() const;
   void connect();
-  void applyShifted(N_Vector x, N_Vector out);
   void* preconditionerData() const;
+  void precondition(N_Vector r, N_Vector z, double tolerance, int side);
+  void applyPreconditioner(N_Vector b, double norm, int sides, N_Vector x);
+  int iterate(N_Vector b, double norm, N_Vector x);
   bool fill(SUNMatrix matrix, double gamma);
   bool assemble(const AssembledMatrix& l, double gamma);
   void fillOpaque(SUNMatrix matrix, double gamma);
@@ -62,6 +79,14 @@ class ShiftedSolver {
   std::optional<SolverAdapter> adapter_;
   SparseMatrix shifted_;
   double gamma_ = 0;
+  bool same_jacobian_ = false;
+
+  std::optional<int> sides_;  // On which the solver preconditions, as SUN_PREC_* bits.
+  bool alone_ = false;
+  std::optional<double> weights_time_;
+  double goal_factor_ = 1;  // Of the residual that the solver measures, over the one we expect.
+  double unsolved_part_ = 0;
+  std::optional<double> mean_iterations_;
 };
 
 }  // namespace exprb

@@ -5,6 +5,8 @@
 #include <cmath>
 #include <utility>
 
+#include "support/limits.hpp"
+
 namespace exprb {
 
 SolverAdapter::SolverAdapter(VectorSpace& space, SUNLinearSolver solver, Hooks hooks, Codes codes,
@@ -90,12 +92,16 @@ double SolverAdapter::residualGoal(double tolerance, N_Vector weights) {
     return goal;
   }
   if (goal == 0) return 0;
-  const Vector ones = space_.borrow();
-  space_.fill(1, ones);
-  return goal / space_.norm(ones, weights);
+  if (!keeps_mean_weight_ || mean_weight_ == 0) {
+    const Vector ones = space_.borrow();
+    space_.fill(1, ones);
+    mean_weight_ = space_.norm(ones, weights);
+  }
+  return goal / mean_weight_;
 }
 
-int SolverAdapter::solve(N_Vector b, N_Vector x, double tolerance, N_Vector weights) {
+SolverAdapter::Outcome SolverAdapter::solve(N_Vector b, N_Vector x, double tolerance,
+                                            N_Vector weights) {
   double goal = 0;
   if (type_ != SUNLINEARSOLVER_DIRECT) {
     goal = residualGoal(tolerance, weights);
@@ -110,7 +116,9 @@ int SolverAdapter::solve(N_Vector b, N_Vector x, double tolerance, N_Vector weig
   if (fell_short) ++counters_.convergence_failures;
   check(fell_short ? 0 : status, "SUNLinSolSolve", codes_.solve);
   counters_.last_flag = status;
-  return iterations;
+  if (!fell_short) return {iterations, 0};
+  const bool has_norm = solver_->ops->resnorm != nullptr && goal > 0;
+  return {iterations, has_norm ? SUNLinSolResNorm(solver_) / goal : kInfinity};
 }
 
 }  // namespace exprb

@@ -37,9 +37,18 @@ class SolverAdapter {
   // May overwrite matrix. Unless told to start afresh, KLU keeps its pattern and its pivots.
   void setUp(SUNMatrix matrix, bool afresh);
 
-  // An iterative solver aims at a residual of this weighted norm, and may fall short of it.
-  // Returns the number of its iterations.
-  int solve(N_Vector b, N_Vector x, double tolerance, N_Vector weights);
+  // Promises that the weights stay the same until this is called again, which saves a reduction.
+  void renewWeights() {
+    keeps_mean_weight_ = true;
+    mean_weight_ = 0;
+  }
+
+  struct Outcome {
+    int iterations = 0;
+    double excess = 0;  // The residual over the tolerance, if the solver fell short; otherwise 0.
+  };
+  // An iterative solver aims at a residual of this weighted norm.
+  Outcome solve(N_Vector b, N_Vector x, double tolerance, N_Vector weights);
 
  private:
   template <typename Action>
@@ -56,6 +65,8 @@ class SolverAdapter {
   SolverCounters& counters_;
   SUNMatrix matrix_ = nullptr;
   bool initialized_ = false;
+  bool keeps_mean_weight_ = false;
+  double mean_weight_ = 0;
   std::exception_ptr pending_;
 };
 

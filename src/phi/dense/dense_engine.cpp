@@ -33,6 +33,7 @@ void DenseEngine::gather(LinearOperator& map, std::vector<double>& entries) {
     space_.fill(0, unit);
     VectorSpace::data(unit)[j] = 1;
     map.apply(unit, column);
+    countWork(map.cost());
     std::copy_n(VectorSpace::data(column), n, &entries[j * n]);
   }
 }
@@ -60,6 +61,7 @@ bool DenseEngine::solve(const PhiRequest& request) {
     std::transform(jacobian_.begin(), jacobian_.end(), scaled_.begin(), scale);
     if (!propagator_.setMatrix(n, scaled_.data(), n)) return false;
     step_ = request.step;
+    countWork(DensePropagator::matrixCost(static_cast<double>(n), propagator_.norm()));
   }
   for (std::size_t m = 0; m < request.forcing.size(); ++m) {
     double* column = &scaled_[m * n];
@@ -72,6 +74,7 @@ bool DenseEngine::solve(const PhiRequest& request) {
     if (system_.mass != nullptr) mass_factors_.solve(column);
   }
   propagator_.setForcing(request.forcing.size(), scaled_.data(), n);
+  countWork(DensePropagator::forcingCost(static_cast<double>(n), propagator_.norm()));
   return std::all_of(request.outputs.begin(), request.outputs.end(), [&](const PhiOutput& output) {
     double* x = VectorSpace::data(output.x);
     propagator_.evaluate(output.theta, x);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "phi/krylov/inner_product.hpp"
 #include "support/cost_model.hpp"
 
 namespace exprb {
@@ -10,10 +11,16 @@ namespace {
 
 // A step that needs more is better cut, or left to another engine.
 constexpr double kMostSubsteps = 2000;
-// In one call, as a multiple of the products that another engine's whole step is worth.
-constexpr double kOverdraft = 3;
-constexpr double kLeastTry = 60;  // Products in a call.
-constexpr std::size_t kWitnesses = 4;
+// So many substeps may be far shorter than the rest, for they resolve a transient.
+constexpr int kSubstepsOfTransient = 20;
+// The next vector of the basis is taken to grow as this many before it do.
+constexpr std::size_t kNewestVectors = 4;
+// On random problems the error reaches the integral of the residual, and now and then exceeds it.
+constexpr double kMargin = 2;
+// Products before the residual starts to fall.
+constexpr double kLeastProducts = 8;
+// The price of a solve with M, in products with it.
+constexpr double kProductsPerMassSolve = 20;
 
 }  // namespace
 
@@ -28,50 +35,74 @@ ArnoldiEngine::ArnoldiEngine(VectorSpace& space, const LinearSystem& system,
   propagator_.reserve(basis_.stride());
 }
 
+// For eigenvalues that fill their rectangle. On a clustered spectrum far fewer products do.
 double ArnoldiEngine::productsFor(double step, double digits) {
   const Rectangle box = spectrum_.scaledBy(step);
-  const double width = std::max(box.right - box.left, radius_ * std::abs(step) - box.height);
   const auto dimension = static_cast<double>(basis_.stride() - 1);
-  const double whole = std::sqrt(2 * digits * width);
-  const double products = 8 + 1.5 * box.height + whole * std::max(1.0, 0.5 * whole / dimension);
+  const double in_one_substep = std::sqrt(2 * digits * (box.right - box.left));
+  const double products = kLeastProducts + 1.5 * box.height +
+                          in_one_substep * std::max(1.0, 0.5 * in_one_substep / dimension);
   // The space of a small system soon becomes invariant.
   const auto size = static_cast<double>(space_.size() + kMaxForcingTerms);
   return size < dimension ? std::min(products, size) : products;
 }
 
-double ArnoldiEngine::predictCost(const Workload& load, double rival) {
+// One product, and Gram-Schmidt against so many vectors.
+double ArnoldiEngine::iterationCost(double dimension) const {
+  constexpr double kOtherPasses = 30;
   const double pass = static_cast<double>(space_.size()) * cost::kStreamedEntry + cost::kCall / 3;
-  const auto dimension = static_cast<double>(basis_.stride());
-  const double mass = system_.mass != nullptr ? 20 * system_.mass->cost() : 0;
-  const double each = system_.l->cost() + mass + (1.2 * dimension + 30) * pass +
-                      DensePropagator::matrixCost(dimension, 100) / dimension;
-  if (8 * load.calls * each > rival) return 8 * load.calls * each;
-  const double products = productsFor(load.step, load.digits) +
-                          (load.calls - 1) * productsFor(load.step, load.digits / 2);
-  return each * planProducts(products, rival / each, load.calls);
+  const double mass = system_.mass != nullptr ? kProductsPerMassSolve * system_.mass->cost() : 0;
+  return system_.l->cost() + mass + (2.4 * dimension + kOtherPasses) * pass;
 }
 
-// The estimate is for an evenly spread spectrum. On a clustered one, as of stiff kinetics, far
-// fewer products do, so it is scaled by experience, and ever more seldom the engine has a bounded
-// try.
-double ArnoldiEngine::planProducts(double estimate, double affordable, double calls) {
-  if (products_ > 0) share_of_estimate_ = std::sqrt(share_of_estimate_ * products_ / estimate_);
-  products_ = 0;
-  estimate_ = estimate;
-  budget_ = kOverdraft * affordable;
-  const double expected = share_of_estimate_ * estimate;
-  const AssembledMatrix* matrix = system_.l->assembled();
-  const bool may_cluster = system_.mass == nullptr && (matrix == nullptr || !matrix->symmetric());
-  const bool worth_a_try = may_cluster && expected >= affordable &&
-                           affordable > kLeastTry * calls && system_.version >= next_try_;
-  if (!worth_a_try) return expected;
-  next_try_ = 4 * system_.version;
-  budget_ = affordable / 2;
-  share_of_estimate_ = budget_ / estimate;
-  return 0.99 * affordable;
+double ArnoldiEngine::predictCost(const Workload& load, double limit) {
+  constexpr double kTypicalNorm = 100;
+  const auto dimension = static_cast<double>(basis_.stride());
+  const double each = iterationCost(dimension / 2) +
+                      DensePropagator::matrixCost(dimension, kTypicalNorm) / dimension;
+  const double least = kLeastProducts * load.calls * each;
+  if (least > limit) return least;
+  return each * (productsFor(load.step, load.digits) +
+                 (load.calls - 1) * productsFor(load.step, load.digits / 2));
+}
+
+// The largest (L u)_i / u_i in the direction of the step, for u = 1 / weights.
+double ArnoldiEngine::transferRate(N_Vector weights) {
+  const Vector u = space_.borrow();
+  const Vector rates = space_.borrow();
+  space_.invert(weights, u);
+  system_.l->apply(u, rates);
+  if (system_.mass != nullptr) system_.mass->solve(rates, rates);
+  space_.multiply(rates, weights, rates);
+  space_.scale(-request_.step, rates, rates);
+  return std::max(0.0, -N_VMin(rates));
+}
+
+// An error of one tolerance in every unknown is u = 1 / weights. L carries it to unknowns with
+// larger weights, until it is spread evenly. Where that happens within the step, and would not with
+// equal weights, the weights only make H far from normal; then all unknowns get the largest.
+void ArnoldiEngine::chooseNorm() {
+  constexpr double kFarLess = 0.1;
+  const bool same_step = std::exchange(step_, request_.step) == request_.step;
+  if (std::exchange(version_, system_.version) == system_.version && same_step) return;
+  equal_weights_.reset();
+  transfer_ = 1;
+  const double spread = spreadOfWeights(space_, system_.weights);
+  if (spread < kMargin) return;
+  const double rate = transferRate(system_.weights);
+  transfer_ = std::min(spread, 1 + rate);
+  if (rate < kFarLess * spread) return;
+  Vector equal = space_.borrow();
+  space_.fill(N_VMaxNorm(system_.weights), equal);
+  if (transferRate(equal) > kFarLess * rate) return;
+  equal_weights_ = std::move(equal);
+  transfer_ = 1;
 }
 
 bool ArnoldiEngine::solve(const PhiRequest& request) {
+  work_limit_ = countedWork() + request.budget;
+  request_ = request;
+  chooseNorm();
   std::array<Vector, kMaxForcingTerms> solved;
   std::array<N_Vector, kMaxForcingTerms> forcing{};
   std::array<double, kMaxForcingTerms> squares{};
@@ -82,23 +113,17 @@ bool ArnoldiEngine::solve(const PhiRequest& request) {
       solved[m] = space_.borrow();
       system_.mass->solve(request.forcing[m], forcing[m] = solved[m]);
     }
-    squares[m] = space_.squaredNormShare(forcing[m], system_.weights);
+    squares[m] = space_.squaredNormShare(forcing[m], weights());
   }
   space_.sumShares({squares.data(), request.forcing.size()});
   tail_scale_ =
       std::abs(request.step) * std::sqrt(*std::max_element(squares.begin(), squares.end()));
-  request_ = {request.step, {forcing.data(), request.forcing.size()}, request.outputs};
+  request_.forcing = {forcing.data(), request.forcing.size()};
   error_per_theta_ = kInfinity;
   for (const PhiOutput& output : request.outputs) {
     error_per_theta_ = std::min(error_per_theta_, output.tolerance / output.theta);
   }
-  radius_ = 0;
-  last_product_ = products_ + budget_;
   const bool reached = march();
-  if (!reached) {
-    share_of_estimate_ = 1;
-    products_ = 0;
-  }
   basis_.clear();
   return reached;
 }
@@ -109,10 +134,10 @@ bool ArnoldiEngine::march() {
   const double end = request_.outputs.back().theta;
   const PhiOutput* output = request_.outputs.begin();
   double theta = 0;
-  for (int substep = 1; substep <= kMostSubsteps && products_ <= last_product_; ++substep) {
+  for (int substep = 1; substep <= kMostSubsteps && countedWork() <= work_limit_; ++substep) {
     ArnoldiBasis::Tail tail{tail_scale_};
     for (std::size_t m = 1; m < request_.forcing.size(); ++m) tail[m] = tail[m - 1] * theta;
-    start_norm_ = basis_.start(std::move(x), tail, system_.weights);
+    start_norm_ = basis_.start(std::move(x), tail, weights());
     const double length = end - theta;
     const double fraction = buildSubstep(length);
     const double next = fraction == 1 ? end : theta + fraction * length;
@@ -120,8 +145,8 @@ bool ArnoldiEngine::march() {
       assemble(std::min(1.0, (output->theta - theta) / length), output->x);
     }
     if (fraction == 1) return true;
-    // The first substeps may be short, for they resolve a transient.
-    if (fraction == 0 || (substep > 20 && fraction * kMostSubsteps < 1)) return false;
+    if (fraction == 0 || (substep > kSubstepsOfTransient && fraction * kMostSubsteps < 1))
+      return false;
     x = space_.borrow();
     assemble(fraction, x);
     theta = next;
@@ -130,11 +155,12 @@ bool ArnoldiEngine::march() {
 }
 
 bool ArnoldiEngine::extend() {
-  ++products_;
+  countWork(iterationCost(static_cast<double>(basis_.columns())));
   const ArnoldiBasis::Tail& tail = basis_.newestTail();
   ArnoldiBasis::Tail tail_image{};
   Vector image = space_.borrow();
-  system_.l->applyKnowingNorm(basis_.heads().back(), basis_.newestHeadNorm(), image);
+  const double norm = equal_weights_ == nullptr ? basis_.newestHeadNorm() : 0;
+  system_.l->applyKnowingNorm(basis_.heads().back(), norm, image);
   if (system_.mass != nullptr) system_.mass->solve(image, image);
   std::array<double, kMaxForcingTerms + 1> c{request_.step};
   std::array<N_Vector, kMaxForcingTerms + 1> terms{image};
@@ -177,11 +203,9 @@ bool ArnoldiEngine::reduce(double length) {
                  [&](double entry) { return length * entry; });
   if (!propagator_.setMatrix(n, scaled_.data(), basis_.stride())) return false;
   propagator_.setForcing(1, scaled_.data(), basis_.stride());
-  // Where weights differ widely, a residual in one unknown grows into a far larger error in
-  // another. It is taken to grow as the newest vectors do.
-  amplification_ = propagator_.amplification(n - std::min(n, kWitnesses + 1));
-  const double last_diagonal = basis_.hessenberg()[(n - 2) * (basis_.stride() + 1)];
-  radius_ = std::max(radius_, 2 * std::abs(last_diagonal / request_.step));
+  countWork(DensePropagator::matrixCost(static_cast<double>(n), propagator_.norm()));
+  amplification_ =
+      kMargin * std::max(propagator_.amplification(n - std::min(n, kNewestVectors + 1)), transfer_);
   return true;
 }
 

@@ -12,15 +12,16 @@ namespace exprb {
 
 // Polynomial Krylov with substeps: the engine that needs nothing but products.
 //
-// With p the powers of theta, (x, p) solves a homogeneous system, which Arnoldi's process reduces
-// to a small one. Each substep goes as far as the integral of the residual allows.
+// With p the powers of theta, u = (x, p) solves a homogeneous system u' = A u. Arnoldi's process
+// gives u(s) = |u(0)| V exp(s H) e_1, with a residual along the next vector of the basis. Each
+// substep goes as far as the integral of that residual allows.
 class ArnoldiEngine final : public PhiEngine {
  public:
   ArnoldiEngine(VectorSpace& space, const LinearSystem& system, SpectrumEstimate& spectrum,
                 std::size_t max_dimension);
 
   const char* refusal() const override { return nullptr; }
-  double predictCost(const Workload& load, double rival) override;
+  double predictCost(const Workload& load, double limit) override;
   bool solve(const PhiRequest& request) override;
 
  private:
@@ -30,8 +31,11 @@ class ArnoldiEngine final : public PhiEngine {
   bool reduce(double length);
   bool isAccurate(double fraction, double length);
   void assemble(double fraction, N_Vector out);
+  double transferRate(N_Vector weights);
+  void chooseNorm();
+  N_Vector weights() const { return equal_weights_ != nullptr ? equal_weights_ : system_.weights; }
   double productsFor(double step, double digits);
-  double planProducts(double estimate, double affordable, double calls);
+  double iterationCost(double dimension) const;
 
   VectorSpace& space_;
   const LinearSystem& system_;
@@ -41,19 +45,17 @@ class ArnoldiEngine final : public PhiEngine {
   std::vector<double> scaled_;
   std::vector<double> coefficients_;
   PhiRequest request_{};
+  double work_limit_ = 0;
   double tail_scale_ = 0;
   double start_norm_ = 0;
   double error_per_theta_ = 0;
-  double amplification_ = 1;
-  double radius_ = 0;  // The largest |M^-1 L| that the last call met.
+  double amplification_ = 1;  // Of the residual, on its way into the error.
 
-  // Counts of products.
-  double estimate_ = 0;        // For this step.
-  double products_ = 0;        // In this step.
-  double budget_ = kInfinity;  // For one call.
-  double last_product_ = 0;
-  double share_of_estimate_ = 1;
-  long next_try_ = 4;  // A version of the system.
+  // The norm, as chosen for this system and step.
+  long version_ = -1;
+  double step_ = 0;
+  Vector equal_weights_;  // Null: the error weights serve.
+  double transfer_ = 1;   // The growth of an error that moves to unknowns with larger weights.
 };
 
 }  // namespace exprb

@@ -3,230 +3,212 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <numeric>
+
+#include "phi/krylov/block_operations.hpp"
 
 namespace exprb {
 namespace {
 
-// A slow mode sums the residual over the whole step, so that must be small between outputs too. In
-// the initial layer it acts only briefly, and may be larger.
-struct Checkpoint {
-  double fraction;
-  double looser;
+// The residual before an output acts on it too, so it is also sampled in these parts of the span.
+// An initial layer is brief, and counts for less.
+struct Stratum {
+  double begin;
+  double end;
+  double weight;
 };
-constexpr std::array<Checkpoint, 7> kBetweenOutputs = {
-    {{0, 64}, {1.0 / 64, 16}, {1.0 / 16, 4}, {0.125, 2}, {0.25, 2}, {0.5, 2}, {0.75, 2}}};
-constexpr std::size_t kMaxSamples = kMaxPhiOutputs + kBetweenOutputs.size();
-constexpr std::size_t kMaxRemembered = 3 * kMaxSamples;
+constexpr std::array<Stratum, 3> kStrata = {{{0, 0.2, 0.5}, {0.2, 0.6, 1}, {0.6, 1, 1}}};
 
-// Of either sign and between 1/2 and 1 in size, without a pattern.
-double mixingWeight(int round, std::size_t sample) {
-  auto bits =
-      static_cast<std::uint32_t>(round * 31 + 7) + static_cast<std::uint32_t>(sample) * 977U;
-  for (int pass = 0; pass < 2; ++pass) bits = (bits ^ (bits >> 15U)) * 0x2C1B3C6DU;
-  const double size = 0.5 + static_cast<double>((bits >> 16U) & 255U) / 512;
-  return (bits >> 31U) != 0 ? size : -size;
+constexpr auto kMaxSamples = static_cast<Eigen::Index>(kMaxPhiOutputs + kStrata.size());
+// Eighths of the span, and then halvings that follow an initial layer.
+constexpr Eigen::Index kSnapshots = 12;
+static_assert(kSnapshots <= kMaxSamples);
+
+using Gram = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, 0, kMaxSamples, kMaxSamples>;
+
+// A solution of more tolerances than this is a spurious mode, and its square could overflow.
+constexpr double kLargestSize = 1e60;
+
+// A few steps of the power method, from the largest column.
+SmallVector leadingEigenvector(const Gram& gram) {
+  Eigen::Index largest = 0;
+  gram.diagonal().maxCoeff(&largest);
+  SmallVector q = SmallVector::Unit(gram.rows(), largest);
+  for (int i = 0; i < 3; ++i) q = gram.lazyProduct(q).normalized().eval();
+  return q;
 }
 
 }  // namespace
 
 ProjectedSolution::ProjectedSolution(VectorSpace& space, const LinearSystem& system,
-                                     SearchSpace& search)
-    : space_(space),
-      system_(system),
-      search_(search),
-      stride_(search.stride()),
-      a_(stride_ * stride_),
-      b_(stride_ * kMaxForcingTerms),
-      values_(stride_ * kMaxSamples),
-      slopes_(stride_ * kMaxSamples),
-      memory_(stride_ * kMaxRemembered),
-      kept_(stride_ * stride_) {
+                                     Projection& projection)
+    : space_(space), system_(system), projection_(projection) {
+  constexpr auto kTerms = static_cast<Eigen::Index>(kMaxForcingTerms);
+  const Eigen::Index capacity = projection.capacity();
+  scaled_.resize(capacity, std::max(capacity, kMaxSamples));
+  for (Eigen::MatrixXd* block : {&values_, &slopes_, &previous_}) {
+    block->resize(capacity, kMaxSamples);
+  }
+  powers_.resize(kTerms, kMaxSamples);
   samples_.reserve(kMaxSamples);
-  propagator_.reserve(stride_);
+  propagator_.reserve(static_cast<std::size_t>(capacity));
 }
 
 void ProjectedSolution::begin(const PhiRequest& request) {
   request_ = request;
+  rows_ = 0;
   samples_.clear();
   for (const PhiOutput& output : request.outputs) {
-    samples_.push_back({output.theta, output.tolerance, output.tolerance, output.x});
+    samples_.push_back({output.theta, output.tolerance});
   }
-  const PhiOutput& last = request.outputs.back();
-  for (const auto& [fraction, looser] : kBetweenOutputs) {
-    const double tolerance = looser * last.tolerance;
-    addSample({fraction * last.theta, tolerance, tolerance, nullptr});
+  samples_.resize(samples_.size() + kStrata.size());
+  moveSamples();
+}
+
+// Each new direction makes the residual small at the times that were sampled, so the next samples
+// must be others. They follow the golden section, on a grid that the propagator reaches cheaply.
+void ProjectedSolution::moveSamples() {
+  constexpr double kGoldenSection = 0.6180339887498949;
+  constexpr double kGrid = 128;
+  const PhiOutput& last = request_.outputs.back();
+  Sample* sample = &samples_[request_.outputs.size()];
+  for (const auto& [begin, end, weight] : kStrata) {
+    phase_ = std::fmod(phase_ + kGoldenSection, 1.0);
+    const double part = std::ceil(kGrid * (begin + phase_ * (end - begin))) / kGrid;
+    *sample++ = {part * last.theta, last.tolerance / weight};
   }
 }
 
-bool ProjectedSolution::skipStart() {
-  const auto start = std::find_if(samples_.begin(), samples_.end(),
-                                  [](const Sample& sample) { return sample.theta == 0; });
-  if (start == samples_.end()) return false;
-  samples_.erase(start);
-  return true;
-}
-
-void ProjectedSolution::addSample(const Sample& sample) {
-  for (Sample& known : samples_) {
-    if (known.theta != sample.theta) continue;
-    known.asked = known.tolerance = std::min(known.asked, sample.asked);
-    return;
-  }
-  samples_.push_back(sample);
-}
-
-bool ProjectedSolution::update() {
-  const std::size_t n = search_.size();
-  const std::size_t terms = request_.forcing.size();
-  size_ = 0;
-  if (n == 0) return true;
-  search_.scaledMatrix(request_.step, a_.data());
-  search_.scaledForcing(request_.step, b_.data());
-  if (!propagator_.setMatrix(n, a_.data(), stride_)) return false;
-  propagator_.setForcing(terms, b_.data(), stride_);
-  for (std::size_t s = 0; s < samples_.size(); ++s) {
-    double* c = value(s);
-    propagator_.evaluate(samples_[s].theta, c);
-    double size = 0;
-    for (std::size_t i = 0; i < n; ++i) {
-      double slope = 0;
-      for (std::size_t m = terms; m-- > 0;) slope = slope * samples_[s].theta + b_[i + m * stride_];
-      for (std::size_t j = 0; j < n; ++j) slope += a_[i + j * stride_] * c[j];
-      slopes_[i + s * stride_] = slope;
-      size += std::abs(c[i]) * search_.weightedNorm(i);
-    }
-    if (!(size < 1e100)) return false;
-    size_ = std::max(size_, size);
-  }
-  for (Sample& sample : samples_) sample.tolerance = std::max(sample.asked, 4 * kEpsilon * size_);
-  return true;
-}
-
-void ProjectedSolution::mixResiduals(int round, N_Vector out) {
-  const std::size_t n = search_.size();
-  std::array<double, kMaxKrylovDimension> mixed_value{};
-  std::array<double, kMaxKrylovDimension> mixed_slope{};
-  std::array<double, kMaxForcingTerms> mixed_power{};
-  for (std::size_t s = 0; s < samples_.size(); ++s) {
-    const double weight = mixingWeight(round, s) / samples_[s].tolerance;
-    for (std::size_t i = 0; i < n; ++i) {
-      mixed_value[i] += weight * value(s)[i];
-      mixed_slope[i] -= weight * slopes_[i + s * stride_] / request_.step;
-    }
-    double power = weight;
-    for (double& sum : mixed_power) sum += std::exchange(power, power * samples_[s].theta);
-  }
-
-  std::array<double, kMaxForcingTerms + 2> c{};
-  std::array<N_Vector, kMaxForcingTerms + 2> terms{};
-  std::size_t count = 0;
-  const auto add = [&](double weight, N_Vector term) {
-    c[count] = weight;
-    terms[count++] = term;
-  };
-  Vector x = space_.borrow();
+// Solves over this part of the step. False if that overflows.
+bool ProjectedSolution::evaluate(double horizon, bool new_matrix) {
+  const auto n = static_cast<std::size_t>(rows_);
+  const auto stride = static_cast<std::size_t>(scaled_.rows());
+  const SmallBlock a = projection_.matrix();
+  const SmallBlock b = projection_.forcing();
   if (n > 0) {
-    space_.combine(mixed_value.data(), search_.vectors(), x);
-    system_.l->apply(x, out);
-    space_.combine(mixed_slope.data(), search_.vectors(), x);
-    if (system_.mass != nullptr) {
-      Vector product = space_.borrow();
-      system_.mass->apply(x, product);
-      x = std::move(product);
-    }
-    add(1, out);
-    add(1, x);
+    scaled_.topLeftCorner(rows_, rows_) = horizon * request_.step * a;
+    if (new_matrix && !propagator_.setMatrix(n, scaled_.data(), stride)) return false;
+    scaled_.topLeftCorner(rows_, b.cols()) = horizon * request_.step * b;
+    propagator_.setForcing(request_.forcing.size(), scaled_.data(), stride);
+    const auto order = static_cast<double>(n);
+    work_ += DensePropagator::forcingCost(order, propagator_.norm()) +
+             (new_matrix ? DensePropagator::matrixCost(order, propagator_.norm()) : 0);
   }
-  for (std::size_t m = 0; m < request_.forcing.size(); ++m) {
-    if (request_.forcing[m] != nullptr) add(mixed_power[m], request_.forcing[m]);
-  }
-  space_.combine(c.data(), {terms.data(), count}, out);
+  return evaluateSamples();
 }
 
-double ProjectedSolution::newestContribution() const {
-  const std::size_t newest = search_.size() - 1;
+bool ProjectedSolution::evaluateSamples() {
+  const SmallBlock a = projection_.matrix();
+  const SmallBlock b = projection_.forcing();
+  const double ratio = projection_.normRatio();
   double largest = 0;
-  for (std::size_t s = 0; s < request_.outputs.size(); ++s) {
-    largest = std::max(largest, std::abs(value(s)[newest]) / samples_[s].tolerance);
+  for (Eigen::Index s = 0; rows_ > 0 && s < samples(); ++s) {
+    const Sample& sample = samples_[static_cast<std::size_t>(s)];
+    propagator_.evaluate(sample.theta, values_.col(s).data());
+    const double norm = ratio * values_.col(s).head(rows_).norm();
+    if (!(norm < kLargestSize * std::max(sample.tolerance, 1.0))) return false;
+    largest = std::max(largest, norm);
   }
-  return largest * search_.weightedNorm(newest);
+  size_ = 0;
+  for (Eigen::Index s = 0; s < samples(); ++s) {
+    const Sample& sample = samples_[static_cast<std::size_t>(s)];
+    double power = 1 / std::max(sample.tolerance, kEpsilon * kEpsilon * largest);
+    auto value = values_.col(s).head(rows_);
+    value *= power;
+    for (Eigen::Index m = 0; m < b.cols(); ++m, power *= sample.theta) powers_(m, s) = power;
+    slopes_.col(s).head(rows_) =
+        a.lazyProduct(value) + b.lazyProduct(powers_.col(s).head(b.cols()));
+    size_ = std::max(size_, ratio * value.norm());
+  }
+  return true;
 }
 
-double ProjectedSolution::newestFrequency() const {
-  const std::size_t newest = search_.size() - 1;
-  double values = 0;
-  double slopes = 0;
-  for (std::size_t s = 0; s < samples_.size(); ++s) {
-    values += std::abs(value(s)[newest]);
-    slopes += std::abs(slopes_[newest + s * stride_]) * samples_[s].theta;
+void ProjectedSolution::update(bool new_matrix) {
+  const Eigen::Index known = std::exchange(rows_, projection_.size());
+  const bool comparable = valid_ && rows_ == known + 1;
+  previous_.swap(values_);
+  valid_ = evaluate(1, new_matrix || !valid_);
+  change_ = kInfinity;
+  if (valid_ && comparable) {
+    auto difference = previous_.topLeftCorner(rows_, samples());
+    difference.row(known).setZero();
+    difference -= values();
+    change_ = projection_.normRatio() * difference.colwise().norm().maxCoeff();
   }
-  return values > 0 ? slopes / values : 0;
+  if (valid_) return;
+  constexpr double kShorter = 1.0 / 16;
+  for (double horizon = kShorter; !evaluate(horizon, true); horizon *= kShorter) {
+    if (horizon < kEpsilon) failRecoverably(ARK_CONV_FAILURE, "the projected Jacobian overflows");
+  }
 }
 
-double ProjectedSolution::roundingLevel(SpectrumEstimate& spectrum) {
-  const std::size_t last = request_.outputs.size() - 1;
-  const double span = request_.step * samples_[last].theta;
-  const Rectangle box = spectrum.scaledBy(span);
-  const Vector x = space_.borrow();
-  space_.combine(value(last), search_.vectors(), x);
-  double product = std::max({-box.left, box.right, box.height, propagator_.norm()}) * size_;
-  if (space_.onHost()) {
-    // The solve leaves what the step keeps: little, from the stiffest rows of a graded mesh.
-    const Vector rounding = space_.borrow();
-    spectrum.absoluteProduct(x, rounding);
-    system_.solver->solve(rounding, x, 0.1 * space_.norm(rounding, system_.weights));
-    product = std::min(product, std::abs(span) * space_.norm(x, system_.weights));
+double ProjectedSolution::roundingLevel() const {
+  if (rows_ == 0) return 0;
+  const double fastest_rate = projection_.matrix().diagonal().cwiseAbs().maxCoeff();
+  return kEpsilon * (4 + std::abs(request_.step) * fastest_rate) * size_;
+}
+
+// An error with the rate -alpha + i omega is damped by 1 + gamma alpha, but a solve divides it by
+// |1 + gamma alpha - i gamma omega|. A growing one is amplified besides.
+double ProjectedSolution::amplification(double gamma) const {
+  if (rows_ == 0) return 1;
+  const SmallBlock a = projection_.matrix();
+  const Eigen::Index j = rows_ - 1;
+  const double omega = (a.col(j) - a.row(j).transpose()).norm() / 2;
+  const double damping = 1 + std::max(0.0, -gamma * a(j, j));
+  return std::hypot(1, gamma * omega / damping) *
+         std::max(1.0, propagator_.amplification(static_cast<std::size_t>(j)));
+}
+
+double ProjectedSolution::leadingResidual(N_Vector out) {
+  moveSamples();
+  if (!evaluateSamples()) return kInfinity;
+  const std::size_t count = samples_.size();
+  std::array<Vector, kMaxSamples> residuals;
+  std::array<N_Vector, kMaxSamples> handles{};
+  for (std::size_t s = 0; s < count; ++s) handles[s] = residuals[s] = space_.borrow();
+  const Span<const N_Vector> block(handles.data(), count);
+  projection_.residuals(values(), slopes_.topLeftCorner(rows_, samples()),
+                        powers_.leftCols(samples()), block);
+
+  Gram gram(samples(), samples());
+  space_.multiply(system_.weights, system_.weights, out);
+  blockDotShares(space_, block, out, block, gram.data(), count);
+  space_.sumShares({gram.data(), count * count});
+  work_ += 2 * blockCost(space_, static_cast<double>(count), static_cast<double>(count));
+  if (!gram.allFinite()) return kInfinity;
+
+  gram /= static_cast<double>(space_.size());
+  const double largest = gram.diagonal().maxCoeff();
+  if (largest == 0) return 0;
+  gram /= largest;
+  SmallVector weights = leadingEigenvector(gram);
+  weights /= std::sqrt(largest * weights.dot(gram.lazyProduct(weights)));
+  space_.combine(weights.data(), block, out);
+  return std::sqrt(largest);
+}
+
+SmallBlock ProjectedSolution::trajectory() {
+  const double end = request_.outputs.back().theta;
+  const double scale = powers_(0, static_cast<Eigen::Index>(request_.outputs.size()) - 1);
+  const Eigen::Index count = rows_ > 0 ? kSnapshots : 0;
+  double theta = end;
+  for (Eigen::Index s = 0; s < count; ++s) {
+    propagator_.evaluate(theta, scaled_.col(s).data());
+    scaled_.col(s).head(rows_) *= scale;
+    theta = theta > end / 4 ? theta - end / 8 : theta / 2;
   }
-  return (kEpsilon * product + (100 * kEpsilon + 10 * system_.l->noise()) * size_) /
-         samples_[last].tolerance;
+  return scaled_.topLeftCorner(rows_, count);
 }
 
 void ProjectedSolution::writeOutputs() {
-  for (std::size_t s = 0; s < request_.outputs.size(); ++s) {
-    space_.combine(value(s), search_.vectors(), samples_[s].output);
+  std::array<N_Vector, kMaxPhiOutputs> outputs{};
+  const auto count = static_cast<Eigen::Index>(request_.outputs.size());
+  for (Eigen::Index s = 0; s < count; ++s) {
+    outputs[static_cast<std::size_t>(s)] = request_.outputs[static_cast<std::size_t>(s)].x;
+    scaled_.col(s).head(rows_) = values_.col(s).head(rows_) / powers_(0, s);
   }
-}
-
-void ProjectedSolution::remember() {
-  for (std::size_t s = 0; s < samples_.size() && remembered_ < kMaxRemembered; ++s) {
-    double* column = &memory_[remembered_++ * stride_];
-    std::fill_n(column, stride_, 0.0);
-    for (std::size_t i = 0; i < search_.size(); ++i)
-      column[i] = value(s)[i] / samples_[s].tolerance;
-  }
-}
-
-// Gram-Schmidt with pivoting, twice over, on the remembered coefficients.
-void ProjectedSolution::shrinkSpace(std::size_t most) {
-  const std::size_t n = search_.size();
-  const auto dot = [n](const double* x, const double* y) {
-    return std::inner_product(x, x + n, y, 0.0);
-  };
-  std::size_t kept = 0;
-  double least = 0;
-  for (; kept < std::min(most, n); ++kept) {
-    const double* pivot = nullptr;
-    double largest = least;
-    for (std::size_t s = 0; s < remembered_; ++s) {
-      const double* column = &memory_[s * stride_];
-      if (dot(column, column) > largest) largest = dot(pivot = column, column);
-    }
-    if (pivot == nullptr) break;
-    if (kept == 0) least = 1e-28 * largest;
-    double* q = &kept_[kept * n];
-    for (std::size_t i = 0; i < n; ++i) q[i] = pivot[i] / std::sqrt(largest);
-    for (std::size_t s = 0; s < remembered_; ++s) {
-      double* column = &memory_[s * stride_];
-      for (std::size_t j = 0; j <= kept; ++j) {
-        const double* direction = &kept_[(kept - j) * n];
-        const double overlap = dot(direction, column);
-        for (std::size_t i = 0; i < n; ++i) column[i] -= overlap * direction[i];
-      }
-    }
-  }
-  remembered_ = 0;
-  search_.reduceTo(kept_.data(), kept);
+  projection_.expand(scaled_.topLeftCorner(rows_, count),
+                     {outputs.data(), request_.outputs.size()});
 }
 
 }  // namespace exprb

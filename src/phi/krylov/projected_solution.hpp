@@ -3,68 +3,69 @@
 #include <vector>
 
 #include "phi/dense/dense_propagator.hpp"
-#include "phi/krylov/search_space.hpp"
-#include "phi/spectrum_estimate.hpp"
+#include "phi/krylov/projection.hpp"
 
 namespace exprb {
 
-// The solution of the projected problem at a request's outputs and at a few times before them,
-// and a memory of earlier solutions, from which the space is rebuilt when it must shrink.
+// The solution of a projected problem and its residual r = L x + w - M x', at a few sample times.
+// Sizes are in units of the tolerance at each time.
 class ProjectedSolution {
  public:
-  ProjectedSolution(VectorSpace& space, const LinearSystem& system, SearchSpace& search);
+  ProjectedSolution(VectorSpace& space, const LinearSystem& system, Projection& projection);
 
   void begin(const PhiRequest& request);
-  // Stops checking the residual at theta = 0; false if it has stopped already. If the state does
-  // not match its boundary data, that is a spike which no small space holds, and which dies at
-  // once.
-  bool skipStart();
-  // False if the projected problem overflows, as a poor space can make it do.
-  bool update();
+  // Solves the projected problem, after a change of the space or only of the forcing.
+  void update(bool new_matrix);
+  // False if a spurious mode of a poor space overflowed. The samples then show that mode.
+  bool valid() const { return valid_; }
 
-  // A mixture of the residuals L x + w - M x' at the sample times, each over its tolerance.
-  // Every round mixes them differently, so that no part of the residual stays hidden.
-  void mixResiduals(int round, N_Vector out);
-  // What the newest vector adds to the outputs, over their tolerances.
-  double newestContribution() const;
-  // The frequency, in theta, with which the newest vector's coefficient oscillates.
-  double newestFrequency() const;
-  // The error that rounding alone can cause, over the tightest tolerance.
-  double roundingLevel(SpectrumEstimate& spectrum);
+  // The largest norm of the solution.
+  double size() const { return size_; }
+  // The largest change that the last update made, if it followed an append.
+  double change() const { return change_; }
+  // The error that rounding can cause in the projected problem.
+  double roundingLevel() const;
+  // By how much an error along the newest vector exceeds what a solve with this shift shows of it.
+  double amplification(double gamma) const;
+
+  // Samples the residual at new times. Returns its largest norm, and writes its leading direction,
+  // with norm 1.
+  double leadingResidual(N_Vector out);
   void writeOutputs();
+  // The coefficients at times all over the span, in columns.
+  SmallBlock trajectory();
 
-  void remember();
-  void forget() { remembered_ = 0; }
-  // Keeps at most this many directions: those that best span the remembered solutions.
-  void shrinkSpace(std::size_t most);
+  double takeWork() { return std::exchange(work_, 0); }
 
  private:
   struct Sample {
     double theta;
-    double asked;      // The tolerance.
-    double tolerance;  // The same, but not below rounding.
-    N_Vector output;   // Null between outputs.
+    double tolerance;
   };
 
-  double* value(std::size_t sample) { return &values_[sample * stride_]; }
-  const double* value(std::size_t sample) const { return &values_[sample * stride_]; }
-  void addSample(const Sample& sample);
+  Eigen::Index samples() const { return static_cast<Eigen::Index>(samples_.size()); }
+  SmallBlock values() const { return values_.topLeftCorner(rows_, samples()); }
+  void moveSamples();
+  bool evaluateSamples();
+  bool evaluate(double horizon, bool new_matrix);
 
   VectorSpace& space_;
   const LinearSystem& system_;
-  SearchSpace& search_;
-  std::size_t stride_;
+  Projection& projection_;
   PhiRequest request_{};
   DensePropagator propagator_;
   std::vector<Sample> samples_;
-  std::vector<double> a_;
-  std::vector<double> b_;
-  std::vector<double> values_;
-  std::vector<double> slopes_;
-  std::vector<double> memory_;
-  std::vector<double> kept_;
-  std::size_t remembered_ = 0;
-  double size_ = 0;  // A bound on the weighted norm of x.
+  Eigen::Index rows_ = 0;
+  Eigen::MatrixXd scaled_;
+  Eigen::MatrixXd values_;  // These three are divided by the samples' tolerances.
+  Eigen::MatrixXd slopes_;
+  Eigen::MatrixXd powers_;
+  Eigen::MatrixXd previous_;
+  double phase_ = 0;
+  bool valid_ = true;
+  double size_ = 0;
+  double change_ = 0;
+  double work_ = 0;
 };
 
 }  // namespace exprb

@@ -1,237 +1,224 @@
 #include "phi/krylov/shift_invert_engine.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 
-#include "support/cost_model.hpp"
+#include "phi/krylov/block_operations.hpp"
+#include "phi/krylov/inner_product.hpp"
+#include "phi/krylov/projected_solution.hpp"
+#include "phi/krylov/shifted_inverse.hpp"
+#include "phi/krylov/snapshot_history.hpp"
+#include "phi/krylov/stopping_test.hpp"
+#include "phi/krylov/unstable_state.hpp"
 
 namespace exprb {
 namespace {
 
-constexpr double kShiftPerStep = 0.15;
-constexpr double kBestContraction = 0.2;  // Of the error in one round, with fresh factors.
-constexpr double kDoubtOfFirstRound = 10;
-constexpr double kStepsPerSetUp = 10;  // A guess, over which to spread the first factorisation.
-constexpr std::size_t kSeeds = 8;
-constexpr int kRoundsToStall = 5;
-
-void blend(double& mean, double latest) { mean += 0.15 * (latest - mean); }
+// The part of the space that a step starts with, and that a restart keeps.
+constexpr double kKeptPart = 0.6;
+// The weight of a solution falls by this factor with each step of age.
+constexpr double kFading = 0.3;
+// A direction is kept only if some solution has this many tolerances along it.
+constexpr double kLeastKept = 0.01;
+// A slow mode of the error is the integral of a residual that changes sign. That is about as large
+// as if the residual acted for this part of the span.
+constexpr double kEffectiveSpan = 0.33;
+// Beyond this size of the projection's T, rounding in its Gram matrices spoils new directions.
+constexpr double kLargestFactor = 1e3;
 
 }  // namespace
 
+class ShiftInvertEngine::Iteration {
+ public:
+  Iteration(VectorSpace& space, const LinearSystem& system, Eigen::Index capacity)
+      : space_(space),
+        system_(system),
+        inner_product_(space, system),
+        projection_(space, system, capacity),
+        solution_(space, system, projection_),
+        history_(capacity),
+        inverse_(space, system),
+        unstable_state_(space, system, inverse_) {}
+
+  bool solve(const PhiRequest& request);
+  void release();
+  double takeWork() {
+    countWork();
+    return std::exchange(work_, 0);
+  }
+
+ private:
+  bool startSpace();
+  SmallBlock directionsToKeep();
+  bool converge(const PhiRequest& request, bool new_matrix);
+  double expandSpace(const PhiRequest& request, N_Vector residual, double norm);
+  double countWork();
+
+  VectorSpace& space_;
+  const LinearSystem& system_;
+  InnerProduct inner_product_;
+  Projection projection_;
+  ProjectedSolution solution_;
+  SnapshotHistory history_;
+  ShiftedInverse inverse_;
+  UnstableState unstable_state_;
+  long version_ = -1;  // Of the system that is projected; -1 for none.
+  double step_ = 0;    // Of the last request.
+  double work_ = 0;
+};
+
+double ShiftInvertEngine::Iteration::countWork() {
+  const double work = projection_.takeWork() + solution_.takeWork() + inverse_.takeWork();
+  work_ += work;
+  return work;
+}
+
+void ShiftInvertEngine::Iteration::release() {
+  projection_.clear();
+  history_.clear();
+  inner_product_.release();
+  version_ = -1;
+}
+
+SmallBlock ShiftInvertEngine::Iteration::directionsToKeep() {
+  const auto most =
+      static_cast<Eigen::Index>(kKeptPart * static_cast<double>(projection_.capacity()));
+  return history_.dominantDirections(projection_.size(), most,
+                                     kLeastKept / projection_.normRatio());
+}
+
+// Returns whether the projected matrix has changed. The space is valid again only after success.
+bool ShiftInvertEngine::Iteration::startSpace() {
+  if (version_ < 0) release();
+  if (std::exchange(version_, -1) == system_.version) return false;
+  inner_product_.update();
+  projection_.setInnerProduct(inner_product_.diagonal(), inner_product_.symmetric());
+  projection_.reproject(directionsToKeep());
+  history_.fade(kFading);
+  return true;
+}
+
+bool ShiftInvertEngine::Iteration::solve(const PhiRequest& request) {
+  const bool new_step = std::exchange(step_, request.step) != request.step;
+  if (!converge(request, startSpace() || new_step)) {
+    countWork();
+    if (work_ > request.budget) return false;
+    inner_product_.chooseOther();
+    inverse_.discard();
+    if (!converge(request, startSpace())) {
+      inner_product_.chooseOther();
+      return false;
+    }
+  }
+  solution_.writeOutputs();
+  history_.add(solution_.trajectory());
+  unstable_state_.protect(request, inner_product_.diagonal());
+  version_ = system_.version;
+  return true;
+}
+
+bool ShiftInvertEngine::Iteration::converge(const PhiRequest& request, bool new_matrix) {
+  const Vector residual = space_.borrow();
+  projection_.setForcing(request.forcing);
+  solution_.begin(request);
+  solution_.update(new_matrix);
+  StoppingTest test;
+  while (!test.stalled() && work_ <= request.budget) {
+    double norm = solution_.leadingResidual(residual);
+    if (!std::isfinite(norm)) return false;
+    if (solution_.valid() && test.passes(norm, solution_.roundingLevel())) return true;
+    if (projection_.size() == projection_.capacity()) {
+      if (solution_.valid()) history_.add(solution_.trajectory());
+      projection_.reduce(directionsToKeep());
+      projection_.setForcing(request.forcing);
+      solution_.update(true);
+      norm = solution_.leadingResidual(residual);
+    }
+    test.record(norm, norm * expandSpace(request, residual, norm));
+  }
+  return false;
+}
+
+// The error e solves M e' = L e + r, so a stiff mode of it is gamma z, with z = (M - gamma L)^-1 r.
+// Appends z for an r of norm 1, and returns the error before that, over the given norm.
+double ShiftInvertEngine::Iteration::expandSpace(const PhiRequest& request, N_Vector residual,
+                                                 double norm) {
+  inverse_.prepare(request.step, inner_product_.diagonal());
+  countWork();
+  Vector z = space_.borrow();
+  inverse_.solve(residual, 1, z);
+
+  // Errors in the products grow with the square of T, and must stay below the tolerance.
+  const double largest_factor =
+      std::clamp(0.1 / std::sqrt(system_.l->noise() * solution_.size()), 3.0, kLargestFactor);
+  Projection::Solve solve{residual, inverse_.gamma()};
+  const bool grew = projection_.append(std::move(z), largest_factor, &solve);
+  if (grew) solution_.update(true);
+  inverse_.record(solve.defect_norm, countWork());
+  if (!solution_.valid() || !(solve.z_norm > 0)) return kInfinity;
+
+  const double span = request.step * request.outputs.back().theta;
+  const double error = std::max(std::abs(solve.gamma), kEffectiveSpan * std::abs(span)) *
+                       solve.z_norm * inverse_.shortfall();
+  if (!grew) return error;
+  return std::max(error * solution_.amplification(solve.gamma), solution_.change() / norm);
+}
+
 ShiftInvertEngine::ShiftInvertEngine(VectorSpace& space, const LinearSystem& system,
                                      SpectrumEstimate& spectrum, std::size_t max_dimension)
-    : space_(space),
-      system_(system),
-      spectrum_(spectrum),
-      search_(space, system, std::min(max_dimension, space.size() * 2)),
-      solution_(space, system, search_) {}
+    : space_(space), system_(system), spectrum_(spectrum), max_dimension_(max_dimension) {}
+
+ShiftInvertEngine::~ShiftInvertEngine() = default;
 
 const char* ShiftInvertEngine::refusal() const {
   if (system_.solver != nullptr && system_.solver->available()) return nullptr;
   return "it needs a linear solver, or a Jacobian that is a matrix";
 }
 
-double ShiftInvertEngine::roundCost(double inner_iterations) const {
-  const double vectors = 0.6 * static_cast<double>(search_.stride());
-  const auto size = static_cast<double>(space_.size());
-  const double pass =
-      size * cost::kStreamedEntry * cost::cacheFactor(vectors * size) + cost::kCall / 3;
-  const double dimension = 0.5 * static_cast<double>(search_.stride());
-  return costs_.solve * (system_.solver->iterates() ? inner_iterations + 1 : 1) +
-         3 * system_.l->cost() + (8 * vectors + 40) * pass +
-         DensePropagator::matrixCost(dimension, 1e4) + DensePropagator::forcingCost(dimension, 1e4);
+// A direction takes two vectors, and a third with a mass matrix. A small system has room to spare,
+// and so is never restarted.
+std::size_t ShiftInvertEngine::capacity() const {
+  const std::size_t most = system_.mass != nullptr ? (3 * max_dimension_ + 3) / 4 : max_dimension_;
+  return std::min(most, space_.size() + 1);
 }
 
-// A real shift does little for a spectrum along the imaginary axis.
-double ShiftInvertEngine::roundsForWaves(double step) {
-  if (!spectrum_.exact()) return 0;
-  const Rectangle box = spectrum_.scaledBy(step);
-  return box.height > box.right - box.left ? 3 * std::sqrt(box.height) : 0;
-}
-
-double ShiftInvertEngine::predictCost(const Workload& load, double /*rival*/) {
-  costs_ = system_.solver->predictCosts();
-  // Without a preconditioner the inner iteration is itself a polynomial method, many times over.
-  const double inner = system_.solver->preconditioned() ? inner_iterations_ : 1e6;
-  const double setup = system_.solver->gamma() == 0 ? costs_.factor / kStepsPerSetUp : 0;
-  return setup +
-         load.calls * std::max(rounds_per_call_, roundsForWaves(load.step)) * roundCost(inner);
-}
-
-void ShiftInvertEngine::release() {
-  search_.clear(false);
-  solution_.forget();
-  space_version_ = -1;
-}
-
-// The plain inner product suits diffusion, for which it makes the projection stable. It is blind
-// to species that are tiny beside others, so then the error weights are better.
-bool ShiftInvertEngine::prefersWeights() {
-  const AssembledMatrix* matrix = system_.l->assembled();
-  if (matrix != nullptr && matrix->symmetric()) return false;
-  const Vector ones = space_.borrow();
-  const Vector scales = space_.borrow();
-  space_.fill(1, ones);
-  N_VInv(system_.weights, scales);
-  return space_.norm(system_.weights, ones) * space_.norm(scales, ones) > 1e3;
-}
-
-void ShiftInvertEngine::startSpace() {
-  const long known = std::exchange(space_version_, -1);
-  if (known == system_.version) return;
-  const bool weighted = prefersWeights() != other_product_;
-  if (known >= 0 && weighted == search_.weighted()) {
-    solution_.shrinkSpace(std::min(kSeeds, search_.stride() / 3));
-  } else {
-    search_.clear(weighted);
-    solution_.forget();
+double ShiftInvertEngine::predictCost(const Workload& load, double /*limit*/) {
+  constexpr double kSolvesPerDigit = 1.5;
+  constexpr double kSolvesPerCall = 2;
+  constexpr double kStepsPerSetUp = 8;
+  constexpr double kSamples = 5;
+  constexpr double kTypicalNorm = 1e4;
+  double solves = kSolvesPerDigit * load.digits + kSolvesPerCall * load.calls;
+  if (spectrum_.exact()) {
+    // A real shift does little for a spectrum along the imaginary axis.
+    const Rectangle box = spectrum_.scaledBy(load.step);
+    if (box.height > box.right - box.left) solves += 3 * load.calls * std::sqrt(box.height);
   }
+  const double kept = kKeptPart * static_cast<double>(capacity());
+  const double dimension = (kept + static_cast<double>(capacity())) / 2;
+  const double products = system_.l->cost() + (system_.mass != nullptr ? system_.mass->cost() : 0);
+  const FactorCosts solver = system_.solver->costs();
+  const double residuals = blockCost(space_, 2 * dimension + 2 * kSamples, kSamples) +
+                           DensePropagator::forcingCost(dimension, kTypicalNorm);
+  const double iteration = solver.solve + products + blockCost(space_, dimension + kSamples, 2) +
+                           residuals + DensePropagator::matrixCost(dimension, kTypicalNorm);
+  const double reprojection = kept * products + 3 * blockCost(space_, dimension, kept);
+  return solver.factor / kStepsPerSetUp + reprojection + solves * iteration +
+         2 * load.calls * residuals;
 }
 
 bool ShiftInvertEngine::solve(const PhiRequest& request) {
-  startSpace();
-  if (!iterate(request)) {
-    other_product_ = !other_product_;
-    factorise(request.step * request.outputs.back().theta);
-    startSpace();
-    if (!iterate(request)) {
-      other_product_ = !other_product_;
-      return false;
-    }
+  if (!iteration_) {
+    iteration_ =
+        std::make_unique<Iteration>(space_, system_, static_cast<Eigen::Index>(capacity()));
   }
-  solution_.writeOutputs();
-  solution_.remember();
-  space_version_ = system_.version;
-  return true;
+  const bool converged = iteration_->solve(request);
+  countWork(iteration_->takeWork());
+  return converged;
 }
 
-bool ShiftInvertEngine::iterate(const PhiRequest& request) {
-  const double span = request.step * request.outputs.back().theta;
-  const bool oscillates = system_.l->assembled() == nullptr || !system_.l->assembled()->symmetric();
-  const Vector residual = space_.borrow();
-  search_.setForcing(request.forcing);
-  solution_.begin(request);
-  bool finite = solution_.update();
-  last_correction_ = 0;
-  double best = kInfinity;
-  int best_round = 0;
-  double last_error = 0;
-  for (int round = 0; round < 3 * static_cast<int>(search_.stride()); ++round) {
-    if (search_.full()) {
-      if (solution_.skipStart()) finite = solution_.update();
-      if (!finite) return false;
-      solution_.remember();
-      solution_.shrinkSpace(search_.stride() / 2);
-      search_.setForcing(request.forcing);
-      finite = solution_.update();
-    }
-    if (finite) {
-      solution_.mixResiduals(round, residual);
-    } else {
-      space_.copy(search_.vectors().back(), residual);
-    }
-    factoriseIfWorthwhile(request.step);
-    const Growth growth = grow(residual, span);
-    double error = finite ? growth.error : kInfinity;
-    if (growth.grew) finite = solution_.update();
-    if (!finite) continue;
-    if (growth.grew) {
-      // The solve damps a fast residual, but a mode in resonance with it is not damped.
-      if (oscillates) error *= std::max(1.0, kShiftPerStep * solution_.newestFrequency());
-      error = std::max(error, solution_.newestContribution());
-    }
-    // The mixed residuals are nearly parallel and can cancel by chance, so two rounds must agree.
-    error = std::max(error, std::exchange(last_error, error < kInfinity ? error : 0));
-    if (round == 0 && growth.grew) error *= kDoubtOfFirstRound;
-    if (error < best / 2) {
-      best = error;
-      best_round = round;
-    }
-    if (error <= 1 || (error <= 100 * best && isRounding(error, round - best_round))) {
-      blend(rounds_per_call_, round + 1);
-      return true;
-    }
-  }
-  blend(rounds_per_call_, 3 * static_cast<double>(search_.stride()));
-  return false;
-}
-
-// Whether an error that has stopped falling comes from the rounding of L x. That is spread over all
-// modes and only the slow ones keep it, so its bound is seldom reached and needs a longer stall.
-bool ShiftInvertEngine::isRounding(double error, int stalled_rounds) {
-  if (stalled_rounds < 2 || search_.size() == 0) return false;
-  const double bound = solution_.roundingLevel(spectrum_);
-  const double typical = std::min(1.0, 4 / std::sqrt(static_cast<double>(space_.size()))) * bound;
-  return error <= (stalled_rounds < kRoundsToStall ? typical : bound);
-}
-
-// Enough to gain a round's worth on the last correction, and no more than the tolerance needs.
-double ShiftInvertEngine::innerTolerance(N_Vector residual, double reach) const {
-  if (!system_.solver->iterates()) return 0;
-  const double size = space_.norm(residual, system_.weights);
-  const double wanted = last_correction_ > 0 ? 0.02 * last_correction_ : 1e-3 * size;
-  return std::min(0.1 * size, std::max(wanted, system_.mass == nullptr ? 0.1 / reach : 0));
-}
-
-// The error e solves M e' = L e + r, so it is about reach * z with z = (M - gamma L)^-1 r. What
-// an inexact solve leaves of r is counted in full.
-ShiftInvertEngine::Growth ShiftInvertEngine::grow(N_Vector residual, double span) {
-  const double gamma = system_.solver->gamma();
-  const double reach = std::max(std::abs(gamma), std::abs(span) / 3);
-  Vector z = space_.borrow();
-  Vector product = space_.borrow();
-  space_.copy(residual, product);  // A solver may overwrite its right-hand side.
-  const int inner = system_.solver->solve(product, z, innerTolerance(residual, reach));
-  if (system_.solver->iterates()) blend(inner_iterations_, inner);
-
-  system_.l->apply(z, product);
-  space_.add(gamma, product, residual);
-  N_Vector mass_z = z;
-  if (system_.mass != nullptr) system_.mass->apply(z, mass_z = product);
-  space_.add(-1, mass_z, residual);
-  std::array<double, kMaxKrylovDimension + 4> sums{
-      space_.squaredNormShare(z, system_.weights), space_.squaredNormShare(mass_z, system_.weights),
-      space_.squaredNormShare(residual, system_.weights)};
-  search_.overlapShares(z, mass_z, &sums[3]);
-  space_.sumShares({sums.data(), search_.size() + 4});
-  product.reset();
-  if (sums[0] == 0 && sums[2] == 0) return {0, false};
-  if (!(sums[1] > 0 && sums[1] + sums[2] < kInfinity)) {
-    inexactness_ = 1;
-    return {};
-  }
-
-  last_correction_ = std::sqrt(sums[1]);
-  inexactness_ = std::sqrt(sums[2] / sums[1]);
-  const double ratio = std::abs(kShiftPerStep * span / gamma);
-  const bool fresh = factors_version_ == system_.version && ratio > 0.1 && ratio < 10;
-  if (fresh && inexactness_ > 1e-3) distrust_ = true;
-  wasted_ += roundCost(inner) * waste_share_;
-  const double error = reach * std::sqrt(sums[0]) * (1 + inexactness_);
-  return {error, search_.append(std::move(z), &sums[3])};
-}
-
-// Factorises again once the rounds lost to the old factors have cost as much as new ones.
-void ShiftInvertEngine::factoriseIfWorthwhile(double span) {
-  const double gamma = system_.solver->gamma();
-  if (!(gamma * span > 0)) return factorise(span);
-  const double ratio = kShiftPerStep * span / gamma;
-  const double mismatch = std::sqrt(std::max(ratio, 1 / ratio) / 1.5);
-  const bool stale = factors_version_ != system_.version;
-  const double contraction = std::clamp(
-      (mismatch - 1) / (mismatch + 1) + (stale ? inexactness_ : 0), kBestContraction, 1.0);
-  waste_share_ = 1 - std::log(contraction) / std::log(kBestContraction);
-  if (waste_share_ > 0 && (wasted_ > costs_.factor || mismatch > 6)) factorise(span);
-}
-
-void ShiftInvertEngine::factorise(double span) {
-  system_.solver->setUp(kShiftPerStep * span, std::exchange(distrust_, false));
-  factors_version_ = system_.version;
-  wasted_ = 0;
-  waste_share_ = 0;
-  inexactness_ = 0;
+void ShiftInvertEngine::release() {
+  if (iteration_) iteration_->release();
 }
 
 }  // namespace exprb

@@ -1,0 +1,57 @@
+#include "phi/krylov/inner_product.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+namespace exprb {
+namespace {
+
+// Beyond this spread of the error weights, D = I costs more iterations than it saves.
+constexpr double kWideSpread = 1e3;
+// Advection is symmetric for a D that falls exponentially, and that overlooks errors downstream.
+// The cells of a graded mesh stay within this ratio of sizes.
+constexpr double kWidestScaling = 1e9;
+
+}  // namespace
+
+double spreadOfWeights(VectorSpace& space, N_Vector weights) {
+  const Vector ones = space.borrow();
+  const Vector scales = space.borrow();
+  space.fill(1, ones);
+  space.invert(weights, scales);
+  std::array<double, 2> squares = {space.squaredNormShare(weights, ones),
+                                   space.squaredNormShare(scales, ones)};
+  space.sumShares(squares);
+  return std::sqrt(squares[0]) * std::sqrt(squares[1]);
+}
+
+bool InnerProduct::takeScaling(const AssembledMatrix& l) {
+  scaling_.update(l);
+  if (!scaling_.improves()) return false;
+  const std::vector<double>& d = scaling_.diagonal();
+  const auto [least, most] = std::minmax_element(d.begin(), d.end());
+  if (!(*most < kWidestScaling * *least)) return false;
+  d_ = space_.borrow();
+  std::copy(d.begin(), d.end(), VectorSpace::data(d_));
+  return true;
+}
+
+void InnerProduct::update() {
+  d_.reset();
+  const AssembledMatrix* l = system_.l->assembled();
+  const AssembledMatrix* m = system_.mass != nullptr ? system_.mass->assembled() : nullptr;
+  symmetric_ = l != nullptr && l->symmetric() &&
+               (system_.mass == nullptr || (m != nullptr && m->symmetric()));
+  if (!symmetric_ && l != nullptr && system_.mass == nullptr && takeScaling(*l)) {
+    symmetric_ = scaling_.exact();
+  }
+  const bool weighted =
+      (!symmetric_ && spreadOfWeights(space_, system_.weights) > kWideSpread) != other_;
+  if (!weighted) return;
+  symmetric_ = false;
+  if (d_ == nullptr) d_ = space_.borrow();
+  space_.multiply(system_.weights, system_.weights, d_);
+}
+
+}  // namespace exprb

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "linalg/solver/symmetric_scaling.hpp"
+#include "phi/phi_engine.hpp"
+
+namespace exprb {
+
+// The root mean square of the weights times that of their reciprocals: 1 if they are all equal.
+double spreadOfWeights(VectorSpace& space, N_Vector weights);
+
+// The inner product x' D y of a Krylov engine, with a diagonal D. A projection of L is as stable as
+// L itself if D L is symmetric, so such a D is the first choice. Failing that, D = I suits
+// diffusion, but overlooks species that are tiny beside others; the error weights see those.
+class InnerProduct {
+ public:
+  InnerProduct(VectorSpace& space, const LinearSystem& system) : space_(space), system_(system) {}
+
+  // Chooses D for the current system.
+  void update();
+  // Takes the error weights where update() would not, and the reverse, from now on.
+  void chooseOther() { other_ = !other_; }
+  void release() { d_.reset(); }
+
+  // Null for the identity.
+  N_Vector diagonal() const { return d_; }
+  // Whether D L and D M are known to be symmetric.
+  bool symmetric() const { return symmetric_; }
+
+ private:
+  bool takeScaling(const AssembledMatrix& l);
+
+  VectorSpace& space_;
+  const LinearSystem& system_;
+  SymmetricScaling scaling_;
+  Vector d_;
+  bool symmetric_ = false;
+  bool other_ = false;
+};
+
+}  // namespace exprb

@@ -1,0 +1,274 @@
+#include "phi/krylov/projection.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "phi/krylov/block_operations.hpp"
+
+namespace exprb {
+namespace {
+
+// A vector of which Gram-Schmidt leaves less than this part is rounding error.
+constexpr double kLeastNewPart = 1e-13;
+// Kept directions are orthonormal but for a change of D or M, so a larger T means dependence.
+constexpr double kLargestFactorOfKept = 1e3;
+
+std::size_t unsign(Eigen::Index count) { return static_cast<std::size_t>(count); }
+
+}  // namespace
+
+void Projection::Block::push(Vector v) {
+  handles.push_back(v);
+  vectors.push_back(std::move(v));
+}
+
+void Projection::Block::truncate(Eigen::Index count) {
+  vectors.resize(std::min(vectors.size(), unsign(count)));
+  handles.resize(vectors.size());
+}
+
+Projection::Projection(VectorSpace& space, const LinearSystem& system, Eigen::Index capacity)
+    : space_(space), system_(system), norms_(capacity) {
+  constexpr auto kTerms = static_cast<Eigen::Index>(kMaxForcingTerms);
+  for (Eigen::MatrixXd* square : {&raw_l_, &raw_m_, &s_, &t_, &a_}) {
+    square->setZero(capacity, capacity);
+  }
+  raw_w_.setZero(capacity, kTerms);
+  b_.setZero(capacity, kTerms);
+  coefficients_.resize(2 * capacity + kTerms,
+                       capacity + 2 * static_cast<Eigen::Index>(kMaxPhiOutputs));
+  shares_.resize(unsign((2 * capacity + kTerms) * (capacity + 2)));
+  operands_.reserve(unsign(coefficients_.rows()));
+  for (Block* block : {&basis_, &images_, &mass_images_}) {
+    block->vectors.reserve(unsign(capacity));
+    block->handles.reserve(unsign(capacity));
+  }
+}
+
+double Projection::normRatio() const {
+  if (size_ == 0) return 0;
+  return (norms_.head(size_).array() / raw_m_.diagonal().head(size_).array().abs().sqrt())
+      .maxCoeff();
+}
+
+void Projection::truncate(Eigen::Index count) {
+  for (Block* block : {&basis_, &images_, &mass_images_}) block->truncate(count);
+  size_ = count;
+}
+
+void Projection::clear() {
+  truncate(0);
+  forcing_ = {};
+}
+
+void Projection::setInnerProduct(N_Vector d, bool symmetric) {
+  d_ = d;
+  symmetric_ = symmetric;
+}
+
+void Projection::dots(Span<const N_Vector> x, Span<const N_Vector> y, double* shares,
+                      std::size_t stride) {
+  blockDotShares(space_, x, d_, y, shares, stride);
+  work_ += blockCost(space_, static_cast<double>(x.size()), static_cast<double>(y.size()));
+}
+
+void Projection::combine(Span<const N_Vector> x, Span<const N_Vector> y) {
+  blockCombine(space_, x, coefficients_.data(), unsign(coefficients_.rows()), y);
+  work_ += blockCost(space_, static_cast<double>(x.size()), static_cast<double>(y.size()));
+}
+
+void Projection::setForcing(Span<const N_Vector> forcing) {
+  forcing_ = forcing;
+  if (size_ == 0) return;
+  operands_.clear();
+  std::copy_if(forcing.begin(), forcing.end(), std::back_inserter(operands_),
+               [](N_Vector w) { return w != nullptr; });
+  dots(basis_.handles, operands_, shares_.data(), unsign(size_));
+  space_.sumShares({shares_.data(), unsign(size_) * operands_.size()});
+  const double* sums = shares_.data();
+  for (Eigen::Index m = 0; m < terms(); ++m) {
+    raw_w_.col(m).setZero();
+    if (forcing[unsign(m)] == nullptr) continue;
+    std::copy_n(std::exchange(sums, sums + size_), size_, raw_w_.col(m).data());
+  }
+  b_.topLeftCorner(size_, terms()) =
+      s_.topLeftCorner(size_, size_).transpose().lazyProduct(raw_w_.topLeftCorner(size_, terms()));
+}
+
+void Projection::pushImages(N_Vector v) {
+  images_.push(space_.borrow());
+  system_.l->apply(v, images_.handles.back());
+  work_ += system_.l->cost();
+  if (system_.mass == nullptr) return;
+  mass_images_.push(space_.borrow());
+  system_.mass->apply(v, mass_images_.handles.back());
+  work_ += system_.mass->cost();
+}
+
+// Fills the last row and column of the raw matrices, for a vector that size_ does not count yet.
+void Projection::measureNewest(Solve* solve) {
+  const Eigen::Index j = size_;
+  const std::size_t count = unsign(j) + 1;
+  N_Vector v = basis_.handles.back();
+  const std::array<N_Vector, 2> images = {images_.handles.back(), massImages().handles.back()};
+  double* columns = shares_.data();
+  dots(basis_.handles, images, columns, count);
+
+  const bool rows_of_mass = !symmetric_ && system_.mass != nullptr;
+  operands_.clear();
+  if (!symmetric_) operands_ = images_.handles;
+  if (rows_of_mass) {
+    operands_.insert(operands_.end(), mass_images_.handles.begin(), mass_images_.handles.end());
+  }
+  const std::size_t row_entries = operands_.size();
+  std::copy_if(forcing_.begin(), forcing_.end(), std::back_inserter(operands_),
+               [](N_Vector w) { return w != nullptr; });
+  double* rows = columns + 2 * count;
+  dots(operands_, {&v, 1}, rows, operands_.size());
+
+  double* norms = rows + operands_.size();
+  norms[0] = space_.squaredNormShare(v, system_.weights);
+  norms[1] = 0;
+  if (solve != nullptr) {
+    const std::array<N_Vector, 3> terms = {solve->r, images[0], images[1]};
+    const std::array<double, 3> factors = {1, solve->gamma, -1};
+    space_.combine(factors.data(), terms, solve->r);
+    norms[1] = space_.squaredNormShare(solve->r, system_.weights);
+  }
+  space_.sumShares({columns, static_cast<std::size_t>(norms + 2 - columns)});
+
+  using Sums = Eigen::Map<const Eigen::VectorXd>;
+  raw_l_.row(j).head(j + 1) = Sums(symmetric_ ? columns : rows, j + 1);
+  raw_m_.row(j).head(j + 1) = Sums((rows_of_mass ? rows : columns) + count, j + 1);
+  raw_l_.col(j).head(j + 1) = Sums(columns, j + 1);
+  raw_m_.col(j).head(j + 1) = Sums(columns + count, j + 1);
+  const double* sum = rows + row_entries;
+  for (Eigen::Index m = 0; m < terms(); ++m) {
+    raw_w_(j, m) = forcing_[unsign(m)] != nullptr ? *sum++ : 0;
+  }
+  norms_[j] = std::sqrt(norms[0]);
+  if (solve == nullptr) return;
+  solve->z_norm = norms_[j];
+  solve->defect_norm = std::sqrt(norms[1]);
+}
+
+// Borders S and T by a step of two-sided Gram-Schmidt. Returns the factor by which the new column
+// of T magnifies errors in V. If that is not finite, the column is left unnormalised.
+double Projection::extendFactors() {
+  const Eigen::Index j = size_;
+  const auto s = s_.topLeftCorner(j, j);
+  const auto t = t_.topLeftCorner(j, j);
+  const SmallVector column = s.transpose().lazyProduct(raw_m_.col(j).head(j));
+  const SmallVector row = t.transpose().lazyProduct(raw_m_.row(j).head(j).transpose());
+  t_.col(j).head(j) = -t.lazyProduct(column);
+  s_.col(j).head(j) = -s.lazyProduct(row);
+  t_(j, j) = s_(j, j) = 1;
+  const double pivot = raw_m_(j, j) - row.dot(column);
+  const double length = std::sqrt(std::abs(pivot));
+  const double factor =
+      t_.col(j).head(j + 1).cwiseAbs().dot(raw_m_.diagonal().head(j + 1).cwiseAbs().cwiseSqrt()) /
+      length;
+  if (!std::isfinite(factor)) return kInfinity;
+  t_.col(j).head(j + 1) /= length;
+  s_.col(j).head(j + 1) /= std::copysign(length, pivot);
+  return factor;
+}
+
+void Projection::extendProjection() {
+  const Eigen::Index j = size_++;
+  const auto s = s_.topLeftCorner(size_, size_);
+  const auto t = t_.topLeftCorner(size_, size_);
+  const auto l = raw_l_.topLeftCorner(size_, size_);
+  const SmallVector column = l.lazyProduct(t.col(j));
+  const SmallVector row = l.transpose().lazyProduct(s.col(j));
+  a_.col(j).head(size_) = s.transpose().lazyProduct(column);
+  a_.row(j).head(size_) = t.transpose().lazyProduct(row);
+  b_.row(j).head(terms()) = s.col(j).transpose().lazyProduct(raw_w_.topLeftCorner(size_, terms()));
+}
+
+bool Projection::append(Vector z, double largest_factor, Solve* solve) {
+  constexpr int kPasses = 3;  // Gram-Schmidt twice is enough; the first pass only measures.
+  basis_.push(std::move(z));
+  N_Vector v = basis_.handles.back();
+  double part_left = 1;
+  for (int pass = 0; pass < kPasses; ++pass) {
+    pushImages(v);
+    const double before = pass > 0 ? norms_[size_] : 0;
+    measureNewest(pass == 0 ? solve : nullptr);
+    if (pass > 0) part_left *= norms_[size_] / before;
+    if (!(norms_[size_] > 0 && norms_[size_] < kInfinity && part_left > kLeastNewPart)) break;
+    if (extendFactors() <= largest_factor) {
+      extendProjection();
+      return true;
+    }
+    coefficients_.col(0).head(size_ + 1) = t_.col(size_).head(size_ + 1) / t_(size_, size_);
+    combine(basis_.handles, {&v, 1});
+    images_.truncate(size_);
+    mass_images_.truncate(size_);
+  }
+  truncate(size_);
+  return false;
+}
+
+void Projection::transform(const SmallBlock& q, Block& block) {
+  if (block.handles.empty()) return;
+  coefficients_.topLeftCorner(size_, q.cols()) = t_.topLeftCorner(size_, size_).lazyProduct(q);
+  combine(block.handles, {block.handles.data(), unsign(q.cols())});
+  block.truncate(q.cols());
+}
+
+void Projection::reduce(const SmallBlock& q) {
+  for (Block* block : {&basis_, &images_, &mass_images_}) transform(q, *block);
+  projectAll();
+}
+
+void Projection::reproject(const SmallBlock& q) {
+  transform(q, basis_);
+  images_.truncate(0);
+  mass_images_.truncate(0);
+  for (N_Vector v : basis_.handles) pushImages(v);
+  projectAll();
+}
+
+void Projection::projectAll() {
+  const std::size_t count = basis_.handles.size();
+  const auto n = static_cast<Eigen::Index>(count);
+  forcing_ = {};
+  size_ = 0;
+  Eigen::Map<Eigen::MatrixXd> sums(shares_.data(), n, 2 * n + 1);
+  dots(basis_.handles, images_.handles, sums.data(), count);
+  dots(basis_.handles, massImages().handles, sums.data() + n * n, count);
+  for (Eigen::Index j = 0; j < n; ++j) {
+    sums(j, 2 * n) = space_.squaredNormShare(basis_.handles[unsign(j)], system_.weights);
+  }
+  space_.sumShares({sums.data(), unsign(sums.size())});
+  raw_l_.topLeftCorner(n, n) = sums.leftCols(n);
+  raw_m_.topLeftCorner(n, n) = sums.middleCols(n, n);
+  norms_.head(n) = sums.col(2 * n).cwiseSqrt();
+  while (size_ < n && extendFactors() <= kLargestFactorOfKept) extendProjection();
+  truncate(size_);
+}
+
+void Projection::expand(const SmallBlock& c, Span<const N_Vector> x) {
+  coefficients_.topLeftCorner(size_, c.cols()) = t_.topLeftCorner(size_, size_).lazyProduct(c);
+  combine(basis_.handles, x);
+}
+
+void Projection::residuals(const SmallBlock& c, const SmallBlock& slopes, const SmallBlock& powers,
+                           Span<const N_Vector> r) {
+  const auto t = t_.topLeftCorner(size_, size_);
+  auto factors = coefficients_.leftCols(c.cols());
+  factors.topRows(size_) = t.lazyProduct(c);
+  factors.middleRows(size_, size_) = -t.lazyProduct(slopes);
+  operands_ = images_.handles;
+  operands_.insert(operands_.end(), massImages().handles.begin(), massImages().handles.end());
+  for (Eigen::Index m = 0; m < terms(); ++m) {
+    if (forcing_[unsign(m)] == nullptr) continue;
+    factors.row(static_cast<Eigen::Index>(operands_.size())) = powers.row(m);
+    operands_.push_back(forcing_[unsign(m)]);
+  }
+  combine(operands_, r);
+}
+
+}  // namespace exprb

@@ -1,0 +1,70 @@
+#include "phi/krylov/stopping_test.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace exprb {
+namespace {
+
+// A solve sees only the leading direction of the residual. The others may be smoother, and then
+// cause a larger error for their size. So the ratio gets a margin, and is forgotten only slowly.
+constexpr double kMargin = 4;
+constexpr double kMemory = 0.7;
+// An error that seems to fall faster than this in one solve was measured in a stiff direction.
+constexpr double kFastestContraction = 0.03;
+// Corrections that contract by q add up to 1 / (1 - q) times the first. The margin covers the
+// usual q of 1/2, and a q beyond the slowest is noise in the measurements.
+constexpr double kUsualContraction = 0.5;
+constexpr double kSlowestContraction = 0.9;
+
+// The iteration has stalled when so many solves have not halved the estimate. Near the level of
+// rounding the first number is enough.
+constexpr int kSolvesToStallAtRounding = 3;
+constexpr int kSolvesToStall = 30;
+constexpr double kNearRounding = 10;
+
+}  // namespace
+
+void StoppingTest::record(double residual, double error) {
+  ++solves_since_best_;
+  if (!std::isfinite(error)) {
+    known_ = 0;
+    return;
+  }
+  std::rotate(errors_.begin(), errors_.end() - 1, errors_.end());
+  errors_[0] = error;
+  known_ = std::min(known_ + 1, kWindow);
+  error_per_residual_ = std::max(kMemory * error_per_residual_, error / residual);
+}
+
+double StoppingTest::estimate(double residual) const {
+  if (residual == 0) return 0;
+  if (known_ == 0) return kInfinity;
+  double error = std::max(kMargin * error_per_residual_ * residual, errors_[0]);
+  if (known_ == 1) return error;
+  // On a fine mesh the residual may be mostly rounding, so its norm need not fall with the error.
+  if (known_ > 2) {
+    const double recent =
+        std::max({errors_[0], kMemory * errors_[1], kMemory * kMemory * errors_[2]});
+    error = std::min(error, kMargin * recent);
+  }
+  const double oldest = errors_[static_cast<std::size_t>(known_ - 1)];
+  const double contraction = std::clamp(std::pow(errors_[0] / oldest, 1.0 / (known_ - 1)),
+                                        kUsualContraction, kSlowestContraction);
+  return std::max(error * (1 - kUsualContraction) / (1 - contraction),
+                  kFastestContraction * errors_[1]);
+}
+
+bool StoppingTest::passes(double residual, double rounding) {
+  const double error = estimate(residual);
+  if (error < best_ / 2) {
+    best_ = error;
+    solves_since_best_ = 0;
+  }
+  return error <= 1 || (solves_since_best_ >= kSolvesToStallAtRounding && known_ > 0 &&
+                        errors_[0] <= kNearRounding * rounding);
+}
+
+bool StoppingTest::stalled() const { return solves_since_best_ >= kSolvesToStall; }
+
+}  // namespace exprb

@@ -1,0 +1,93 @@
+#include "phi/krylov/unstable_state.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+namespace exprb {
+namespace {
+
+// Slower growth over a step could be rounding in a row sum, and takes thousands of steps to matter.
+constexpr double kLeastGrowth = 1e-3;
+// The error of the projection is within tolerance in the mean; single entries may have this many.
+constexpr double kLargestCorrection = 30;
+
+}  // namespace
+
+// sizes += |factor x|, in tolerances.
+void UnstableState::addScaledSize(double factor, N_Vector x, N_Vector sizes) {
+  const Vector size = space_.borrow();
+  space_.multiply(x, system_.weights, size);
+  space_.abs(size, size);
+  space_.add(factor, size, sizes);
+}
+
+// Overwrites the mask, whose entries are 0 or 1.
+void UnstableState::zeroWhere(N_Vector mask, N_Vector x) {
+  space_.multiply(mask, x, mask);
+  space_.add(-1, mask, x);
+}
+
+// Whether a uniform perturbation grows somewhere that the state is below the tolerance.
+bool UnstableState::present(double step) {
+  N_Vector y = system_.solver->point().y;
+  if (y == nullptr || y->ops->nvcompare == nullptr) return false;
+  const Vector sizes = space_.borrow();
+  space_.multiply(y, system_.weights, sizes);
+  space_.abs(sizes, sizes);
+  if (N_VMin(sizes) >= 1) return false;
+
+  const Vector decay = space_.borrow();
+  const Vector ones = space_.borrow();
+  const Vector masses = space_.borrow();
+  space_.fill(1, ones);
+  system_.l->apply(ones, decay);
+  if (system_.mass != nullptr) system_.mass->apply(ones, masses);
+  space_.linearSum(-step, decay, kLeastGrowth, system_.mass != nullptr ? masses : ones, decay);
+  N_VCompare(1, sizes, sizes);
+  zeroWhere(sizes, decay);
+  return N_VMin(decay) < 0;
+}
+
+void UnstableState::solveLocally(const PhiRequest& request, N_Vector x) {
+  const double end = request.outputs.back().theta;
+  // A forcing that starts from zero is of higher order in the state, so one substep is stable.
+  const double substeps =
+      request.forcing[0] != nullptr ? std::ceil(end * request.step / (2 * inverse_.gamma())) : 1;
+  const Vector slope = space_.borrow();
+  const Vector increment = space_.borrow();
+  space_.fill(0, x);
+  space_.fill(0, slope);
+  for (int j = 0; j < static_cast<int>(substeps); ++j) {
+    if (j > 0) system_.l->apply(x, slope);
+    const double theta = end * (j + 0.5) / substeps;
+    for (std::size_t m = 0; m < request.forcing.size(); ++m) {
+      if (request.forcing[m] != nullptr) space_.add(std::pow(theta, m), request.forcing[m], slope);
+    }
+    inverse_.solve(slope, space_.norm(slope, system_.weights), increment);
+    space_.add(end * request.step / substeps, increment, x);
+  }
+}
+
+void UnstableState::protect(const PhiRequest& request, N_Vector d) {
+  if (std::exchange(version_, system_.version) != system_.version) present_ = present(request.step);
+  const PhiOutput& output = request.outputs.back();
+  if (!present_ || output.theta < 1) return;
+  inverse_.prepare(request.step, d);
+  const Vector local = space_.borrow();
+  const Vector sizes = space_.borrow();
+  solveLocally(request, local);
+  space_.linearSum(1, local, -1, output.x, sizes);
+  space_.multiply(sizes, system_.weights, sizes);
+  space_.abs(sizes, sizes);
+  space_.scale(1 / (kLargestCorrection * output.tolerance), sizes, sizes);
+  addScaledSize(1 / output.tolerance, system_.solver->point().y, sizes);
+  addScaledSize(1 / output.tolerance, local, sizes);
+  // A mask, since x + (local - x) would leave the rounding of x, which is far more than local.
+  N_VCompare(1, sizes, sizes);
+  space_.multiply(sizes, output.x, output.x);
+  zeroWhere(sizes, local);
+  space_.add(1, local, output.x);
+}
+
+}  // namespace exprb

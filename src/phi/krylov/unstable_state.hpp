@@ -1,0 +1,35 @@
+#pragma once
+
+#include "phi/krylov/shifted_inverse.hpp"
+
+namespace exprb {
+
+// A projection spreads its error evenly, also over regions where the state is far below the
+// absolute tolerance. Ahead of a front that invades an unstable state, L amplifies that error until
+// it starts fronts of its own. There the answer is replaced by that of the theta method,
+//
+//   (M - gamma L) (x_(j+1) - x_j) = h (L x_j + w),   h <= 2 gamma,
+//
+// whose error, like that of any implicit method, is in proportion to the solution nearby.
+class UnstableState {
+ public:
+  UnstableState(VectorSpace& space, const LinearSystem& system, ShiftedInverse& inverse)
+      : space_(space), system_(system), inverse_(inverse) {}
+
+  // Corrects the last output, if there is such a region. The others are not carried forward.
+  void protect(const PhiRequest& request, N_Vector d);
+
+ private:
+  bool present(double step);
+  void solveLocally(const PhiRequest& request, N_Vector x);
+  void addScaledSize(double factor, N_Vector x, N_Vector sizes);
+  void zeroWhere(N_Vector mask, N_Vector x);
+
+  VectorSpace& space_;
+  const LinearSystem& system_;
+  ShiftedInverse& inverse_;
+  long version_ = -1;
+  bool present_ = false;
+};
+
+}  // namespace exprb
