@@ -15,6 +15,9 @@ EXPRB_EXPORT int ExpRBStepSetDefaults(void* mem);
 
 EXPRB_EXPORT int ExpRBStepWFtolerances(void* mem, ARKEwtFn efun);
 EXPRB_EXPORT int ExpRBStepClearStopTime(void* mem);
+/* Sorted times at which the data have a kink or a jump. Steps end there; Evolve does not return.
+ * The times are copied, and outlast Reset and ReInit. A count of 0 removes them. */
+EXPRB_EXPORT int ExpRBStepSetBreakpoints(void* mem, int count, const sunrealtype* times);
 /* Before the first step or after a reset: turns the fixed and the first step this way. */
 EXPRB_EXPORT int ExpRBStepSetStepDirection(void* mem, sunrealtype stepdir);
 

@@ -12,6 +12,9 @@ extern "C" {
 
 EXPRB_EXPORT int ExpRBStepPrintAllStats(void* mem, FILE* outfile, SUNOutputFormat fmt);
 EXPRB_EXPORT int ExpRBStepWriteParameters(void* mem, FILE* fp);
+/* Writes the time reached, the step and the time left to file while Evolve runs; NULL for none. The
+ * time left is that to the stop time, or else to tout. Under MPI only the first process writes. */
+EXPRB_EXPORT int ExpRBStepSetProgressFile(void* mem, FILE* file);
 
 /* ---- Where the run stands. ---- */
 

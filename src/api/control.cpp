@@ -3,6 +3,8 @@
 #include <exprb/exprbstep.h>
 
 #include <algorithm>
+#include <cmath>
+#include <vector>
 
 #include "api/handle.hpp"
 
@@ -40,7 +42,7 @@ void setStepBounds(ControllerSettings& settings, double least, double greatest) 
 
 int ExpRBStepSetDefaults(void* mem) {
   return guarded(mem, __func__, [](Handle& handle) {
-    handle.integrator.editMethod() = {};
+    handle.integrator.editMethod() = handle.environment.defaultMethod();
     handle.integrator.setMaxSteps(Integrator::kDefaultMaxSteps);
     StepTaker& stepping = handle.integrator.stepping();
     stepping.settings = {};
@@ -48,6 +50,7 @@ int ExpRBStepSetDefaults(void* mem) {
     stepping.constraints.set(nullptr);
     stepping.schedule.setFixedStep(0);
     stepping.schedule.setStopTime(std::nullopt);
+    stepping.schedule.setBreakpoints({});
     stepping.controller.settings() = {};
     stepping.controller.setRule(nullptr);
   });
@@ -93,6 +96,29 @@ int ExpRBStepSetStopTime(void* mem, sunrealtype tstop) {
 int ExpRBStepClearStopTime(void* mem) {
   return changeStepping(mem, __func__,
                         [](StepTaker& stepping) { stepping.schedule.setStopTime(std::nullopt); });
+}
+
+int ExpRBStepSetBreakpoints(void* mem, int count, const sunrealtype* times) {
+  return guarded(mem, __func__, [&](Handle& handle) {
+    if (count < 0) fail(ARK_ILL_INPUT, "count = %d is negative", count);
+    std::vector<double> sorted;
+    for (int i = 0; i < count; ++i) {
+      if (!std::isfinite(required(times, "times")[i])) {
+        fail(ARK_ILL_INPUT, "times[%d] = %g is not finite", i, times[i]);
+      }
+      sorted.push_back(times[i]);
+    }
+    // A run backwards in time may list them in its own order.
+    const bool descends = count > 0 && sorted.back() < sorted.front();
+    for (int i = 1; i < count; ++i) {
+      if (descends ? times[i] > times[i - 1] : times[i] < times[i - 1]) {
+        fail(ARK_ILL_INPUT, "times is not sorted: times[%d] = %.15g follows %.15g", i, times[i],
+             times[i - 1]);
+      }
+    }
+    if (descends) std::reverse(sorted.begin(), sorted.end());
+    handle.integrator.setBreakpoints(std::move(sorted));
+  });
 }
 
 int ExpRBStepSetStepDirection(void* mem, sunrealtype stepdir) {

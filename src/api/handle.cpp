@@ -16,6 +16,13 @@ void checkTableAllows(const Table& table, std::optional<int> order) {
 
 }  // namespace
 
+Handle::Handle(ProblemDefinition definition, double t0, N_Vector y0, SUNContext context)
+    : reporter(context), integrator(std::move(definition), t0, y0) {
+  if (environment.table || environment.engine)
+    integrator.editMethod() = environment.defaultMethod();
+  if (environment.progress) integrator.progress().setFile(stderr, true);
+}
+
 Handle* Handle::find(void* mem) { return hasHandleTag(mem) ? static_cast<Handle*>(mem) : nullptr; }
 
 // The engines are written to survive a Failure, but not an exception between any two lines.
@@ -23,7 +30,13 @@ int Handle::reportCurrentException(const char* function) noexcept {
   const int code = reporter.reportCurrentException(function);
   if (code == ARK_MEM_FAIL || code == ARK_UNRECOGNIZED_ERROR)
     integrator.trajectory().discardIdleStepper();
+  const bool is_foreign = code == ARK_UNRECOGNIZED_ERROR;
+  callback_exception = is_foreign && environment.rethrow ? std::current_exception() : nullptr;
   return code;
+}
+
+void Handle::rethrowCallbackException() {
+  if (callback_exception) std::rethrow_exception(std::exchange(callback_exception, nullptr));
 }
 
 OdeDefinition& Handle::ode() {

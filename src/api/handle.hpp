@@ -7,10 +7,12 @@
 //     }
 
 #include <cstdint>
+#include <exception>
 #include <memory>
 #include <type_traits>
 #include <utility>
 
+#include "api/environment.hpp"
 #include "api/handle_tag.hpp"
 #include "api/reporter.hpp"
 #include "driver/integrator.hpp"
@@ -28,14 +30,15 @@ struct OuterForcing {
 
 // What a void* mem points to.
 struct Handle {
-  Handle(ProblemDefinition definition, double t0, N_Vector y0, SUNContext context)
-      : reporter(context), integrator(std::move(definition), t0, y0) {}
+  Handle(ProblemDefinition definition, double t0, N_Vector y0, SUNContext context);
 
   // Null unless mem is a handle of exprb's.
   static Handle* find(void* mem);
 
   // Inside a catch block. Returns the code.
   int reportCurrentException(const char* function) noexcept;
+  // After a call that failed: throws the callback's exception that EXPRB_RETHROW has kept, if any.
+  void rethrowCallbackException();
 
   // For changes; they refuse a problem of the other form.
   OdeDefinition& ode();
@@ -48,7 +51,9 @@ struct Handle {
 
   std::uint64_t tag = kHandleTag;
   Reporter reporter;
+  Environment environment = Environment::read();
   Integrator integrator;
+  std::exception_ptr callback_exception;
   bool table_is_new = false;
   bool correction_order_is_new = false;
   // As given, since ARKStepSetExplicit and ARKStepSetImplicit leave one of them out.

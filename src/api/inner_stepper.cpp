@@ -38,6 +38,13 @@ int evaluateDerivative(void* mem, double t, N_Vector y, N_Vector f) {
   });
 }
 
+// Under EXPRB_RETHROW a callback's exception goes on through the outer integrator.
+int passOnException(void* mem, int status) {
+  Handle* handle = Handle::find(mem);
+  if (status < 0 && handle != nullptr) handle->rethrowCallbackException();
+  return status;
+}
+
 void checkOuterStatus(int status) {
   if (status != 0) fail(ARK_MEM_FAIL, "SUNDIALS could not set up the stepper (%d)", status);
 }
@@ -63,6 +70,7 @@ int evolveForMri(MRIStepInnerStepper stepper, double /*t0*/, double t_out, N_Vec
     status = ExpRBStepEvolve(mem, t_out, y, &t, ARK_NORMAL);
   } while (status == ARK_ROOT_RETURN);
   setForcing(mem, 0, 1, nullptr, 0);
+  passOnException(mem, status);
 #if EXPRB_SUNDIALS_AT_LEAST(7, 2)
   // An adaptive MRIStep answers a positive value with a shorter slow step.
   if (status == ARK_TOO_MUCH_WORK || status == ARK_CONV_FAILURE || status == ARK_ERR_FAILURE) {
@@ -77,7 +85,7 @@ void connectToMri(MRIStepInnerStepper stepper, void* mem) {
   checkOuterStatus(MRIStepInnerStepper_SetEvolveFn(stepper, evolveForMri));
   checkOuterStatus(MRIStepInnerStepper_SetFullRhsFn(
       stepper, [](MRIStepInnerStepper self, double t, N_Vector y, N_Vector f, int) {
-        return evaluateDerivative(contentOf(self), t, y, f);
+        return passOnException(contentOf(self), evaluateDerivative(contentOf(self), t, y, f));
       }));
   checkOuterStatus(
       MRIStepInnerStepper_SetResetFn(stepper, [](MRIStepInnerStepper self, double t, N_Vector y) {
@@ -119,7 +127,7 @@ template <auto Function, typename... Arguments>
 SUNErrCode operation(SUNStepper stepper, Arguments... arguments) {
   void* mem = nullptr;
   SUNStepper_GetContent(stepper, &mem);
-  const int status = Function(mem, arguments...);
+  const int status = passOnException(mem, Function(mem, arguments...));
   SUNStepper_SetLastFlag(stepper, status);
   return status < 0 ? SUN_ERR_OP_FAIL : SUN_SUCCESS;
 }

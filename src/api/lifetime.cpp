@@ -76,7 +76,16 @@ void* ExpRBStepCreateIBVPProduct(ExpRBProductFn A0, sunrealtype t0, N_Vector y0,
 void ExpRBStepFree(void** mem) {
   if (mem == nullptr || *mem == nullptr) return;
   if (guarded(*mem, __func__, [](Handle& handle) { handle.integrator.requireIdle(); }) != 0) return;
-  delete Handle::find(std::exchange(*mem, nullptr));
+  Handle* handle = Handle::find(*mem);
+  handle->integrator.progress().finish();
+  // The processes that share a vector have the same statistics.
+  if (handle->environment.statistics &&
+      (!handle->integrator.space().distributed() || isFirstProcess())) {
+    ExpRBStepWriteParameters(handle, stderr);
+    ExpRBStepPrintAllStats(handle, stderr, SUN_OUTPUTFORMAT_TABLE);
+  }
+  delete handle;
+  *mem = nullptr;
 }
 
 int ExpRBStepReInit(void* mem, ARKRhsFn f, sunrealtype t0, N_Vector y0) {

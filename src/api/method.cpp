@@ -3,8 +3,6 @@
 #include <exprb/exprbstep.h>
 
 #include <algorithm>
-#include <string>
-#include <string_view>
 
 #include "api/handle.hpp"
 
@@ -15,32 +13,18 @@ namespace {
 // More is taken for a mistake. The loops use no more than kMaxThreads of them.
 constexpr int kMostThreadsAsked = 1024;
 
-EngineKind engineNamed(const char* name) {
-  std::string known;
-  for (std::size_t i = 0; i < kEngineNames.size(); ++i) {
-    if (std::string_view(name) == kEngineNames[i]) return static_cast<EngineKind>(i);
-    known.append(i == 0 ? "" : ", ").append(kEngineNames[i]);
-  }
-  fail(ARK_ILL_INPUT, "name \"%.60s\" is unknown; the engines are %s", name, known.c_str());
-}
-
-Table tableNamed(const char* name) {
-  if (std::optional<Table> table = findTable(name)) return std::move(*table);
-  std::string known;
-  for (const Table& table : builtInTables()) known.append(known.empty() ? "" : ", ") += table.name;
-  fail(ARK_ILL_INPUT, "name \"%.60s\" is unknown; the tables are %s", name, known.c_str());
-}
-
 }  // namespace
 
 int ExpRBStepSetTableName(void* mem, const char* name) {
-  return guarded(mem, __func__,
-                 [&](Handle& handle) { handle.setTable(tableNamed(required(name, "name"))); });
+  return guarded(mem, __func__, [&](Handle& handle) {
+    handle.setTable(tableNamed(required(name, "name"), "name"));
+  });
 }
 
 int ExpRBStepSetOrder(void* mem, int order) {
   return guarded(mem, __func__, [&](Handle& handle) {
-    handle.setTable(order <= 0 ? MethodSettings().table : tableOfOrder(std::clamp(order, 2, 6)));
+    handle.setTable(order <= 0 ? handle.environment.defaultMethod().table
+                               : tableOfOrder(std::clamp(order, 2, 6)));
   });
 }
 
@@ -53,15 +37,14 @@ int ExpRBStepSetCorrectionOrder(void* mem, int p) {
 
 int ExpRBStepSetEngine(void* mem, const char* name) {
   return guarded(mem, __func__, [&](Handle& handle) {
-    std::optional<EngineKind> forced;
-    if (std::string_view(required(name, "name")) != "auto") forced = engineNamed(name);
+    const std::optional<EngineKind> forced = engineOrAuto(required(name, "name"), "name");
     handle.integrator.editMethod().engine.forced = forced;
   });
 }
 
 int ExpRBStepGetNumEngineCalls(void* mem, const char* name, long int* ncalls) {
   return getValue(mem, __func__, ncalls, [&](Integrator& integrator) {
-    return integrator.work().engine_calls[indexOf(engineNamed(required(name, "name")))];
+    return integrator.work().engine_calls[indexOf(engineNamed(required(name, "name"), "name"))];
   });
 }
 

@@ -2,6 +2,7 @@
 
 #include <exprb/exprbstep.h>
 
+#include <algorithm>
 #include <string>
 
 #include "api/handle.hpp"
@@ -25,6 +26,10 @@ class Listing {
   void count(const char* name, long value) { real(name, static_cast<double>(value)); }
   void countIfAny(const char* name, long value) {
     if (csv_ || value != 0) count(name, value);  // The columns of a CSV file must not change.
+  }
+  // CSV keeps ARKODE's name for the column, and the table has the word for this form of problem.
+  void countIfAny(const char* column, const char* name, long value) {
+    countIfAny(csv_ ? column : name, value);
   }
   void finish() {
     if (csv_) std::fputc('\n', file_);
@@ -60,10 +65,16 @@ void listSolver(const std::string& prefix, const SolverCounters& solver, Listing
   list.countIfAny((prefix + "Prec solves").c_str(), solver.preconditioner_solves);
 }
 
-void listWork(const WorkCounters& work, Listing& list) {
-  list.countIfAny("Explicit RHS fn evals", work.explicit_rhs_evals);
-  list.countIfAny("Implicit RHS fn evals", work.implicit_rhs_evals);
-  list.countIfAny("LS RHS fn evals", work.difference_rhs_evals);
+void listWork(Integrator& integrator, Listing& list) {
+  const WorkCounters& work = integrator.work();
+  const auto* ode = std::get_if<OdeDefinition>(&integrator.definition().equations);
+  const bool is_split = work.explicit_rhs_evals > 0 && work.implicit_rhs_evals > 0;
+  const char* whole = ode != nullptr ? "RHS fn evals" : "Reaction fn evals";
+  list.countIfAny("Explicit RHS fn evals", is_split ? "RHS fn evals: fe" : whole,
+                  work.explicit_rhs_evals);
+  list.countIfAny("Implicit RHS fn evals", is_split ? "RHS fn evals: fi" : whole,
+                  work.implicit_rhs_evals);
+  list.countIfAny("LS RHS fn evals", "Fn evals for differences", work.difference_rhs_evals);
   list.countIfAny("Source fn evals", work.source_evals);
   list.countIfAny("Boundary fn evals", work.boundary_evals);
   list.countIfAny("Jac fn evals", work.jacobian_evals);
@@ -78,6 +89,27 @@ void listWork(const WorkCounters& work, Listing& list) {
     list.countIfAny((std::string("Engine calls: ") + kEngineNames[i]).c_str(),
                     work.engine_calls[i]);
   }
+}
+
+// Without a matrix, the products in a step grow like the square root of the stiffness.
+void adviseOnMatrix(Integrator& integrator, std::FILE* file) {
+  // Below these a run is short anyway, or a factorisation would cost as much as the products.
+  constexpr std::size_t kLargeSystem = 200;
+  constexpr long kManyProductsPerStep = 200;
+  const ProblemDefinition& definition = integrator.definition();
+  const WorkCounters& work = integrator.work();
+  const long products = std::max(work.jacobian_products, work.difference_rhs_evals) /
+                        std::max(integrator.stepping().counters.attempts, 1L);
+  if (!std::holds_alternative<OdeDefinition>(definition.equations) ||
+      definition.solver.matrix != nullptr || definition.solver.preconditioner_solve != nullptr ||
+      integrator.space().size() < kLargeSystem || products < kManyProductsPerStep) {
+    return;
+  }
+  std::fprintf(file,
+               "Hint: a step takes %ld products with the Jacobian, because there is no matrix. "
+               "Attach a band or sparse matrix (SetLinearSolver), or an iterative solver with a "
+               "preconditioner (SetPreconditioner).\n",
+               products);
 }
 
 void listSettings(Integrator& integrator, Listing& list) {
@@ -113,9 +145,15 @@ int ExpRBStepPrintAllStats(void* mem, FILE* outfile, SUNOutputFormat fmt) {
     }
     Listing list(required(outfile, "outfile"), fmt == SUN_OUTPUTFORMAT_CSV);
     listSteps(handle.integrator, list);
-    listWork(handle.integrator.work(), list);
+    listWork(handle.integrator, list);
     list.finish();
+    if (fmt == SUN_OUTPUTFORMAT_TABLE) adviseOnMatrix(handle.integrator, outfile);
   });
+}
+
+int ExpRBStepSetProgressFile(void* mem, FILE* file) {
+  return guarded(mem, __func__,
+                 [&](Handle& handle) { handle.integrator.progress().setFile(file); });
 }
 
 int ExpRBStepWriteParameters(void* mem, FILE* fp) {

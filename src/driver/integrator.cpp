@@ -38,13 +38,16 @@ int Integrator::evolve(double t_out, bool one_step, N_Vector y_out, double& t_re
     beginRun(t_out);
   }
   checkRequest(t_out, one_step);
+  progress_.resume();
   try {
     const Arrival arrival = stepUntilArrival(t_out, one_step);
     trajectory_->stateAt(arrival.t, y_out);
     t_returned = t_returned_ = arrival.t;
     if (arrival.code == ARK_TSTOP_RETURN) stepping_.schedule.setStopTime(std::nullopt);
+    progress_.pause();
     return arrival.code;
   } catch (...) {
+    progress_.pause();
     space().copy(trajectory_->state(), y_out);
     t_returned = t_returned_ = trajectory_->time();
     throw;
@@ -60,6 +63,7 @@ Integrator::Arrival Integrator::stepUntilArrival(double t_out, bool one_step) {
              steps);
       }
       stepping_.advance(*trajectory_, horizon(t_out), definition_.user_data);
+      if (progress_.isOn()) showProgress(t_out);
     }
   } catch (const Failure& failure) {
     fail(failure.code(), "at t = %.15g, %s", trajectory_->time(), failure.what());
@@ -84,6 +88,12 @@ std::optional<Integrator::Arrival> Integrator::findArrival(double t_out, bool on
   if (!one_step && schedule.lead(t_out, t) <= rounding) return Arrival{ARK_SUCCESS, t_out};
   if (one_step && schedule.lead(t, t_returned_) > rounding) return Arrival{ARK_SUCCESS, t};
   return std::nullopt;
+}
+
+void Integrator::showProgress(double t_out) {
+  const StepCounters& counters = stepping_.counters;
+  progress_.update({trajectory_->time(), counters.last_step, counters.steps,
+                    stepping_.schedule.stopTime().value_or(t_out)});
 }
 
 // How far the run is known to go.
@@ -195,6 +205,19 @@ void Integrator::setStopTime(double t) {
     trajectory_->truncate(t_returned_);
   }
   schedule.setStopTime(t);
+}
+
+// A step that has passed one of them beyond the last time returned is given up from there.
+void Integrator::setBreakpoints(std::vector<double> times) {
+  requireIdle();
+  Schedule& schedule = stepping_.schedule;
+  schedule.setBreakpoints(std::move(times));
+  if (!trajectory_->hasStep()) return;
+  const double behind = t_returned_ - 2 * schedule.direction() * shortestStep(t_returned_);
+  const std::optional<double> next = schedule.breakpointAfter(behind);
+  if (next && schedule.lead(trajectory_->time(), *next) > trajectory_->rounding()) {
+    trajectory_->truncate(t_returned_);
+  }
 }
 
 void Integrator::setDirection(double direction) {

@@ -3,6 +3,7 @@
 #include <memory>
 #include <optional>
 
+#include "driver/progress_line.hpp"
 #include "driver/root_finder.hpp"
 #include "driver/step_taker.hpp"
 #include "driver/trajectory.hpp"
@@ -33,6 +34,7 @@ class Integrator {
   void reinitialize(double t, N_Vector y);
 
   void setStopTime(double t);
+  void setBreakpoints(std::vector<double> times);
   void setDirection(double direction);
   void setMaxSteps(long steps) { max_steps_ = steps; }
   long maxSteps() const { return max_steps_; }
@@ -54,6 +56,7 @@ class Integrator {
   VectorSpace& space() { return trajectory_->space(); }
   StepTaker& stepping() { return stepping_; }
   RootFinder& roots() { return roots_; }
+  ProgressLine& progress() { return progress_; }
   WorkCounters& work() { return work_; }
 
  private:
@@ -66,6 +69,7 @@ class Integrator {
   void checkRequest(double t_out, bool one_step);
   Arrival stepUntilArrival(double t_out, bool one_step);
   std::optional<Arrival> findArrival(double t_out, bool one_step);
+  void showProgress(double t_out);
   double horizon(double t_out) const;
   void forgetPast(double t);
 
@@ -75,6 +79,7 @@ class Integrator {
   std::unique_ptr<Trajectory> trajectory_;
   StepTaker stepping_;
   RootFinder roots_;
+  ProgressLine progress_;
   long max_steps_ = kDefaultMaxSteps;  // For one call of evolve(); negative: no limit.
   double t_returned_ = 0;
   bool evolving_ = false;

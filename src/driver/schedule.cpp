@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 
 #include "driver/time_rounding.hpp"
 #include "support/failure.hpp"
@@ -9,14 +10,39 @@
 namespace exprb {
 namespace {
 
+// The controller's safety factor leaves room for this much, and it saves a short last step.
 constexpr double kMaxStretch = 1.05;
 
-// A rest of this size before the stop time is rounding, not a step.
-double sliver(double from, double stop, double length) {
-  return 1e-9 * length + 4 * kEpsilon * (std::abs(from) + std::abs(stop));
+// A rest of this size before a time is rounding, not a step.
+double negligibleRest(double from, double to, double length) {
+  return kNegligiblePartOfStep * length + 4 * kEpsilon * (std::abs(from) + std::abs(to));
 }
 
 }  // namespace
+
+std::optional<double> Schedule::breakpointAfter(double t) const {
+  const double from = t + direction_ * shortestStep(t);
+  if (direction_ > 0) {
+    const auto next = std::upper_bound(breakpoints_.begin(), breakpoints_.end(), from);
+    return next != breakpoints_.end() ? std::optional(*next) : std::nullopt;
+  }
+  const auto behind = std::lower_bound(breakpoints_.begin(), breakpoints_.end(), from);
+  return behind != breakpoints_.begin() ? std::optional(*std::prev(behind)) : std::nullopt;
+}
+
+bool Schedule::isBreakpoint(double t) const {
+  const auto next = std::lower_bound(breakpoints_.begin(), breakpoints_.end(), t - shortestStep(t));
+  return next != breakpoints_.end() && *next <= t + shortestStep(t);
+}
+
+// The stop time or the next breakpoint. Where they differ only by rounding, it is the stop time.
+std::optional<double> Schedule::latestEnd(double t) const {
+  const std::optional<double> breakpoint = breakpointAfter(t);
+  if (!breakpoint) return stop_time_;
+  const bool stops_first =
+      stop_time_ && lead(*stop_time_, *breakpoint) <= shortestStep(*breakpoint);
+  return stops_first ? stop_time_ : breakpoint;
+}
 
 void Schedule::setFixedStep(double step) {
   if (step != fixed_step_) index_ = 0;
@@ -29,24 +55,25 @@ double Schedule::endOfFixedStep(double t) {
   if (length < shortestStep(t)) {
     fail(ARK_ILL_INPUT, "the fixed step %g is lost in the rounding of t", fixed_step_);
   }
-  if (t == gridTime(index_ + 1)) {
+  const double rounding = negligibleRest(origin_, t, length);
+  const double rest = lead(gridTime(index_ + 1), t);
+  const bool splits_step = isBreakpoint(t) && rest >= -rounding && rest <= length + rounding;
+  if (rest == 0 || (splits_step && rest <= rounding)) {
     ++index_;
-  } else if (t != gridTime(index_)) {
+  } else if (t != gridTime(index_) && !splits_step) {
     origin_ = t;
     index_ = 0;
   }
   const double end = gridTime(index_ + 1);
-  if (stop_time_ && lead(*stop_time_, end) <= sliver(origin_, *stop_time_, length)) {
-    return *stop_time_;
-  }
-  return end;
+  const std::optional<double> latest = latestEnd(t);
+  return latest && lead(*latest, end) <= negligibleRest(origin_, *latest, length) ? *latest : end;
 }
 
 double Schedule::endOfAdaptiveStep(double t, double length, double longest) const {
-  if (stop_time_) {
-    const double rest = lead(*stop_time_, t);
-    const double reach = std::min(kMaxStretch * length, longest);
-    if (rest <= reach + sliver(t, *stop_time_, length)) return *stop_time_;
+  if (const std::optional<double> latest = latestEnd(t)) {
+    const double rest = lead(*latest, t);
+    const double stretched = std::min(kMaxStretch * length, longest);
+    if (rest <= stretched + negligibleRest(t, *latest, length)) return *latest;
     length = std::min(length, rest / 2);
   }
   return t + direction_ * length;
