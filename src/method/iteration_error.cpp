@@ -49,7 +49,7 @@ double iterationError(LinearisedProblem& problem, const LastCorrection& last,
   space.errorWeights(1, kTiny, rate, factor);
   space.multiply(factor, last.defect, factor);
   space.errorWeights(1, 1, factor, factor);
-  space.multiply(rate, factor, rate);
+  for (int power = 0; power < 3; ++power) space.multiply(rate, factor, rate);
   space.multiply(rate, problem.forcingWeights(), rate);
   space.multiply(last.change, problem.weights(), factor);
   space.errorWeights(1, kUncertainChange * engine_tolerance, factor, factor);

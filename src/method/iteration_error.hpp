@@ -29,11 +29,11 @@ struct LastCorrection {
 // The error that is left at one stage. It is taken by entries, so that a switch in one unknown does
 // not hide behind the others:
 //
-//   |defect| / (1 / duration + (1 - rho) |added - defect| / |change|),
+//   |defect| / (1 / duration + (1 - rho)^3 |added - defect| / |change|),
 //
 // where rho = |defect| / (|defect| + |added - defect|) is the contraction. The last quotient is the
 // rate of damping that the equation has just shown, which alone would give Newton's usual
-// |change| rho / (1 - rho). The factor 1 - rho allows for a rate that is still falling, as on the
+// |change| rho / (1 - rho). The cube allows for a rate that is still falling, as on the
 // flank of a smoothed switch. Without any damping the defect acts for the stage's duration.
 double iterationError(LinearisedProblem& problem, const LastCorrection& last,
                       double engine_tolerance);

@@ -17,9 +17,9 @@ constexpr double kExactForRemainder = 0.02;
 // An error of this part of the remainder itself shows that a stage has touched a narrow feature.
 constexpr double kUnresolvedRemainder = 0.03;
 // The remainder is sampled whenever y has moved by this part of its size, up to a limit.
-constexpr double kMoveBetweenSamples = 0.005;
+constexpr double kMoveBetweenSamples = 0.002;
 constexpr double kLeastMoveBetweenSamples = 5;  // In tolerances.
-constexpr double kMostRemainderSamples = 20;
+constexpr double kMostRemainderSamples = 28;
 // The entries of a large field pass through a range of y one after another, so that the stages
 // sample it too. Such a field gets only as many samples as make up this many entries.
 constexpr double kEntriesOfAllSamples = 2000;
