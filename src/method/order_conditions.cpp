@@ -9,6 +9,9 @@
 namespace exprb {
 namespace {
 
+// Relative; it also lets through coefficients that were typed with ten digits.
+constexpr double kRoundingOfSeries = 1e-9;
+
 // A rooted tree, which stands for the elementary differential J^power applied to a root: f, or a
 // higher derivative of f applied to branches. A row whose sum is not exact for all z brings in a
 // third root, G = f - J u, of which the true solution knows nothing.
@@ -107,7 +110,8 @@ OrderVerdict classicalOrder(const Table& table, const Row& weights) {
     for (std::size_t i = checked; i < forest.trees().size(); ++i) {
       const Tree& tree = forest.trees()[i];
       const double found = forest.coefficient(tree, weights, 1);
-      if (std::abs(found - tree.exact) * factorial(static_cast<std::size_t>(order)) < 1e-9)
+      if (std::abs(found - tree.exact) * factorial(static_cast<std::size_t>(order)) <
+          kRoundingOfSeries)
         continue;
       std::ostringstream obstacle;
       obstacle.precision(12);

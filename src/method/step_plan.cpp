@@ -13,6 +13,9 @@ namespace {
 using Call = StepPlan::Call;
 using Weights = StepPlan::Weights;
 
+// Relative; weights are a few operations away from a table's coefficients.
+constexpr double kRoundingOfWeights = 1e-13;
+
 // The forcing for each argument that occurs in a row.
 std::map<double, Weights> forcingsOf(const Row& row) {
   std::map<double, Weights> forcings;
@@ -38,7 +41,7 @@ std::optional<double> ratioOf(const Weights& wanted, const Weights& known) {
     for (std::size_t j = 0; j < kMaxStages; ++j) {
       if (!ratio && known[m][j] != 0) ratio = wanted[m][j] / known[m][j];
       const double gap = wanted[m][j] - ratio.value_or(0) * known[m][j];
-      if (std::abs(gap) > 1e-13 * std::abs(wanted[m][j])) return std::nullopt;
+      if (std::abs(gap) > kRoundingOfWeights * std::abs(wanted[m][j])) return std::nullopt;
     }
   }
   return ratio;

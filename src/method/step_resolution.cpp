@@ -15,7 +15,7 @@ constexpr double kMostDataSamples = 100;
 constexpr double kExactForData = 1e-3;
 constexpr double kExactForRemainder = 0.02;
 // An error of this part of the remainder itself shows that a stage has touched a narrow feature.
-constexpr double kUnresolvedRemainder = 0.03;
+constexpr double kUnresolvedRemainder = 0.004;
 // The remainder is sampled whenever y has moved by this part of its size, up to a limit.
 constexpr double kMoveBetweenSamples = 0.002;
 constexpr double kLeastMoveBetweenSamples = 5;  // In tolerances.

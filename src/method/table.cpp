@@ -19,8 +19,9 @@ Table::PhiCoefficients Table::squaresDefect() const {
     defect[static_cast<std::size_t>(term.index)] +=
         term.coefficient * std::pow(c[term.stage], 2) / 2;
   }
+  constexpr double kRounding = 1e-11;  // Of sums of coefficients, which can be in the thousands.
   for (double& entry : defect) {
-    if (std::abs(entry) < 1e-11) entry = 0;
+    if (std::abs(entry) < kRounding) entry = 0;
   }
   return defect;
 }

@@ -92,10 +92,14 @@ void TimeInterpolation::interpolate(const StepInterval& interval, std::size_t de
 
   has_varied_ = true;
 
-  // In a step of a few roundings of t the true positions may coincide.
+  // Far from t = 0 a sample lies where its time was rounded to. In a step of only a few roundings
+  // those positions may coincide, and the intended ones serve.
+  constexpr double kLeastRounding = 1e-15;
+  constexpr double kMostRounding = 1e-3;
   const double rounding = interval.thetaOf(interval.timeAt(0));
+  const bool follows_rounding = rounding > kLeastRounding && rounding < kMostRounding;
   const auto positionOf = [&](double theta) {
-    return rounding > 1e-15 && rounding < 1e-3 ? interval.thetaOf(interval.timeAt(theta)) : theta;
+    return follows_rounding ? interval.thetaOf(interval.timeAt(theta)) : theta;
   };
   std::array<double, kMaxForcingTerms> nodes{positionOf(0)};
   space_.fill(0, change.overwrite(0));
