@@ -11,16 +11,27 @@ target_link_libraries(exprb_benchmark_harness PUBLIC
   exprb_plot exprb::exprb $<TARGET_NAME_IF_EXISTS:OpenMP::OpenMP_CXX>
   SUNDIALS::cvode SUNDIALS::sunlinsolpcg SUNDIALS::sunlinsolspbcgs SUNDIALS::sunlinsolspgmr)
 
+add_library(exprb_wide_problems STATIC
+  wide/catalogue.cpp wide/equations.cpp wide/layouts.cpp wide/meshes.cpp wide/model.cpp
+  wide/program.cpp)
+target_link_libraries(exprb_wide_problems PUBLIC exprb_benchmark_harness)
+
+add_library(exprb_wide_drop_in OBJECT wide/arkstep_program.cpp)
+target_link_libraries(exprb_wide_drop_in PRIVATE exprb_wide_problems exprb::arkode)
+exprb_compile_cheaply(exprb_wide_drop_in)
+
 add_executable(exprb_benchmark
-  arena.cpp exprb_method.cpp main.cpp report/manual.cpp options.cpp race.cpp studies.cpp)
-target_link_libraries(exprb_benchmark PRIVATE exprb_benchmark_harness)
+  arena.cpp exprb_method.cpp main.cpp options.cpp race.cpp report/manual.cpp report/markdown.cpp
+  studies.cpp subject.cpp wide/arkstep_program.cpp wide/bdf_program.cpp wide/wide_subject.cpp
+  wide_race.cpp $<TARGET_OBJECTS:exprb_wide_drop_in>)
+target_link_libraries(exprb_benchmark PRIVATE exprb_wide_problems SUNDIALS::ida)
 target_compile_definitions(exprb_benchmark PRIVATE
   EXPRB_BENCHMARK_CACHE="${PROJECT_BINARY_DIR}/benchmark-cache"
   EXPRB_SUNDIALS_FOLDER="${SUNDIALS_DIR}")
 set_target_properties(exprb_benchmark PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 exprb_compile_cheaply(exprb_benchmark)
 
-set_target_properties(exprb_benchmark_harness exprb_benchmark PROPERTIES
+set_target_properties(exprb_benchmark_harness exprb_wide_problems exprb_benchmark PROPERTIES
   UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 
 exprb_add_test(harness_test SOURCES harness_test.cpp LIBRARIES exprb_benchmark_harness

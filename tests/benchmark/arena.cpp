@@ -9,35 +9,88 @@ namespace exprb::bench {
 
 Arena::Arena(const std::string& name, const Options& options)
     : options_(options),
-      problem_(makeProblem(name, options.nodes)),
-      reference_(referenceFor(problem_, options.cache)) {
-  const std::string accuracy =
-      problem_.exact.empty() ? format("good to %.0e", reference_.uncertainty) : "exact";
-  std::printf("\n%s: %zu unknowns, reference %s\n", name.c_str(), problem_.initial.size(),
-              accuracy.c_str());
+      subject_(makeSubject(name, options.nodes)),
+      reference_(subject_->reference(options.cache)) {
+  const double uncertainty = reference_.uncertainty;
+  std::printf("\n%s: %ld unknowns, reference %s\n", name.c_str(),
+              static_cast<long>(subject_->size()),
+              uncertainty > 0 ? format("good to %.0e", uncertainty).c_str() : "exact");
 }
 
 void Arena::requireReferenceFor(double target) const {
   if (10 * reference_.uncertainty <= target) return;
   throw std::runtime_error(format("the reference for %s is too coarse for an error of %g",
-                                  problem_.name.c_str(), target));
+                                  subject_->key().c_str(), target));
 }
 
 Trial Arena::trial(const std::string& label, const Method& method, Clock clock) const {
-  Trial quiet = trialOf(problem_, reference_.values, method, clock);
-  if (!options_.verbose) return quiet;
-  return [quiet, label, printed = 0.0](double tolerance, double limit) mutable {
-    Run run = quiet(tolerance, limit);
-    if (tolerance != printed)
+  return [this, method, clock, label, printed = 0.0](double tolerance, double limit) mutable {
+    auto [run, y] = integrate(method, tolerance, limit, clock);
+    if (!y.empty()) run.error = subject_->errorOf(y, reference_.values);
+    if (options_.verbose && std::exchange(printed, tolerance) != tolerance) {
       std::printf("%37s%s %s\n", "", runColumns(run).c_str(), label.c_str());
-    printed = tolerance;
+    }
     return run;
   };
 }
 
 Sweep Arena::sweep(const ExprbSettings& settings) const {
-  return {trial(settings.describe(), exprbMethod(settings), settings.clock()),
-          options_.repeat_seconds};
+  return {trial(settings.describe(), subject_->exprb(settings), settings.clock()),
+          options_.repeat_seconds, subject_->loosestTolerance()};
+}
+
+PeerSearch Arena::search(const std::string& integrator) const {
+  const auto make_trial = [this, integrator](const PeerSettings& settings) {
+    ExprbSettings own = options_.exprb;
+    own.solver = settings.at("solver");
+    return trial(integrator + " " + toText(settings),
+                 integrator == kExprb ? subject_->exprb(own) : subject_->peer(integrator, settings),
+                 Clock::kProcessor);
+  };
+  std::vector<Choice> choices = subject_->choices(integrator);
+  const std::string& solver = integrator == kExprb ? options_.exprb.solver : options_.peer_solver;
+  if (!solver.empty()) choices.front().values = {solver};
+  return {choices, make_trial, options_.repeat_seconds, subject_->loosestTolerance()};
+}
+
+std::filesystem::path Arena::timesFile(const std::string& extension) const {
+  return options_.cache / format("%s-%s%s.%s", subject_->key().c_str(), sundialsVersion().c_str(),
+                                 options_.peer_solver.c_str(), extension.c_str());
+}
+
+Timings Arena::timePeer(const std::string& peer, const std::vector<double>& targets) const {
+  PeerSearch searcher = search(peer);
+  Results saved = loadResults(timesFile(peer));
+  Timings timings;
+  for (const double target : targets) {
+    requireReferenceFor(target);
+    Timing& timing = saved[peer][target];
+    if (!timing.reached() || options_.peer_times != PeerTimes::kSaved) {
+      const bool known = timing.reached() && options_.peer_times == PeerTimes::kRetime;
+      timing = known ? searcher.retime(timing, options_.limit)
+                     : searcher.fastest(target, options_.limit);
+      saveResults(timesFile(peer), saved);
+    }
+    timings[target] = timing;
+  }
+  return timings;
+}
+
+bool printResults(const Results& results, const Options& options) {
+  const bool has_exprb = results.count(kExprb) != 0;
+  bool complete = true;
+  printTimingHeading("ratio ");
+  for (const auto& row : results.begin()->second) {
+    const double target = row.first;
+    for (const auto& [name, timings] : results) {
+      const bool is_peer = name != kExprb;
+      const bool saved = is_peer && options.peer_times == PeerTimes::kSaved;
+      printTiming(saved ? name + " saved" : name, timings.at(target),
+                  is_peer && has_exprb ? speedRatio(results, name, target) : NAN);
+      complete = complete && timings.at(target).reached();
+    }
+  }
+  return complete;
 }
 
 void printTimingHeading(const char* ratio_name) {

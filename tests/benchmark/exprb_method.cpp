@@ -42,20 +42,7 @@ class ExprbRun {
     call(ExpRBStepEvolve, problem_.end_time, y, &reached, ARK_NORMAL);
   }
 
-  void report(Run& run) {
-    call(ExpRBStepGetNumSteps, &run.counts.steps);
-    call(ExpRBStepGetNumStepAttempts, &run.counts.rejections);
-    run.counts.rejections -= run.counts.steps;
-    call(ExpRBStepGetNumRhsEvals, &run.counts.evaluations);
-    call(ExpRBStepGetNumLinSolves, &run.counts.solves);
-    call(ExpRBStepGetNumLinSolvSetups, &run.counts.factorisations);
-    call(ExpRBStepGetNumJtimesEvals, &run.counts.products);
-    for (const char* engine : kEngines) {
-      long calls = 0;
-      call(ExpRBStepGetNumEngineCalls, engine, &calls);
-      if (calls > 0) run.remark += format("%s%s=%ld", run.remark.empty() ? "" : ",", engine, calls);
-    }
-  }
+  void report(Run& run) { readExprbCounts(integrator_.get(), run); }
 
  private:
   template <typename Function, typename... Arguments>
@@ -131,12 +118,31 @@ std::string ExprbSettings::describe() const {
   return text;
 }
 
-Method exprbMethod(const ExprbSettings& settings) {
-  return [settings](const Problem& problem, Deadline& deadline, N_Vector y, Run& run) {
-    ExprbRun exprb(settings, problem, deadline, y);
-    exprb.evolve(run.tolerance, y);
+Method exprbMethod(const Problem& problem, const ExprbSettings& settings) {
+  return [&problem, settings](Deadline& deadline, Run& run) {
+    std::vector<double> values = problem.initial;
+    const Vector y = vectorOver(values);
+    ExprbRun exprb(settings, problem, deadline, y.get());
+    exprb.evolve(run.tolerance, y.get());
     exprb.report(run);
+    return values;
   };
+}
+
+void readExprbCounts(void* memory, Run& run) {
+  Counts& counts = run.counts;
+  ExpRBStepGetNumSteps(memory, &counts.steps);
+  ExpRBStepGetNumStepAttempts(memory, &counts.rejections);
+  counts.rejections -= counts.steps;
+  ExpRBStepGetNumRhsEvals(memory, &counts.evaluations);
+  ExpRBStepGetNumLinSolves(memory, &counts.solves);
+  ExpRBStepGetNumLinSolvSetups(memory, &counts.factorisations);
+  ExpRBStepGetNumJtimesEvals(memory, &counts.products);
+  for (const char* engine : kEngines) {
+    long calls = 0;
+    ExpRBStepGetNumEngineCalls(memory, engine, &calls);
+    if (calls > 0) run.remark += format("%s%s=%ld", run.remark.empty() ? "" : ",", engine, calls);
+  }
 }
 
 }  // namespace exprb::bench

@@ -3,6 +3,7 @@
 #include <array>
 #include <string>
 
+#include "benchmark/problems/problem.hpp"
 #include "benchmark/run.hpp"
 
 namespace exprb::bench {
@@ -29,6 +30,9 @@ struct ExprbSettings {
   Clock clock() const { return threads > 1 ? Clock::kWall : Clock::kProcessor; }
 };
 
-Method exprbMethod(const ExprbSettings& settings);
+Method exprbMethod(const Problem& problem, const ExprbSettings& settings);
+
+// Fills in the run's counts, and its remark with the calls of each engine.
+void readExprbCounts(void* memory, Run& run);
 
 }  // namespace exprb::bench

@@ -15,9 +15,10 @@ int runProgram(const std::vector<std::string>& arguments) {
     return arguments.empty() ? kMisused : 0;
   }
   const std::map<std::string, bool (*)(const Options&)> modes = {
-      {"race", raceMode},       {"peers", peersMode},           {"report", reportMode},
-      {"sweep", sweepMode},     {"solve", solveMode},           {"engines", enginesMode},
-      {"scaling", scalingMode}, {"correction", correctionMode}, {"threads", threadsMode}};
+      {"wide", wideMode},       {"race", raceMode},       {"peers", peersMode},
+      {"report", reportMode},   {"sweep", sweepMode},     {"solve", solveMode},
+      {"engines", enginesMode}, {"scaling", scalingMode}, {"correction", correctionMode},
+      {"threads", threadsMode}};
   const auto mode = modes.find(arguments[0]);
   if (mode == modes.end()) throw std::invalid_argument(arguments[0] + " is not a mode; see --help");
   const Options options = parseOptions(arguments);

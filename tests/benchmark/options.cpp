@@ -8,18 +8,21 @@
 
 #include "benchmark/peers/peers.hpp"
 #include "benchmark/report/text.hpp"
+#include "benchmark/wide/catalogue.hpp"
 
 namespace exprb::bench {
 
 const char* const kUsage = R"(usage: exprb_benchmark MODE [OPTION]...
 
 Modes
-  race        exprb against ARKODE and CVODE, at equal error
+  wide        sixteen ARKStep programs on the drop-in, against ARKODE and CVODE or IDA
+  race        exprb on structured grids against ARKODE and CVODE, at equal error
   peers       ARKODE and CVODE alone, to save their times
   report      rewrite the manual (--docs) from the races in the cache
   sweep       exprb's error, time and counts at each tolerance
   solve       one run of exprb, --count times, for a profiler
-  engines     the automatic choice against each forced engine
+  engines     the automatic choice against each forced engine, at equal error
+              or, if given, at equal --tolerances
   correction  euler and cm3 with and without correction, at equal error
   scaling     time and peak memory in 1D, from 1000 up to --nodes unknowns
   threads     two threads against one
@@ -27,7 +30,10 @@ Modes
 What runs
   --problems A,B     wave1d front1d wave2d front2d front2d-fine fisher3d
                      brusselator advection schroedinger robertson
-  --targets X,Y      the errors to reach (race: 1e-4,1e-6,1e-8)
+                     or, all together as "wide": oregonator network outputs flame
+                     diffusion1d kuramoto cahn1d cable diffusion2d cahn2d patterns
+                     equilibrium composite triangles graded mass
+  --targets X,Y      the errors to reach (wide: 1e-3,1e-6; race: 1e-4,1e-6,1e-8)
   --tolerances X,Y   for sweep, solve, scaling and threads
   --nodes N          grid nodes along each side, in place of the standard grid
   --klu              everything on KLU with AMD
@@ -40,7 +46,7 @@ The peers. Their best settings are searched for once, and timed again in each ra
 
 exprb, which otherwise runs on its defaults
   --form F           f: through f(t, y) alone; product: A0 without its matrix
-  --solver S         the linear solver to attach in the form f, or none
+  --solver S         the linear solver of a wide problem or of the form f, or none
   --table T  --correction P  --engine E  --threads N
   --derivatives N    offer N time derivatives of g and h (wave problems)
 
@@ -95,6 +101,13 @@ std::vector<std::string> someOf(const std::vector<std::string>& known, const std
   return names;
 }
 
+std::vector<std::string> problemsFrom(const std::string& text) {
+  std::vector<std::string> known = wideProblemNames();
+  if (text == "wide") return known;
+  for (const std::string& name : problemNames()) known.push_back(name);
+  return someOf(known, text);
+}
+
 bool applyFlag(const std::string& name, Options& options) {
   if (name == "--search") {
     options.peer_times = PeerTimes::kSearch;
@@ -114,7 +127,7 @@ bool applyFlag(const std::string& name, Options& options) {
 void applyValue(const std::string& name, const std::string& value, Options& options) {
   ExprbSettings& exprb = options.exprb;
   const std::map<std::string, std::function<void()>> setters = {
-      {"--problems", [&] { options.problems = someOf(problemNames(), value); }},
+      {"--problems", [&] { options.problems = problemsFrom(value); }},
       {"--targets", [&] { options.targets = descendingFrom(value); }},
       {"--tolerances", [&] { options.tolerances = descendingFrom(value); }},
       {"--nodes", [&] { options.nodes = wholeNumberFrom(value, 2); }},
@@ -140,6 +153,11 @@ void applyValue(const std::string& name, const std::string& value, Options& opti
 
 }  // namespace
 
+bool Options::isPublishable() const {
+  return peer_times != PeerTimes::kSaved && exprb.describe().empty() && peer_solver.empty() &&
+         peers.size() == peerNames().size() && nodes == 0 && targets.empty();
+}
+
 Options parseOptions(const std::vector<std::string>& arguments) {
   Options options;
   options.mode = arguments.at(0);
@@ -153,6 +171,9 @@ Options parseOptions(const std::vector<std::string>& arguments) {
     } catch (const std::invalid_argument& error) {
       throw std::invalid_argument(name + " " + error.what());
     }
+  }
+  if (!options.docs.empty() && !options.isPublishable()) {
+    throw std::invalid_argument("--docs takes only the standard race, with the peers timed in it");
   }
   return options;
 }

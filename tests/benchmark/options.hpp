@@ -27,6 +27,9 @@ struct Options {
   bool verbose = false;
   std::filesystem::path cache;
   std::filesystem::path docs;
+
+  // Only a whole race of exprb's defaults against peers timed beside it may go into the manual.
+  bool isPublishable() const;
 };
 
 extern const char* const kUsage;

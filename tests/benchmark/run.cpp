@@ -30,30 +30,18 @@ int Deadline::statusAfter(Index entries) {
   return passed_ ? -1 : 0;
 }
 
-Outcome integrate(const Problem& problem, const Method& method, double tolerance, double limit,
-                  Clock clock) {
-  Outcome outcome{{}, problem.initial};
+Outcome integrate(const Method& method, double tolerance, double limit, Clock clock) {
+  Outcome outcome;
   outcome.run.tolerance = tolerance;
-  const Vector y = vectorOver(outcome.y);
   Deadline deadline(clock, limit);
   const double start = secondsOn(clock);
   try {
-    method(problem, deadline, y.get(), outcome.run);
+    outcome.y = method(deadline, outcome.run);
   } catch (const RunFailure& failure) {
     outcome.run.remark = deadline.passed() ? kAbandoned : failure.what();
-    outcome.y.clear();
   }
   outcome.run.seconds = secondsOn(clock) - start;
   return outcome;
-}
-
-Trial trialOf(const Problem& problem, const std::vector<double>& reference, const Method& method,
-              Clock clock) {
-  return [&problem, &reference, method, clock](double tolerance, double limit) {
-    Outcome outcome = integrate(problem, method, tolerance, limit, clock);
-    if (!outcome.y.empty()) outcome.run.error = errorOf(problem, outcome.y, reference);
-    return outcome.run;
-  };
 }
 
 }  // namespace exprb::bench

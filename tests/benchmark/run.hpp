@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "benchmark/problems/problem.hpp"
+#include "benchmark/sundials.hpp"
 
 namespace exprb::bench {
 
@@ -58,22 +58,19 @@ struct RunFailure : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-// Advances y to the problem's end time, and fills in the run's counts. Throws RunFailure.
-using Method = std::function<void(const Problem&, Deadline&, N_Vector y, Run&)>;
+// Integrates one problem at the run's tolerance, fills in the run's counts, and returns the values
+// whose error counts. Throws RunFailure.
+using Method = std::function<std::vector<double>(Deadline&, Run&)>;
 
 struct Outcome {
   Run run;                // Without its error.
   std::vector<double> y;  // Empty if the run failed.
 };
 
-Outcome integrate(const Problem& problem, const Method& method, double tolerance,
-                  double limit = kNever, Clock clock = Clock::kProcessor);
+Outcome integrate(const Method& method, double tolerance, double limit = kNever,
+                  Clock clock = Clock::kProcessor);
 
 // Runs at a tolerance, for at most limit seconds, and measures the error.
 using Trial = std::function<Run(double tolerance, double limit)>;
-
-// The problem and the reference must outlive the trial.
-Trial trialOf(const Problem& problem, const std::vector<double>& reference, const Method& method,
-              Clock clock = Clock::kProcessor);
 
 }  // namespace exprb::bench

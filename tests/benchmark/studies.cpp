@@ -21,19 +21,29 @@ double peakMemoryBytes() {
   return 1024.0 * static_cast<double>(usage.ru_maxrss);
 }
 
+// The time to reach the error, or with --tolerances the time at the tolerance.
+Timing timeEngine(const Arena& arena, const ExprbSettings& settings, double level, double limit,
+                  double first_tolerance, const Options& options) {
+  Sweep sweep = arena.sweep(settings);
+  if (!options.tolerances.empty()) return sweep.timeAt(level, limit);
+  arena.requireReferenceFor(level);
+  return sweep.timeTo(level, limit, first_tolerance);
+}
+
 // Returns the automatic choice's time over that of the best forced engine.
-double compareEngines(const Arena& arena, double target, const Options& options) {
-  constexpr double kAbandonAt = 3;
+double compareEngines(const Arena& arena, double level, const Options& options) {
+  constexpr double kAbandonAt = 2;
   ExprbSettings settings = options.exprb;
-  const Timing automatic = arena.sweep(settings).timeTo(target, options.limit);
+  const Timing automatic = timeEngine(arena, settings, level, options.limit, 0, options);
   printTiming("auto", automatic, 1);
   double best = kNever;
   for (const char* engine : kEngines) {
     // The dense engine calls no callback that could end it in time.
-    if (engine == std::string("dense") && arena.problem().stencil.size() > 200) continue;
+    if (engine == std::string("dense") && arena.subject().size() > 200) continue;
     settings.engine = engine;
     const double limit = std::min(options.limit, kAbandonAt * automatic.seconds + 0.01);
-    const Timing forced = arena.sweep(settings).timeTo(target, limit, automatic.reaching.tolerance);
+    const Timing forced =
+        timeEngine(arena, settings, level, limit, automatic.reaching.tolerance, options);
     printTiming(engine, forced, forced.seconds / automatic.seconds);
     best = std::min(best, forced.seconds);
   }
@@ -44,7 +54,7 @@ bool compareCorrections(const Arena& arena, const std::string& table, int highes
                         const Options& options) {
   ExprbSettings settings = options.exprb;
   settings.table = table;
-  settings.derivatives = arena.problem().derivatives;
+  settings.derivatives = std::numeric_limits<int>::max();  // All that the problem has.
   settings.fixed_step_tolerance = target / 100;
   bool complete = true;
   double uncorrected_seconds = 0;
@@ -67,7 +77,7 @@ bool sweepMode(const Options& options) {
     Sweep sweep = arena.sweep(options.exprb);
     std::puts(runHeading().c_str());
     for (const double tolerance :
-         givenOr(options.tolerances, {1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9})) {
+         givenOr(options.tolerances, {1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9})) {
       const Run& run = sweep.timedRun(tolerance, options.limit);
       std::puts(runColumns(run).c_str());
       complete = complete && std::isfinite(run.error);
@@ -79,7 +89,7 @@ bool sweepMode(const Options& options) {
 
 bool solveMode(const Options& options) {
   const Arena arena(givenOr(options.problems, problemNames())[0], options);
-  const Trial trial = arena.trial("", exprbMethod(options.exprb), options.exprb.clock());
+  const Trial trial = arena.trial("", arena.subject().exprb(options.exprb), options.exprb.clock());
   Run fastest = trial(singleTolerance(options), options.limit);
   for (int done = 1; done < options.count; ++done) {
     fastest.seconds = std::min(fastest.seconds, trial(fastest.tolerance, options.limit).seconds);
@@ -94,8 +104,7 @@ bool enginesMode(const Options& options) {
   for (const std::string& name : givenOr(options.problems, problemNames())) {
     const Arena arena(name, options);
     printTimingHeading("/auto ");
-    for (const double target : givenOr(options.targets, {1e-6})) {
-      arena.requireReferenceFor(target);
+    for (const double target : givenOr(options.tolerances, givenOr(options.targets, {1e-6}))) {
       const double ratio = compareEngines(arena, target, options);
       if (ratio <= worst) continue;
       worst = ratio;
@@ -129,8 +138,12 @@ bool scalingMode(const Options& options) {
   for (Index nodes = 1000; nodes <= (options.nodes > 0 ? options.nodes : 1000000); nodes *= 10) {
     const Problem problem = makeProblem("wave1d", nodes);
     const double before = peakMemoryBytes();
-    const Trial trial =
-        trialOf(problem, problem.exact, exprbMethod(options.exprb), options.exprb.clock());
+    const Trial trial = [&](double tolerance, double limit) {
+      auto [run, y] =
+          integrate(exprbMethod(problem, options.exprb), tolerance, limit, options.exprb.clock());
+      if (!y.empty()) run.error = errorOf(problem, y, problem.exact);
+      return run;
+    };
     Run run = trial(singleTolerance(options), options.limit);
     const double peak = peakMemoryBytes();
     if (run.seconds < options.repeat_seconds) {
@@ -160,7 +173,7 @@ bool threadsMode(const Options& options) {
     for (const int threads : {1, std::max(2, options.exprb.threads)}) {
       settings.threads = threads;
       // Wall time suffers more from other work than CPU time does, and so gets more repeats.
-      Sweep sweep(arena.trial("", exprbMethod(settings), Clock::kWall),
+      Sweep sweep(arena.trial("", arena.subject().exprb(settings), Clock::kWall),
                   10 * options.repeat_seconds);
       const Run& run = sweep.timedRun(singleTolerance(options), options.limit);
       if (threads == 1) single_seconds = run.seconds;

@@ -30,6 +30,10 @@ class SilentContext {
 
 }  // namespace
 
+void requireAccepted(int status) {
+  if (status != 0) throw std::runtime_error("a setting was refused with " + std::to_string(status));
+}
+
 SUNContext context() {
   static const SilentContext instance;
   return instance.handle();

@@ -8,6 +8,13 @@
 #include <string>
 #include <vector>
 
+// SUNDIALS 7.1 renamed ARKStep's functions.
+#if SUNDIALS_VERSION_MAJOR * 100 + SUNDIALS_VERSION_MINOR >= 701
+#define ARK_FUNCTION(name) ARKode##name
+#else
+#define ARK_FUNCTION(name) ARKStep##name
+#endif
+
 namespace exprb::bench {
 
 using Index = sunindextype;
@@ -27,6 +34,11 @@ struct FreeIntegrator {
   void operator()(void* memory) const { free(&memory); }
 };
 using Integrator = std::unique_ptr<void, FreeIntegrator>;
+
+inline constexpr long kUnlimitedSteps = -1;
+
+// Throws unless the status of a setter is 0.
+void requireAccepted(int status);
 
 // The one context of the program. It prints no errors, since runs are abandoned on purpose.
 SUNContext context();

@@ -6,14 +6,12 @@
 namespace exprb::bench {
 namespace {
 
-constexpr int kLoosestRung = 0;
 constexpr int kTightestRung = 28;
 constexpr int kMostRepeats = 200;
 constexpr int kMostFailures = 2;
 
-int rungOf(double tolerance) {
-  return std::clamp(static_cast<int>(std::lround(-2 * std::log10(tolerance))), kLoosestRung,
-                    kTightestRung - 1);
+int nearestRung(double tolerance) {
+  return static_cast<int>(std::lround(-2 * std::log10(tolerance)));
 }
 
 bool finished(const Run& run) { return std::isfinite(run.error); }
@@ -21,11 +19,21 @@ bool finished(const Run& run) { return std::isfinite(run.error); }
 // On logarithmic axes; a looser run that took longer counts for nothing.
 double interpolate(double target, const Run& missing, const Run& reaching, double credited_error) {
   if (!finished(missing) || missing.seconds >= reaching.seconds) return reaching.seconds;
-  const double share = std::log(missing.error / target) / std::log(missing.error / credited_error);
-  return missing.seconds * std::pow(reaching.seconds / missing.seconds, share);
+  const double fraction =
+      std::log(missing.error / target) / std::log(missing.error / credited_error);
+  return missing.seconds * std::pow(reaching.seconds / missing.seconds, fraction);
 }
 
 }  // namespace
+
+Sweep::Sweep(Trial trial, double repeat_seconds, double loosest_tolerance)
+    : trial_(std::move(trial)),
+      repeat_seconds_(repeat_seconds),
+      loosest_rung_(nearestRung(loosest_tolerance)) {}
+
+int Sweep::rungOf(double tolerance) const {
+  return std::clamp(nearestRung(tolerance), loosest_rung_, kTightestRung - 1);
+}
 
 const Run& Sweep::runAt(int rung, double limit) {
   const auto [entry, is_new] = rungs_.try_emplace(rung);
@@ -47,6 +55,11 @@ const Run& Sweep::timedRunAt(int rung, double limit) {
 
 const Run& Sweep::timedRun(double tolerance, double limit) {
   return timedRunAt(rungOf(tolerance), limit);
+}
+
+Timing Sweep::timeAt(double tolerance, double limit) {
+  const Run& run = timedRun(tolerance, limit);
+  return {tolerance, finished(run) ? run.seconds : kNever, run, run, ""};
 }
 
 // Takes the error as proportional to the tolerance, from the run that came closest to the target.
@@ -85,7 +98,7 @@ Timing Sweep::timeTo(double target, double limit, double first_tolerance) {
     return finished(runAt(at, limit)) && creditedError(at) <= target;
   };
   // Looser first, so that the costly confirming run is not made further out than it must be.
-  while (rung > kLoosestRung && reaches(rung) && reaches(rung - 1)) --rung;
+  while (rung > loosest_rung_ && reaches(rung) && reaches(rung - 1)) --rung;
   for (int failures = 0; !reaches(rung) || !reaches(rung + 1); ++rung) {
     const Run& run = runAt(rung, limit);
     if (!finished(run)) ++failures;
@@ -95,7 +108,7 @@ Timing Sweep::timeTo(double target, double limit, double first_tolerance) {
     }
   }
   timing.reaching = timedRunAt(rung, limit);
-  if (rung > kLoosestRung) timing.missing = timedRunAt(rung - 1, limit);
+  if (rung > loosest_rung_) timing.missing = timedRunAt(rung - 1, limit);
   timing.seconds = interpolate(target, timing.missing, timing.reaching, creditedError(rung));
   return timing;
 }

@@ -25,8 +25,7 @@ struct Timing {
 class Sweep {
  public:
   // Short runs are repeated for about repeat_seconds, and their least time is kept.
-  Sweep(Trial trial, double repeat_seconds)
-      : trial_(std::move(trial)), repeat_seconds_(repeat_seconds) {}
+  Sweep(Trial trial, double repeat_seconds, double loosest_tolerance = 1);
 
   // A run that takes more than limit seconds ends the search. It starts from the given tolerance,
   // or else from the runs made so far, or else from the target.
@@ -39,6 +38,9 @@ class Sweep {
   // The run at the nearest tolerance of the ladder, with its repeats.
   const Run& timedRun(double tolerance, double limit);
 
+  // That run as a timing, whose target is the tolerance.
+  Timing timeAt(double tolerance, double limit);
+
  private:
   struct Rung {
     Run run;
@@ -47,11 +49,13 @@ class Sweep {
 
   const Run& runAt(int rung, double limit);
   const Run& timedRunAt(int rung, double limit);
+  int rungOf(double tolerance) const;
   int guessRung(double target, double fallback_tolerance) const;
   double creditedError(int rung) const;
 
   Trial trial_;
   double repeat_seconds_;
+  int loosest_rung_;
   std::map<int, Rung> rungs_;  // Rung j has the tolerance 10^(-j/2).
 };
 

@@ -23,7 +23,7 @@ Index halfBandwidth(const Problem& problem) {
   return width;
 }
 
-SUNLinearSolver makeKrylovSolver(const std::string& name, N_Vector y) {
+SUNLinearSolver makeKrylovSolver(const std::string& name, N_Vector y, int side) {
   const std::size_t digits = name.find_first_of("0123456789");
   const std::string kind = name.substr(0, digits);
   const auto make = kind == "pcg"        ? SUNLinSol_PCG
@@ -33,7 +33,7 @@ SUNLinearSolver makeKrylovSolver(const std::string& name, N_Vector y) {
   if (make == nullptr || digits == std::string::npos) {
     throw std::invalid_argument("there is no linear solver named " + name);
   }
-  return make(y, SUN_PREC_NONE, std::stoi(name.substr(digits)), context());
+  return make(y, side, std::stoi(name.substr(digits)), context());
 }
 
 }  // namespace
@@ -52,22 +52,27 @@ AttachedSolver makeSolver(const std::string& name, const Problem& problem, N_Vec
   if (!problem.matrix && (name == "dense" || name == "band" || name == "klu")) {
     throw std::invalid_argument(problem.name + " has no matrix for the solver " + name);
   }
-  const Index size = problem.stencil.size();
+  if (!problem.matrix) return makeSolver(name, MatrixShape{}, y, SUN_PREC_NONE);
+  return makeSolver(name, {halfBandwidth(problem), SM_NNZ_S(problem.matrix)}, y, SUN_PREC_NONE);
+}
+
+AttachedSolver makeSolver(const std::string& name, MatrixShape shape, N_Vector y, int side) {
+  const Index size = N_VGetLength(y);
   AttachedSolver attached;
   if (name == "dense") {
     attached.matrix.reset(SUNDenseMatrix(size, size, context()));
     attached.solver.reset(SUNLinSol_Dense(y, attached.matrix.get(), context()));
   } else if (name == "band") {
-    const Index width = halfBandwidth(problem);
+    const Index width = shape.half_bandwidth;
     attached.matrix.reset(SUNBandMatrix(size, width, width, context()));
     attached.solver.reset(SUNLinSol_Band(y, attached.matrix.get(), context()));
   } else if (name == "klu") {
     constexpr int kAmdOrdering = 0;
-    attached.matrix.reset(SUNMatClone(problem.matrix.get()));
+    attached.matrix.reset(SUNSparseMatrix(size, size, shape.entries, CSC_MAT, context()));
     attached.solver.reset(SUNLinSol_KLU(y, attached.matrix.get(), context()));
     SUNLinSol_KLUSetOrdering(attached.solver.get(), kAmdOrdering);
   } else {
-    attached.solver.reset(makeKrylovSolver(name, y));
+    attached.solver.reset(makeKrylovSolver(name, y, side));
   }
   return attached;
 }

@@ -26,10 +26,12 @@ constexpr double kPromisingIfCheapBelow = 1.5;
 
 }  // namespace
 
-PeerSearch::PeerSearch(std::vector<Choice> choices, TrialMaker make_trial, double repeat_seconds)
+PeerSearch::PeerSearch(std::vector<Choice> choices, TrialMaker make_trial, double repeat_seconds,
+                       double loosest_tolerance)
     : choices_(std::move(choices)),
       make_trial_(std::move(make_trial)),
       repeat_seconds_(repeat_seconds),
+      loosest_tolerance_(loosest_tolerance),
       leader_(firstOf(choices_)) {}
 
 bool PeerSearch::isCheap(const Timing& best) const {
@@ -37,7 +39,9 @@ bool PeerSearch::isCheap(const Timing& best) const {
 }
 
 Sweep& PeerSearch::sweepOf(const PeerSettings& settings) {
-  return sweeps_.try_emplace(settings, make_trial_(settings), repeat_seconds_ / 15).first->second;
+  return sweeps_
+      .try_emplace(settings, make_trial_(settings), repeat_seconds_ / 15, loosest_tolerance_)
+      .first->second;
 }
 
 Timing PeerSearch::timeWith(const PeerSettings& settings, double target, double limit) {
@@ -115,7 +119,7 @@ Timing PeerSearch::fastest(double target, double limit) {
 }
 
 Timing PeerSearch::retime(const Timing& earlier, double limit) {
-  Sweep sweep(make_trial_(settingsFromText(earlier.settings)), repeat_seconds_);
+  Sweep sweep(make_trial_(settingsFromText(earlier.settings)), repeat_seconds_, loosest_tolerance_);
   Timing timing = sweep.timeTo(earlier.target, limit, earlier.reaching.tolerance);
   timing.settings = earlier.settings;
   return timing;

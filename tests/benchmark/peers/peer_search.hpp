@@ -17,7 +17,8 @@ class PeerSearch {
  public:
   using TrialMaker = std::function<Trial(const PeerSettings&)>;
 
-  PeerSearch(std::vector<Choice> choices, TrialMaker make_trial, double repeat_seconds);
+  PeerSearch(std::vector<Choice> choices, TrialMaker make_trial, double repeat_seconds,
+             double loosest_tolerance = 1);
 
   Timing fastest(double target, double limit);
 
@@ -36,6 +37,7 @@ class PeerSearch {
   std::vector<Choice> choices_;
   TrialMaker make_trial_;
   double repeat_seconds_;
+  double loosest_tolerance_;
   PeerSettings leader_;
   bool small_ = false;
   double last_seconds_ = kNever;

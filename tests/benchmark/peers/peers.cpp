@@ -7,22 +7,10 @@
 #include "benchmark/problems/callbacks.hpp"
 #include "benchmark/report/text.hpp"
 
-// SUNDIALS 7.1 renamed ARKStep's functions.
-#if SUNDIALS_VERSION_MAJOR * 100 + SUNDIALS_VERSION_MINOR >= 701
-#define ARK_FUNCTION(name) ARKode##name
-#else
-#define ARK_FUNCTION(name) ARKStep##name
-#endif
 #define CVODE_FUNCTION(name) CVode##name
 
 namespace exprb::bench {
 namespace {
-
-constexpr long kUnlimitedSteps = -1;
-
-void requireAccepted(int status) {
-  if (status != 0) throw std::runtime_error(format("a peer refused a setting with %d", status));
-}
 
 // What ARKODE and CVODE offer alike.
 struct PeerFunctions {
@@ -117,10 +105,8 @@ void runPeer(const PeerFunctions& peer, const PeerSettings& settings, const Prob
 
 }  // namespace
 
-std::vector<Choice> choicesFor(const std::string& peer, const Problem& problem,
-                               const std::string& solver) {
-  std::vector<Choice> choices = {
-      {"solver", solver.empty() ? solverNames(problem) : std::vector{solver}}};
+std::vector<Choice> choicesFor(const std::string& peer, const Problem& problem) {
+  std::vector<Choice> choices = {{"solver", solverNames(problem)}};
   if (peer == kCvode) {
     // BDF orders above 2 are unstable near the imaginary axis.
     if (problem.stencil.times_i || problem.stencil.velocity != 0) {
@@ -154,10 +140,12 @@ PeerSettings withValue(PeerSettings settings, const std::string& setting,
   return settings;
 }
 
-Method peerMethod(const std::string& peer, const PeerSettings& settings) {
+Method peerMethod(const Problem& problem, const std::string& peer, const PeerSettings& settings) {
   const PeerFunctions* functions = peer == kCvode ? &kCvodeFunctions : &kArkodeFunctions;
-  return [functions, settings](const Problem& problem, Deadline& deadline, N_Vector y, Run& run) {
-    runPeer(*functions, settings, problem, deadline, y, run);
+  return [&problem, functions, settings](Deadline& deadline, Run& run) {
+    std::vector<double> y = problem.initial;
+    runPeer(*functions, settings, problem, deadline, vectorOver(y).get(), run);
+    return y;
   };
 }
 

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "benchmark/problems/problem.hpp"
 #include "benchmark/run.hpp"
 
 namespace exprb::bench {
@@ -21,9 +22,7 @@ inline constexpr const char* kArkode = "ARKODE";
 inline constexpr const char* kCvode = "CVODE";
 inline std::vector<std::string> peerNames() { return {kArkode, kCvode}; }
 
-// A solver that is named is the only one tried.
-std::vector<Choice> choicesFor(const std::string& peer, const Problem& problem,
-                               const std::string& solver);
+std::vector<Choice> choicesFor(const std::string& peer, const Problem& problem);
 
 PeerSettings firstOf(const std::vector<Choice>& choices);
 
@@ -31,7 +30,7 @@ PeerSettings firstOf(const std::vector<Choice>& choices);
 PeerSettings withValue(PeerSettings settings, const std::string& setting, const std::string& value);
 
 // ARKStep's DIRK methods or CVODE's BDF methods, by Newton's method with the analytic Jacobian.
-Method peerMethod(const std::string& peer, const PeerSettings& settings);
+Method peerMethod(const Problem& problem, const std::string& peer, const PeerSettings& settings);
 
 // To and from the form "order=5,solver=klu".
 std::string toText(const PeerSettings& settings);

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "benchmark/peers/peers.hpp"
+#include "benchmark/report/markdown.hpp"
 #include "benchmark/report/plot.hpp"
 #include "benchmark/report/text.hpp"
 
@@ -29,31 +30,6 @@ Plot workPrecisionPlot(const Race& race) {
   return plot;
 }
 
-std::string millisecondsCell(const Timing& timing) {
-  if (!timing.reached()) return "not reached";
-  const double milliseconds = 1e3 * timing.seconds;
-  return format(milliseconds < 100 ? "%.3g" : "%.0f", milliseconds);
-}
-
-std::string ratioCell(double ratio) {
-  if (std::isinf(ratio)) return "not reached";
-  return format(ratio < 1 ? "**%.2f**" : ratio < 10 ? "%.2f" : "%.1f", ratio);
-}
-
-std::string enginesCell(const Timing& timing) {
-  std::string cell;
-  for (const auto& [engine, calls] : settingsFromText(timing.reaching.remark)) {
-    cell += (cell.empty() ? "" : ", ") + engine;
-  }
-  return cell;
-}
-
-std::string peerCell(const Timing& timing) {
-  const PeerSettings settings = settingsFromText(timing.settings);
-  const auto order = settings.find("order");
-  return settings.at("solver") + (order == settings.end() ? "" : ", order " + order->second);
-}
-
 std::string tableRows(const Race& race) {
   std::string rows;
   const Results& results = race.results;
@@ -69,16 +45,8 @@ std::string tableRows(const Race& race) {
   return rows;
 }
 
-std::string processorName() {
-  for (const std::string& line : split(readFile("/proc/cpuinfo"), '\n')) {
-    if (line.rfind("model name", 0) == 0) return line.substr(line.find(':') + 2);
-  }
-  return "an unnamed processor";
-}
-
 std::string resultsSection(const std::vector<Race>& races) {
-  std::string text = format("Measured on %s, one thread, against SUNDIALS %s.\n\n",
-                            processorName().c_str(), sundialsVersion().c_str());
+  std::string text = measuredOn();
   for (const std::string& peer : peerNames()) {
     const std::string summary = summaryAgainst(peer, races);
     if (!summary.empty()) text += "- " + summary + "\n";
@@ -98,20 +66,10 @@ std::string resultsSection(const std::vector<Race>& races) {
 }  // namespace
 
 void rewriteManual(const std::filesystem::path& docs, const std::vector<Race>& races) {
-  const std::string opening = "<!-- race: begin -->";
-  const std::string closing = "<!-- race: end -->";
-  const std::filesystem::path path = docs / "performance.md";
-  const std::string page = readFile(path);
-  const std::size_t begin = page.find(opening);
-  const std::size_t end = page.find(closing, begin);
-  if (end == std::string::npos) {
-    throw std::runtime_error(path.string() + " lacks " + opening + " or " + closing);
-  }
+  rewriteSection(docs / "performance.md", "race", resultsSection(races));
   for (const Race& race : races) {
     writeFile(docs / figureOf(race), logLogSvg(workPrecisionPlot(race)));
   }
-  writeFile(path,
-            page.substr(0, begin) + opening + "\n" + resultsSection(races) + page.substr(end));
 }
 
 }  // namespace exprb::bench

@@ -99,14 +99,15 @@ std::string summaryAgainst(const std::string& peer, const std::vector<Race>& rac
 }
 
 std::string runHeading() {
-  return "tolerance     error   time/ms  steps reject  evals solves factor products";
+  return "tolerance     error err/tol   time/ms  steps reject  evals solves factor products";
 }
 
 std::string runColumns(const Run& run) {
   const Counts& counts = run.counts;
-  return format("%9.1e %9.2e %9.3f %6ld %6ld %6ld %6ld %6ld %8ld  %s", run.tolerance, run.error,
-                1e3 * run.seconds, counts.steps, counts.rejections, counts.evaluations,
-                counts.solves, counts.factorisations, counts.products, run.remark.c_str());
+  return format("%9.1e %9.2e %7.3g %9.3f %6ld %6ld %6ld %6ld %6ld %8ld  %s", run.tolerance,
+                run.error, run.error / run.tolerance, 1e3 * run.seconds, counts.steps,
+                counts.rejections, counts.evaluations, counts.solves, counts.factorisations,
+                counts.products, run.remark.c_str());
 }
 
 std::string timeColumn(const Timing& timing) {

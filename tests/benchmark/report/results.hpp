@@ -12,8 +12,11 @@ namespace exprb::bench {
 
 inline constexpr const char* kExprb = "exprb";
 
-// Timings on one problem, by integrator and by target, the loosest first.
-using Results = std::map<std::string, std::map<double, Timing, std::greater<>>>;
+// By target, the loosest first.
+using Timings = std::map<double, Timing, std::greater<>>;
+
+// On one problem, by integrator.
+using Results = std::map<std::string, Timings>;
 
 // A run that reaches a tighter error reaches the looser ones too: they take its time if it is less.
 void creditTighterRuns(Results& results);

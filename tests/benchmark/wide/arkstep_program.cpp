@@ -1,0 +1,107 @@
+// An ordinary ARKStep program. It is compiled twice, the second time with the drop-in's flag.
+
+#include <arkode/arkode_arkstep.h>
+
+#include "benchmark/exprb_method.hpp"
+#include "benchmark/wide/integrators.hpp"
+
+#ifdef EXPRB_ARKODE_NAMES_H
+#include <exprb/exprbstep.h>
+#endif
+
+namespace exprb::bench {
+namespace {
+
+// The solvers must outlive the integrator.
+struct ArkStep {
+  AttachedSolver mass_solver;
+  Integrator integrator{nullptr, {ARK_FUNCTION(Free)}};
+};
+
+void attachSolvers(Program& program, ArkStep& stepper) {
+  void* memory = stepper.integrator.get();
+  const AttachedSolver& linear = program.solver();
+  requireAccepted(ARK_FUNCTION(SetLinearSolver)(memory, linear.solver.get(), linear.matrix.get()));
+  if (linear.matrix) {
+    requireAccepted(ARK_FUNCTION(SetJacFn)(memory, Program::jacobian));
+  } else {
+    requireAccepted(ARK_FUNCTION(SetJacTimes)(memory, nullptr, Program::jacobianTimes));
+    requireAccepted(
+        ARK_FUNCTION(SetPreconditioner)(memory, Program::setUpJacobi, Program::solveJacobi));
+  }
+  if (!program.problem().hasMass()) return;
+  const AttachedSolver& mass = stepper.mass_solver = program.makeMassSolver();
+  requireAccepted(
+      ARK_FUNCTION(SetMassLinearSolver)(memory, mass.solver.get(), mass.matrix.get(), SUNFALSE));
+  requireAccepted(ARK_FUNCTION(SetMassFn)(memory, Program::mass));
+}
+
+ArkStep createArkStep(Program& program, double tolerance) {
+  const WideProblem& problem = program.problem();
+  ArkStep stepper;
+  stepper.integrator.reset(ARKStepCreate(nullptr, Program::rhs, 0, program.y(), context()));
+  void* memory = stepper.integrator.get();
+#if SUNDIALS_VERSION_MAJOR < 7
+  requireAccepted(ARKStepSetErrFile(memory, nullptr));
+#endif
+  requireAccepted(ARK_FUNCTION(SetUserData)(memory, &program));
+  requireAccepted(ARK_FUNCTION(SStolerances)(memory, tolerance, problem.small_value * tolerance));
+  requireAccepted(ARK_FUNCTION(SetStopTime)(memory, problem.end_time));
+  requireAccepted(ARK_FUNCTION(SetMaxNumSteps)(memory, kUnlimitedSteps));
+  attachSolvers(program, stepper);
+  return stepper;
+}
+
+std::vector<double> evolve(Program& program, void* memory) {
+  return program.integrate([&](double time) {
+    return ARK_FUNCTION(Evolve)(memory, time, program.y(), &time, ARK_NORMAL);
+  });
+}
+
+}  // namespace
+
+#ifdef EXPRB_ARKODE_NAMES_H
+
+std::vector<double> runOnDropIn(Program& program, const PeerSettings& settings, Run& run) {
+  const ArkStep stepper = createArkStep(program, run.tolerance);
+  void* memory = stepper.integrator.get();
+  ExpRBStepSetErrFile(memory, nullptr);
+  try {
+    for (const auto& [setting, value] : settings) {
+      if (setting == "engine") requireAccepted(ExpRBStepSetEngine(memory, value.c_str()));
+      if (setting == "table") requireAccepted(ExpRBStepSetTableName(memory, value.c_str()));
+    }
+    std::vector<double> record = evolve(program, memory);
+    readExprbCounts(memory, run);
+    run.counts.evaluations = program.rhsEvaluations();
+    return record;
+  } catch (const std::runtime_error&) {
+    throw RunFailure(ExpRBStepGetLastErrorMessage(memory));
+  }
+}
+
+#else
+
+std::vector<double> runOnArkode(Program& program, const PeerSettings& settings, Run& run) {
+  const ArkStep stepper = createArkStep(program, run.tolerance);
+  void* memory = stepper.integrator.get();
+  for (const auto& [setting, value] : settings) {
+    if (setting == "order") requireAccepted(ARK_FUNCTION(SetOrder)(memory, std::stoi(value)));
+    if (setting == "predictor") {
+      requireAccepted(ARK_FUNCTION(SetPredictorMethod)(memory, std::stoi(value)));
+    }
+  }
+  std::vector<double> record = evolve(program, memory);
+  Counts& counts = run.counts;
+  counts.evaluations = program.rhsEvaluations();
+  ARK_FUNCTION(GetNumSteps)(memory, &counts.steps);
+  ARK_FUNCTION(GetNumErrTestFails)(memory, &counts.rejections);
+  ARK_FUNCTION(GetNumNonlinSolvIters)(memory, &counts.solves);
+  ARK_FUNCTION(GetNumLinSolvSetups)(memory, &counts.factorisations);
+  ARK_FUNCTION(GetNumJtimesEvals)(memory, &counts.products);
+  return record;
+}
+
+#endif
+
+}  // namespace exprb::bench

@@ -1,0 +1,86 @@
+#pragma once
+
+#include <array>
+#include <utility>
+#include <vector>
+
+#include "benchmark/wide/meshes.hpp"
+
+namespace exprb::bench {
+
+// The first species flows in through the side x = 0 at the rate transfer * (outside(t) - u).
+struct Wall {
+  double transfer = 0;
+  double (*outside)(double t) = [](double) { return 0.0; };
+};
+
+// u' = D L u + r(u) + the wall's inflow, with the species stored node by node.
+template <typename Kinetics>
+class ReactionDiffusion : public Model {
+ public:
+  static constexpr Index kSpecies = Kinetics::kSpecies;
+  using Diffusivities = std::array<double, Kinetics::kSpecies>;
+
+  ReactionDiffusion(Mesh mesh, Diffusivities diffusivities, Wall wall = {})
+      : mesh_(std::move(mesh)), diffusivities_(diffusivities), wall_(wall) {}
+
+  void rhs(double t, const double* y, double* out) const override {
+    const double outside = wall_.outside(t);
+    for (Index node = 0; node < mesh_.laplacian.size(); ++node) {
+      auto rates = Kinetics::rates(y + node * kSpecies);
+      rates[0] += transferAt(node) * (outside - y[node * kSpecies]);
+      for (Index s = 0; s < kSpecies; ++s) *out++ = rates.data()[s] + diffusionAt(node, s, y);
+    }
+  }
+
+  void jacobian(const double* y, Terms& terms) const override {
+    for (Index node = 0; node < mesh_.laplacian.size(); ++node) {
+      const auto slopes = slopesAt(node, y);
+      const Index first = node * kSpecies;
+      for (Index s = 0; s < kSpecies; ++s) {
+        for (Index r = 0; r < kSpecies; ++r) {
+          terms.add(first + s, first + r, slopes.data()[s * kSpecies + r]);
+        }
+        const double diffusivity = diffusivities_.data()[s];
+        if (diffusivity == 0) continue;
+        mesh_.laplacian.forEachIn(node, [&](Index other, double weight) {
+          terms.add(first + s, other * kSpecies + s, diffusivity * weight);
+        });
+      }
+    }
+  }
+
+  void jacobianTimes(const double* y, const double* v, double* out) const override {
+    for (Index node = 0; node < mesh_.laplacian.size(); ++node) {
+      const auto slopes = slopesAt(node, y);
+      for (Index s = 0; s < kSpecies; ++s) {
+        double sum = diffusionAt(node, s, v);
+        for (Index r = 0; r < kSpecies; ++r) {
+          sum += slopes.data()[s * kSpecies + r] * v[node * kSpecies + r];
+        }
+        *out++ = sum;
+      }
+    }
+  }
+
+ private:
+  double transferAt(Index node) const { return wall_.transfer * mesh_.wall.data()[node]; }
+
+  auto slopesAt(Index node, const double* y) const {
+    auto slopes = Kinetics::slopes(y + node * kSpecies);
+    slopes[0] -= transferAt(node);
+    return slopes;
+  }
+
+  double diffusionAt(Index node, Index species, const double* y) const {
+    const double diffusivity = diffusivities_.data()[species];
+    if (diffusivity == 0) return 0;
+    return diffusivity * mesh_.laplacian.rowTimes(node, y + species, kSpecies);
+  }
+
+  Mesh mesh_;
+  Diffusivities diffusivities_;
+  Wall wall_;
+};
+
+}  // namespace exprb::bench

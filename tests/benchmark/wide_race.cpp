@@ -1,0 +1,157 @@
+// The wide benchmark: ordinary ARKStep programs on the drop-in, against ARKODE and CVODE or IDA.
+
+#include <algorithm>
+#include <cmath>
+#include <cstdio>
+
+#include "benchmark/arena.hpp"
+#include "benchmark/modes.hpp"
+#include "benchmark/report/markdown.hpp"
+#include "benchmark/report/text.hpp"
+#include "benchmark/wide/catalogue.hpp"
+
+namespace exprb::bench {
+namespace {
+
+constexpr double kFlippedTolerance = 1e-5;
+
+struct WideRow {
+  std::string name;
+  std::string kind;
+  Index size = 0;
+  Results results;
+  double flipped = 0;  // ARKODE's time over exprb's.
+};
+
+// One program at one tolerance, with the solver that suits ARKODE best and no other setting.
+double compareFlipped(const Arena& arena, const Results& results, const Options& options) {
+  const auto arkode = results.find(kArkode);
+  const std::string solver =
+      arkode == results.end()
+          ? arena.subject().choices(kArkode).front().values.front()
+          : settingsFromText(arkode->second.rbegin()->second.settings).at("solver");
+  Results saved = loadResults(arena.timesFile("flipped"));
+  Timing& before = saved[solver][kFlippedTolerance];
+  if (!before.reached() || options.peer_times != PeerTimes::kSaved) {
+    const Method method = arena.subject().peer(kArkode, {{"solver", solver}});
+    before = Sweep(arena.trial(kArkode, method, Clock::kProcessor), options.repeat_seconds)
+                 .timeAt(kFlippedTolerance, options.limit);
+    saveResults(arena.timesFile("flipped"), saved);
+  }
+  ExprbSettings settings = options.exprb;
+  settings.solver = solver;
+  const Timing after = arena.sweep(settings).timeAt(kFlippedTolerance, options.limit);
+  const double ratio = after.reached() ? before.seconds / after.seconds : 0;
+  printTiming("ARKODE " + solver, before, ratio);
+  printTiming("flipped", after, NAN);
+  return ratio;
+}
+
+WideRow raceWide(const Arena& arena, const std::string& name, const Options& options) {
+  const std::vector<double> targets = givenOr(options.targets, {1e-3, 1e-6});
+  WideRow row{name, arena.subject().kind(), arena.subject().size(), {}};
+  for (const std::string& peer : options.peers) row.results[peer] = arena.timePeer(peer, targets);
+  PeerSearch search = arena.search(kExprb);
+  for (const double target : targets) {
+    row.results[kExprb][target] = search.fastest(target, options.limit);
+  }
+  creditTighterRuns(row.results);
+  return row;
+}
+
+std::vector<double> ratiosOf(const WideRow& row, const std::string& peer) {
+  std::vector<double> ratios;
+  for (const auto& entry : row.results.at(peer)) {
+    ratios.push_back(speedRatio(row.results, peer, entry.first));
+  }
+  return ratios;
+}
+
+template <typename Items, typename Text>
+std::string listOf(const Items& items, const char* separator, const Text& text_of) {
+  std::string list;
+  for (const auto& item : items) list += (list.empty() ? "" : separator) + text_of(item);
+  return list;
+}
+
+std::string ratioTable(const std::vector<WideRow>& rows, const std::vector<std::string>& peers) {
+  std::vector<std::string> heading = {"Problem", "Kind", "Unknowns", "exprb (ms)"};
+  for (const std::string& peer : peers) heading.push_back(peer == kCvode ? "CVODE or IDA" : peer);
+  heading.emplace_back("Flipped");
+  std::vector<std::string> rule(heading.size(), "--:");
+  rule[0] = rule[1] = "---";
+  std::string table = tableRow(heading) + tableRow(rule);
+  std::vector<std::vector<double>> columns(peers.size() + 1);
+  for (const WideRow& row : rows) {
+    const auto time = [](const auto& entry) { return millisecondsCell(entry.second); };
+    std::vector<std::string> cells = {row.name, row.kind, std::to_string(row.size),
+                                      listOf(row.results.at(kExprb), ", ", time)};
+    for (std::size_t i = 0; i < columns.size(); ++i) {
+      const auto ratios = i < peers.size() ? ratiosOf(row, peers[i]) : std::vector{row.flipped};
+      columns[i].insert(columns[i].end(), ratios.begin(), ratios.end());
+      cells.push_back(listOf(ratios, ", ", ratioCell));
+    }
+    table += tableRow(cells);
+  }
+  std::vector<std::string> means = {"", "geometric mean", "", ""};
+  std::vector<std::string> least = {"", "least", "", ""};
+  for (const std::vector<double>& column : columns) {
+    means.push_back(ratioCell(geometricMean(column)));
+    least.push_back(ratioCell(*std::min_element(column.begin(), column.end())));
+  }
+  return table + tableRow(means) + tableRow(least);
+}
+
+std::string settingsTable(const std::vector<WideRow>& rows, const std::vector<std::string>& peers) {
+  std::vector<std::string> heading = {"Problem", "exprb's engines", "exprb's solver"};
+  for (const std::string& peer : peers) heading.push_back("Best " + peer);
+  std::string table = tableRow(heading) + tableRow(std::vector<std::string>(heading.size(), "---"));
+  for (const WideRow& row : rows) {
+    const auto cell = [&row](const std::string& integrator, std::string (*text_of)(const Timing&)) {
+      std::vector<std::string> texts;
+      for (const auto& entry : row.results.at(integrator)) texts.push_back(text_of(entry.second));
+      texts.erase(std::unique(texts.begin(), texts.end()), texts.end());
+      return listOf(texts, "; ", [](const std::string& text) { return text; });
+    };
+    std::vector<std::string> cells = {row.name, cell(kExprb, enginesCell), cell(kExprb, peerCell)};
+    for (const std::string& peer : peers) cells.push_back(cell(peer, peerCell));
+    table += tableRow(cells);
+  }
+  return table;
+}
+
+std::string wideSection(const std::vector<WideRow>& rows, const Options& options) {
+  const std::string errors = listOf(rows.front().results.at(kExprb), " and ",
+                                    [](const auto& entry) { return format("%.0e", entry.first); });
+  return measuredOn() +
+         format(
+             "The ratios are the peer's time over exprb's, to errors of %s, each side at its best "
+             "solver. *Flipped* is ARKODE's time over exprb's for one program at a tolerance of "
+             "%.0e. Losses are bold.\n\n",
+             errors.c_str(), kFlippedTolerance) +
+         ratioTable(rows, options.peers) + "\n" + settingsTable(rows, options.peers);
+}
+
+}  // namespace
+
+bool wideMode(const Options& options) {
+  if (!options.docs.empty() && !options.problems.empty()) {
+    throw std::invalid_argument("--docs takes the wide race only with all its problems");
+  }
+  bool complete = true;
+  std::vector<WideRow> rows;
+  for (const std::string& name : givenOr(options.problems, wideProblemNames())) {
+    const Arena arena(name, options);
+    WideRow& row = rows.emplace_back(raceWide(arena, name, options));
+    complete = printResults(row.results, options) && complete;
+    row.flipped = compareFlipped(arena, row.results, options);
+    complete = complete && row.flipped > 0;
+  }
+  const std::string section = wideSection(rows, options);
+  std::printf("\n%s", section.c_str());
+  if (options.peer_times == PeerTimes::kSaved) std::puts("With saved peer times: not to publish.");
+  if (!options.docs.empty()) rewriteSection(options.docs / "performance.md", "wide", section);
+  return complete;
+}
+
+}  // namespace exprb::bench
