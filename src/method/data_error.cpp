@@ -19,15 +19,18 @@ constexpr double kLeastSignOfKink = 0.3;
 
 }  // namespace
 
-ErrorEstimate DataError::estimate(Vector& as_vector) {
+ErrorEstimate DataError::estimate(double other_error, Vector& as_vector) {
   const StepForcing& data = problem_.data();
-  const double error = data.residual.size() > 0 ? response(as_vector) : 0;
+  const double error = data.residual.size() > 0 ? response(other_error, as_vector) : 0;
   rough_attempts_left_ = std::max(rough_attempts_left_ - 1, 0);
   const double if_rough = rough_attempts_left_ > 0 ? kWeightOfRoughData * error : error;
   if (if_rough > kLeastSignOfKink && looksRough()) rough_attempts_left_ = kAttemptsAfterKink;
-  const double weight = rough_attempts_left_ > 0 ? kWeightOfRoughData : kWeightOfSmoothData;
-  if (as_vector != nullptr) problem_.space().scale(std::min(weight, 1.0), as_vector, as_vector);
-  return {weight * error, data.residual_order};
+  if (as_vector != nullptr) problem_.space().scale(std::min(weight(), 1.0), as_vector, as_vector);
+  return {weight() * error, data.residual_order};
+}
+
+double DataError::weight() const {
+  return rough_attempts_left_ > 0 ? kWeightOfRoughData : kWeightOfSmoothData;
 }
 
 // Chebyshev coefficients of smooth data fall fast, and those of a kink hardly at all. The
@@ -43,15 +46,18 @@ bool DataError::looksRough() const {
   return later > kSlowestSmoothFall * last;
 }
 
-double DataError::response(Vector& as_vector) {
+double DataError::response(double other_error, Vector& as_vector) {
   constexpr double kDuration = 0.25;
-  constexpr double kNotWorthACall = 3e-3;  // The step may then double in any case.
-  const double tolerance = rough_attempts_left_ > 0 ? 0.1 / kWeightOfRoughData : 0.1;  // One digit.
+  constexpr double kTolerance = 0.04;  // An estimate needs one digit.
+  // A bound serves, and spares the call, if it would not hold back the next step.
+  constexpr double kLetsStepDouble = 3e-3;
+  constexpr double kPartOfOtherError = 0.3;
+  const double tolerance = kTolerance / weight();
   VectorSpace& space = problem_.space();
   const Polynomial& residual = problem_.data().residual;
   as_vector = space.borrow();
   const double bound = kDuration * problem_.undampedResponse(residual);
-  if (bound < kNotWorthACall) {
+  if (weight() * bound < std::max(kLetsStepDouble, kPartOfOtherError * other_error)) {
     space.scale(kDuration * problem_.interval().length(), residual[0], as_vector);
     return bound;
   }

@@ -14,11 +14,13 @@ class DataError {
  public:
   explicit DataError(LinearisedProblem& problem) : problem_(problem) {}
 
-  // For the data as last expanded. as_vector stays null if there is no error.
-  ErrorEstimate estimate(Vector& as_vector);
+  // For the data as last expanded. other_error is about what the step will err by for other
+  // reasons. as_vector stays null if there is no error.
+  ErrorEstimate estimate(double other_error, Vector& as_vector);
 
  private:
-  double response(Vector& as_vector);
+  double response(double other_error, Vector& as_vector);
+  double weight() const;
   bool looksRough() const;
 
   LinearisedProblem& problem_;

@@ -71,6 +71,7 @@ class ExponentialRosenbrock final : public OneStepMethod {
   SolvePoint start_;
   std::optional<double> linearised_at_;
   StepGoal goal_;
+  double last_remainder_error_ = 0;
 };
 
 // One step, from top to bottom. The driver accepts it if the reported error is at most 1.
@@ -92,7 +93,7 @@ StepReport ExponentialRosenbrock::attempt(double t_end, bool estimate, N_Vector 
                       {table_.order, correction_, estimate});
   chooseEngine();
   Vector data_error;
-  const ErrorEstimate data = data_error_.estimate(data_error);
+  const ErrorEstimate data = data_error_.estimate(last_remainder_error_, data_error);
   if (data.error > 1 && !must_complete) {
     resolution_.record(k, data.error, 1);
     return {data.error, data.order, 1};
@@ -106,6 +107,7 @@ StepReport ExponentialRosenbrock::attempt(double t_end, bool estimate, N_Vector 
   // 4. Look between them, if the step is so exact that it could have passed over something.
   const StepResolution::Finding between = resolution_.inspect(*stages_, remainder.error);
   remainder.error = std::max(remainder.error, between.error);
+  last_remainder_error_ = std::min(remainder.error, 1.0);
 
   // 5. Add up the errors.
   if (data_error != nullptr) space_.add(1, data_error, localError());

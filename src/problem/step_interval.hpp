@@ -10,7 +10,14 @@ namespace exprb {
 inline double justAfter(double t, double towards) {
   // The neighbour of 0 is subnormal, which is slow and may be flushed to 0.
   if (t == 0) return std::copysign(std::numeric_limits<double>::min(), towards);
-  return std::nextafter(t, towards);
+  // A callback finds its place in a table by arithmetic on t, such as floor(24 t), which rounds. So
+  // the time keeps a few roundings away, unless that would show beside the step.
+  constexpr double kRoundings = 4 * std::numeric_limits<double>::epsilon();
+  constexpr double kNegligiblePart = 1e-9;
+  const double distance =
+      std::min(kRoundings * std::abs(t), kNegligiblePart * std::abs(towards - t));
+  const double inside = t + std::copysign(distance, towards - t);
+  return inside != t ? inside : std::nextafter(t, towards);
 }
 
 // A step, and the times in it that callbacks may see. Data may jump at either end, so those are
