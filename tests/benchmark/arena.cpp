@@ -98,8 +98,8 @@ void printTimingHeading(const char* ratio_name) {
 }
 
 void printTiming(const std::string& name, const Timing& timing, double ratio) {
-  std::printf("%6.0e %-12s %s %6s| %s%s\n", timing.target, name.c_str(), timeColumn(timing).c_str(),
-              std::isnan(ratio) ? "" : format("%.2f ", ratio).c_str(),
+  std::printf("%6.0e %-12s %s %6s| %s %s\n", timing.target, name.c_str(),
+              timeColumn(timing).c_str(), std::isnan(ratio) ? "" : format("%.2f ", ratio).c_str(),
               runColumns(timing.reached() ? timing.reaching : timing.missing).c_str(),
               timing.settings.c_str());
 }

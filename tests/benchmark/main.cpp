@@ -1,3 +1,7 @@
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 #include <cstdio>
 #include <map>
 
@@ -8,6 +12,15 @@ namespace {
 
 constexpr int kIncomplete = 1;
 constexpr int kMisused = 2;
+
+// Otherwise free() returns memory between the repeats of a short run, by the luck of the heap's
+// layout, and page faults can triple its time.
+void keepFreedMemory() {
+#ifdef __GLIBC__
+  mallopt(M_TRIM_THRESHOLD, 1 << 30);
+  mallopt(M_MMAP_THRESHOLD, 1 << 25);
+#endif
+}
 
 int runProgram(const std::vector<std::string>& arguments) {
   if (arguments.empty() || arguments[0] == "--help") {
@@ -22,6 +35,7 @@ int runProgram(const std::vector<std::string>& arguments) {
   const auto mode = modes.find(arguments[0]);
   if (mode == modes.end()) throw std::invalid_argument(arguments[0] + " is not a mode; see --help");
   const Options options = parseOptions(arguments);
+  if (options.mode != "scaling") keepFreedMemory();
   const std::string departures = options.exprb.describe();
   std::printf("SUNDIALS %s from %s\nexprb: %s\n", sundialsVersion().c_str(), EXPRB_SUNDIALS_FOLDER,
               departures.empty() ? "defaults" : departures.c_str());

@@ -42,7 +42,8 @@ double compareFlipped(const Arena& arena, const Results& results, const Options&
   settings.solver = solver;
   const Timing after = arena.sweep(settings).timeAt(kFlippedTolerance, options.limit);
   const double ratio = after.reached() ? before.seconds / after.seconds : 0;
-  printTiming("ARKODE " + solver, before, ratio);
+  before.settings = "solver=" + solver;
+  printTiming(kArkode, before, ratio);
   printTiming("flipped", after, NAN);
   return ratio;
 }

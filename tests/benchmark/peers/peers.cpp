@@ -133,7 +133,8 @@ PeerSettings withValue(PeerSettings settings, const std::string& setting,
                        const std::string& value) {
   // At order 5 a Hermite predictor evaluates f at interpolated states, and so amplifies stiff
   // errors.
-  if (setting == "order" && value != settings.at(setting) && settings.count("interpolant") != 0) {
+  if (setting == "order" && (value == "5") != (settings.at(setting) == "5") &&
+      settings.count("interpolant") != 0) {
     settings["interpolant"] = value == "5" ? "lagrange" : "hermite";
   }
   settings[setting] = value;

@@ -48,6 +48,7 @@ ArkStep createArkStep(Program& program, double tolerance) {
   requireAccepted(ARK_FUNCTION(SStolerances)(memory, tolerance, problem.small_value * tolerance));
   requireAccepted(ARK_FUNCTION(SetStopTime)(memory, problem.end_time));
   requireAccepted(ARK_FUNCTION(SetMaxNumSteps)(memory, kUnlimitedSteps));
+  requireAccepted(ARK_FUNCTION(SetMaxHnilWarns)(memory, -1));
   attachSolvers(program, stepper);
   return stepper;
 }
@@ -87,6 +88,9 @@ std::vector<double> runOnArkode(Program& program, const PeerSettings& settings, 
   void* memory = stepper.integrator.get();
   for (const auto& [setting, value] : settings) {
     if (setting == "order") requireAccepted(ARK_FUNCTION(SetOrder)(memory, std::stoi(value)));
+    if (value == "lagrange") {
+      requireAccepted(ARK_FUNCTION(SetInterpolantType)(memory, ARK_INTERP_LAGRANGE));
+    }
     if (setting == "predictor") {
       requireAccepted(ARK_FUNCTION(SetPredictorMethod)(memory, std::stoi(value)));
     }

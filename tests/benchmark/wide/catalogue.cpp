@@ -184,7 +184,7 @@ const std::vector<Listing>& listings() {
       {"diffusion2d", "nonlinear diffusion in 2D", diffusion<2>, 64, {"klu", "gmres30"}},
       {"cahn2d", "Cahn–Hilliard in 2D", separation<2>, 40, {"klu", "gmres30"}},
       {"patterns", "Gray–Scott, periodic, mildly stiff", patterns, 64, {"gmres30", "klu"}},
-      {"equilibrium", "2D, a reaction at rate 1e6", equilibrium, 40, {"gmres30", "klu"}},
+      {"equilibrium", "2D, a reaction at rate 1e6", equilibrium, 40, {"klu", "gmres30"}},
       {"composite", "3D, conductivities 600 times apart", composite, 20, {"pcg500", "gmres30"}},
       {"triangles", "triangles in random order, lumped", lumped, 70, {"klu", "gmres30"}},
       {"graded", "the same, strongly graded", graded, 70, {"klu"}},

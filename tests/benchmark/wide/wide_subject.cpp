@@ -37,7 +37,10 @@ double WideSubject::errorOf(const std::vector<double>& y,
 std::vector<Choice> WideSubject::choices(const std::string& integrator) const {
   std::vector<Choice> choices = {{"solver", problem_.solvers}};
   if (integrator == kArkode) {
-    choices.insert(choices.end(), {{"predictor", {"1", "0"}}, {"order", {"4", "3"}}});
+    choices.push_back({"order", {"3", "4"}});
+    choices.push_back({"predictor", {"0", "1"}});
+    // Hermite's uses f, and so amplifies stiff errors in predictors and at outputs inside a step.
+    choices.push_back({"interpolant", {"lagrange", "hermite"}});
   }
   return choices;
 }
