@@ -2,27 +2,35 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "phi/chebyshev/chebyshev_engine.hpp"
 #include "phi/contour/contour_engine.hpp"
 #include "phi/dense/dense_engine.hpp"
 #include "phi/krylov/arnoldi_engine.hpp"
 #include "phi/krylov/shift_invert_engine.hpp"
+#include "support/cost_model.hpp"
 
 namespace exprb {
 namespace {
 
-constexpr double kPenaltyPerFailure = 3;
-constexpr double kPenaltyDecay = 0.95;  // Per step.
-constexpr double kBonusForStaying = 0.9;
-
-// Those whose cost is known without work come first, so that the others can often be spared it.
-constexpr std::array<EngineKind, 5> kOrderOfAsking = {EngineKind::kDense, EngineKind::kContour,
-                                                      EngineKind::kShiftInvert,
-                                                      EngineKind::kChebyshev, EngineKind::kArnoldi};
+// A change of engine loses factors and bases, so it must promise this much.
+constexpr double kLeastGain = 1.15;
+// A request's budget, in steps of the next best engine.
+constexpr double kBudget = 2;
+// An engine that declines is tried again within ten steps if it is this much the cheapest.
+constexpr double kPenaltyForDeclining = 3;
+// A step that is cut to a quarter costs five in all, and the next ones are shorter too.
+constexpr double kDearestSubstitute = 30;
+constexpr double kDearestSubstituteOfFixedStep = 1e4;
+// A comparison may bound the spectrum anew, for the price of about 20 products. It waits until 30
+// times that has been spent, or until the expected cost has changed by this factor.
+constexpr double kProductsBetweenComparisons = 600;
+constexpr double kChangeThatCounts = 1.5;
 
 }  // namespace
 
+// The engines are asked in this order, those first whose predictions need no work.
 EngineSelector::EngineSelector(VectorSpace& space, const LinearSystem& system,
                                const EngineSettings& settings, WorkCounters& counters)
     : space_(space),
@@ -30,60 +38,154 @@ EngineSelector::EngineSelector(VectorSpace& space, const LinearSystem& system,
       settings_(settings),
       counters_(counters),
       spectrum_(space, system) {
+  // Shift-and-invert starts with a factorisation and an empty space.
+  constexpr Traits kOfShiftInvert = {0.5, 4, 2};
+  // Arnoldi's method needs far fewer products than predicted if the eigenvalues cluster. A short
+  // try shows that.
+  constexpr Traits kOfArnoldi = {0.02, 0.25, 0};
   const auto dimension = static_cast<std::size_t>(settings.max_krylov_dimension);
-  engines_[indexOf(EngineKind::kDense)] = std::make_unique<DenseEngine>(space, system);
-  engines_[indexOf(EngineKind::kContour)] =
-      std::make_unique<ContourEngine>(space, system, counters.shifted);
-  engines_[indexOf(EngineKind::kShiftInvert)] =
-      std::make_unique<ShiftInvertEngine>(space, system, spectrum_, dimension);
-  engines_[indexOf(EngineKind::kChebyshev)] =
-      std::make_unique<ChebyshevEngine>(space, system, spectrum_);
-  engines_[indexOf(EngineKind::kArnoldi)] =
-      std::make_unique<ArnoldiEngine>(space, system, spectrum_, dimension);
-  penalties_.fill(1);
+  using std::make_unique;
+  candidates_ = {{
+      {EngineKind::kDense, make_unique<DenseEngine>(space, system)},
+      {EngineKind::kShiftInvert,
+       make_unique<ShiftInvertEngine>(space, system, spectrum_, dimension), kOfShiftInvert},
+      {EngineKind::kChebyshev, make_unique<ChebyshevEngine>(space, system, spectrum_)},
+      {EngineKind::kContour, make_unique<ContourEngine>(space, system, counters.shifted)},
+      {EngineKind::kArnoldi, make_unique<ArnoldiEngine>(space, system, spectrum_, dimension),
+       kOfArnoldi},
+  }};
+}
+
+// Arnoldi's tries are wasted where shift-and-invert has a matrix, or where a basis could hold the
+// whole space, which is then the dense engine's method.
+double EngineSelector::correctionOf(const Candidate& candidate) const {
+  const bool needless =
+      candidate.kind == EngineKind::kArnoldi &&
+      (system_.l->assembled() != nullptr || space_.size() <= kDefaultKrylovDimension);
+  return candidate.correction.at(step_, needless ? 1 : candidate.traits.least_correction);
 }
 
 void EngineSelector::choose(const Workload& load, bool can_cut) {
-  load_ = load;
-  patience_ = can_cut ? 30 : 1e4;
-  failed_.fill(false);
-  if (settings_.forced) return chooseForced(indexOf(*settings_.forced));
-  for (double& penalty : penalties_) penalty = std::max(1.0, kPenaltyDecay * penalty);
-  if (!chooseCheapest(kInfinity)) {
+  learnFromStep();
+  ++step_;
+  load_ = {load.step, load.calls, load.digits, load_.work_of_run};
+  dearest_substitute_ = can_cut ? kDearestSubstitute : kDearestSubstituteOfFixedStep;
+  if (settings_.forced) return chooseForced();
+  for (Candidate& candidate : candidates_) candidate.declined = false;
+  const bool accepted = current_ != nullptr && current_->engine->refusal() == nullptr;
+  predicted_ = accepted ? current_->engine->predictCost(load_, kInfinity) : kInfinity;
+  if (comparisonIsDue() && !chooseCheapest(kInfinity)) {
     checkJacobian();
     failRecoverably(ARK_CONV_FAILURE, "no engine can take a step with this Jacobian");
   }
+  learning_ = step_ >= current_since_ + current_->traits.settling_steps;
+  current_->correction.set(step_, correctionOf(*current_));
 }
 
-void EngineSelector::chooseForced(std::size_t forced) {
-  current_ = forced;
-  if (const char* refusal = engines_[forced]->refusal()) {
-    fail(ARK_ILL_INPUT, "the engine \"%s\" does not accept this problem: %s", kEngineNames[forced],
-         refusal);
-  }
-  if (!(engines_[forced]->predictCost(load_, kInfinity) < kInfinity)) {
-    checkJacobian();
-    failRecoverably(ARK_CONV_FAILURE, "the step is too long for the engine \"%s\"",
-                    kEngineNames[forced]);
-  }
+void EngineSelector::insist() {
+  learnFromStep();
+  dearest_substitute_ = kInfinity;
 }
 
+void EngineSelector::learnFromStep() {
+  if (learning_ && counted_ > 0) current_->correction.learn(counted_ / predicted_);
+  learning_ = false;
+  counted_ = 0;
+}
+
+void EngineSelector::chooseForced() {
+  const char* name = kEngineNames[indexOf(*settings_.forced)];
+  current_ = std::find_if(candidates_.begin(), candidates_.end(), [&](const Candidate& candidate) {
+    return candidate.kind == *settings_.forced;
+  });
+  least_cost_ = 0;
+  next_least_cost_ = kInfinity;
+  PhiEngine& engine = *current_->engine;
+  if (engine.refusal() == nullptr && engine.predictCost(load_, kInfinity) < kInfinity) return;
+  if (const char* refusal = engine.refusal()) {  // The prediction may have found one.
+    fail(ARK_ILL_INPUT, "the engine \"%s\" does not accept this problem: %s", name, refusal);
+  }
+  checkJacobian();
+  failRecoverably(ARK_CONV_FAILURE, "the step is too long for the engine \"%s\"", name);
+}
+
+bool EngineSelector::comparisonIsDue() const {
+  if (!(predicted_ < kInfinity)) return true;
+  const double cost = predicted_ * correctionOf(*current_);
+  const double products = (load_.work_of_run - compared_at_work_) / system_.l->cost();
+  return products > kProductsBetweenComparisons ||
+         (cost > kChangeThatCounts * least_cost_ && cost > next_least_cost_);
+}
+
+// Among those that have not declined and cost less than the limit. False if there is none.
 bool EngineSelector::chooseCheapest(double limit) {
-  std::size_t best = kCount;
-  for (const EngineKind kind : kOrderOfAsking) {
-    const std::size_t i = indexOf(kind);
-    if (failed_[i] || engines_[i]->refusal() != nullptr) continue;
-    const double factor = penalties_[i] * (i == current_ ? kBonusForStaying : 1);
-    const double cost = factor * engines_[i]->predictCost(load_, limit / factor);
-    if (!(cost < limit)) continue;
-    limit = cost;
-    best = i;
+  Candidate* best = nullptr;
+  double least = limit;
+  double next_least = kInfinity;
+  double prediction_of_best = 0;
+  const auto consider = [&](Candidate& candidate, double bias) {
+    if (candidate.declined || candidate.engine->refusal() != nullptr) return;
+    const double factor = bias * correctionOf(candidate);
+    // Beyond the least cost so far, a prediction is only a lower bound.
+    const double prediction = candidate.engine->predictCost(load_, least / factor);
+    double cost = factor * prediction;
+    if (cost < least) {
+      std::swap(cost, least);
+      prediction_of_best = prediction;
+      if (std::exchange(best, &candidate) == nullptr) return;
+    }
+    next_least = std::min(next_least, cost);
+  };
+  if (current_ != nullptr) consider(*current_, 1);
+  for (Candidate& candidate : candidates_) {
+    if (&candidate != current_) consider(candidate, kLeastGain);
   }
-  if (best == kCount) return false;
-  if (best != current_) engines_[current_]->release();
-  current_ = best;
-  cost_ = limit;
+  if (best == nullptr) return false;
+  if (best != current_) {
+    if (current_ != nullptr) {
+      current_->engine->release();
+      current_->correction.slowDrift();
+    }
+    current_ = best;
+    current_since_ = step_;
+  }
+  predicted_ = prediction_of_best;
+  least_cost_ = least;
+  next_least_cost_ = next_least;
+  compared_at_work_ = load_.work_of_run;
   return true;
+}
+
+void EngineSelector::solve(const PhiRequest& request) {
+  for (;;) {
+    PhiRequest bounded = request;
+    bounded.budget =
+        kBudget * next_least_cost_ * (step_ == current_since_ ? current_->traits.first_budget : 1);
+    const double before = current_->engine->countedWork();
+    const bool solved = current_->engine->solve(bounded);
+    const double work = current_->engine->countedWork() - before;
+    counted_ += work;
+    load_.work_of_run += work;
+    if (solved) break;
+    checkJacobian();
+    if (settings_.forced || !replaceEngine(work, bounded.budget)) {
+      failRecoverably(ARK_CONV_FAILURE, "the engine \"%s\" did not reach the tolerance",
+                      kEngineNames[indexOf(current_->kind)]);
+    }
+  }
+  ++counters_.engine_calls[indexOf(current_->kind)];
+}
+
+// An engine that has only run out of budget may still be the cheapest, and then gets a larger one.
+bool EngineSelector::replaceEngine(double work_of_request, double budget) {
+  current_->declined = work_of_request < budget;
+  const double factor = std::max(correctionOf(*current_), counted_ / predicted_);
+  current_->correction.set(
+      step_, current_->declined ? kPenaltyForDeclining * factor : 2 * std::max(factor, 1.0));
+  learning_ = false;
+  counted_ = 0;
+  if (current_->declined) least_cost_ = 0;  // If the step is cut, the next one compares again.
+  return chooseCheapest(current_->declined ? dearest_substitute_ * factor * predicted_ : kInfinity);
 }
 
 // No engine can work with such a Jacobian, so none is blamed for it.
@@ -95,19 +197,6 @@ void EngineSelector::checkJacobian() {
   if (!std::isfinite(space_.norm(image, system_.weights))) {
     failRecoverably(ARK_CONV_FAILURE, "the Jacobian is not finite, or its products overflow");
   }
-}
-
-void EngineSelector::solve(const PhiRequest& request) {
-  while (!engines_[current_]->solve(request)) {
-    checkJacobian();
-    failed_[current_] = true;
-    penalties_[current_] *= kPenaltyPerFailure;
-    if (settings_.forced || !chooseCheapest(patience_ * cost_)) {
-      failRecoverably(ARK_CONV_FAILURE, "the engine \"%s\" did not reach the tolerance",
-                      kEngineNames[current_]);
-    }
-  }
-  ++counters_.engine_calls[current_];
 }
 
 }  // namespace exprb

@@ -3,6 +3,7 @@
 #include <array>
 #include <memory>
 
+#include "phi/cost_correction.hpp"
 #include "phi/engine_settings.hpp"
 #include "phi/phi_engine.hpp"
 #include "phi/spectrum_estimate.hpp"
@@ -10,27 +11,49 @@
 
 namespace exprb {
 
-// Gives each step to the engine with the least predicted cost, and a request that this one fails
-// to the next. An engine that has failed looks dearer for a while.
+// Gives each step to the engine with the least expected cost: its own prediction, times a
+// correction that is learnt from the work that it counted in earlier steps.
+//
+// An engine may spend a few times what the next best is expected to. If it has done so, or declines
+// a request, its correction rises and the choice is made again. A bad prediction thus costs a few
+// steps. No clock is read, so the choices repeat from run to run.
+//
+// A new engine needs a PhiEngine, an EngineKind and a line in the constructor.
 class EngineSelector {
  public:
   EngineSelector(VectorSpace& space, const LinearSystem& system, const EngineSettings& settings,
                  WorkCounters& counters);
 
-  // can_cut: a shorter step is an alternative to a far dearer engine.
+  // Starts a step. can_cut: a shorter step is an alternative to a far dearer engine.
   void choose(const Workload& load, bool can_cut);
 
   // The step has been taken and can no longer be cut, so any engine may help with its output.
-  void insist() { patience_ = kInfinity; }
+  void insist();
 
   // Fails recoverably if no engine meets the tolerances.
   void solve(const PhiRequest& request);
 
  private:
-  static constexpr std::size_t kCount = kEngineNames.size();
+  // What is known beforehand of an engine's predictions.
+  struct Traits {
+    double least_correction = 1;  // How much better than predicted it may do.
+    double first_budget = 1;      // A factor for the budget when it takes over.
+    long settling_steps = 0;      // Until its cost is typical.
+  };
+  struct Candidate {
+    EngineKind kind{};
+    std::unique_ptr<PhiEngine> engine;
+    Traits traits{};
+    CostCorrection correction{};
+    bool declined = false;  // In this step.
+  };
 
-  void chooseForced(std::size_t forced);
+  double correctionOf(const Candidate& candidate) const;
+  void chooseForced();
+  bool comparisonIsDue() const;
   bool chooseCheapest(double limit);
+  bool replaceEngine(double work_of_request, double budget);
+  void learnFromStep();
   void checkJacobian();
 
   VectorSpace& space_;
@@ -38,13 +61,22 @@ class EngineSelector {
   const EngineSettings& settings_;
   WorkCounters& counters_;
   SpectrumEstimate spectrum_;
-  std::array<std::unique_ptr<PhiEngine>, kCount> engines_;
-  std::array<double, kCount> penalties_{};
-  std::array<bool, kCount> failed_{};  // In this step.
+  std::array<Candidate, kEngineNames.size()> candidates_;
+
+  long step_ = 0;
   Workload load_{};
-  double cost_ = 0;
-  double patience_ = 0;
-  std::size_t current_ = 0;
+  double dearest_substitute_ = 0;  // Over the expected cost of an engine that declines.
+
+  Candidate* current_ = nullptr;
+  long current_since_ = 0;  // A step.
+  double predicted_ = 0;    // For this step, without the correction.
+  double counted_ = 0;      // In this step.
+  bool learning_ = false;   // Whether the two can be compared.
+
+  // From the last comparison.
+  double least_cost_ = 0;
+  double next_least_cost_ = 0;
+  double compared_at_work_ = 0;
 };
 
 }  // namespace exprb

@@ -40,6 +40,8 @@ struct Workload {
   double step;
   double calls;   // The later ones need fewer digits.
   double digits;  // Decimal digits of the first call's answer that matter.
+  // Set by the selector. An engine weighs against it what it must do only once.
+  double work_of_run = 0;
 };
 
 // An engine is bound to a VectorSpace and to a LinearSystem whose contents change between steps.
@@ -51,12 +53,12 @@ class PhiEngine {
   virtual const char* refusal() const = 0;
 
   // For one step, in the units of support/cost_model.hpp. Infinite if this step is beyond the
-  // engine. The answer need not be exact once it exceeds rival.
-  virtual double predictCost(const Workload& load, double rival) = 0;
+  // engine. The answer need not be exact once it exceeds limit.
+  virtual double predictCost(const Workload& load, double limit) = 0;
 
   // False if the tolerances were not met; an error at the level of the problem's own rounding,
-  // epsilon |step L| |x|, is no miss. Only called after a finite cost was predicted for this
-  // system.
+  // epsilon |step L| |x|, counts as meeting them. Only called after a finite cost was predicted for
+  // this system.
   virtual bool solve(const PhiRequest& request) = 0;
 
   // Another engine takes over: give back borrowed vectors and large arrays.

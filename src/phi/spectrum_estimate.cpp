@@ -12,6 +12,17 @@ constexpr long kEstimateLifetime = 25;  // In steps.
 
 }  // namespace
 
+// A linear congruential generator.
+Vector randomVector(VectorSpace& space) {
+  Vector v = space.borrow();
+  std::uint64_t state = 1;
+  std::generate_n(VectorSpace::data(v), space.arrayLength(), [&] {
+    state = state * 6364136223846793005U + 1442695040888963407U;
+    return static_cast<double>(static_cast<std::int64_t>(state) >> 32) * 0x1p-31;
+  });
+  return v;
+}
+
 SpectrumEstimate::SpectrumEstimate(VectorSpace& space, const LinearSystem& system)
     : space_(space), system_(system), basis_(space, kEstimateColumns) {}
 
@@ -35,16 +46,9 @@ Rectangle SpectrumEstimate::scaledBy(double step) {
 }
 
 Vector SpectrumEstimate::roughVector() {
+  if (space_.onHost()) return randomVector(space_);
   Vector v = space_.borrow();
-  if (!space_.onHost()) {
-    N_VInv(system_.weights, v);  // Smooth, but a few products roughen it.
-    return v;
-  }
-  std::uint64_t state = 1;
-  std::generate_n(VectorSpace::data(v), space_.localSize(), [&] {
-    state = state * 6364136223846793005U + 1442695040888963407U;
-    return static_cast<double>(static_cast<std::int64_t>(state) >> 32) * 0x1p-31;
-  });
+  N_VInv(system_.weights, v);  // Smooth, but a few products roughen it.
   return v;
 }
 

@@ -5,6 +5,9 @@
 
 namespace exprb {
 
+// Entries in (-1, 1), the same at each call. Needs vectors with an array.
+Vector randomVector(VectorSpace& space);
+
 // Roughly where the eigenvalues of M^-1 L lie: Gershgorin's bounds for a matrix, and otherwise
 // those of a few Arnoldi steps, which are kept for a while. The polynomial engines take this as a
 // hint, and check their results themselves.

@@ -1,8 +1,10 @@
 #include "phi/taylor_series.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
+#include <utility>
+
+#include "phi/substeps.hpp"
 
 namespace exprb {
 namespace {
@@ -27,45 +29,34 @@ double TaylorSeries::cost(double radius) const {
 
 bool TaylorSeries::solve(const PhiRequest& request, double radius) {
   if (!(radius <= kLargestRadius)) return false;
-  const PhiOutput* previous = nullptr;
-  for (const PhiOutput& output : request.outputs) {
-    const double start = previous != nullptr ? previous->theta : 0;
-    if (previous != nullptr) {
-      space_.copy(previous->x, output.x);
-    } else {
-      space_.fill(0, output.x);
-    }
-    const double substeps = substepsFor(radius * (output.theta - start));
-    const double delta = (output.theta - start) / substeps;
-    for (int i = 0; i < static_cast<int>(substeps); ++i) {
-      if (!advance(request, start + i * delta, delta, output.x)) return false;
-    }
-    previous = &output;
-  }
-  return true;
+  return solveInSubsteps(space_, system_, request, static_cast<int>(substepsFor(radius)), 0,
+                         [this](const PhiRequest& substep) { return sum(substep); });
 }
 
-bool TaylorSeries::advance(const PhiRequest& request, double start, double delta, N_Vector x) {
-  Vector term = space_.borrow();
-  Vector next = space_.borrow();
-  space_.copy(x, term);
-  double size = space_.norm(x, system_.weights);
-  double sum_of_sizes = size;
+bool TaylorSeries::sum(const PhiRequest& request) {
+  const Vector term = space_.borrow();
+  const Vector next = space_.borrow();
+  space_.fill(0, next);
+  for (const PhiOutput& output : request.outputs) space_.fill(0, output.x);
+  const PhiOutput& last = request.outputs.back();
+  double size = 0;
+  double sum_of_sizes = 0;
   for (std::size_t j = 0; j < kMostTerms; ++j) {
-    system_.l->apply(term, next);
-    // theta^m holds s^j with the coefficient binomial(m, j) start^(m-j) delta^j.
-    double coefficient = std::pow(delta, j);
-    for (std::size_t m = j; m < request.forcing.size(); ++m) {
-      if (request.forcing[m] != nullptr) space_.add(coefficient, request.forcing[m], next);
-      coefficient *= start * static_cast<double>(m + 1) / static_cast<double>(m + 1 - j);
+    if (j > 0) system_.l->apply(term, next);
+    if (j < request.forcing.size() && request.forcing[j] != nullptr) {
+      space_.add(1, request.forcing[j], next);
     }
     if (system_.mass != nullptr) system_.mass->solve(next, next);
-    space_.scale(delta * request.step / static_cast<double>(j + 1), next, term);
-    space_.add(1, term, x);
-    const double size_before = std::exchange(size, space_.norm(term, system_.weights));
+    space_.scale(request.step / static_cast<double>(j + 1), next, term);
+    for (const PhiOutput& output : request.outputs) {
+      space_.add(std::pow(output.theta, j + 1), term, output.x);
+    }
+    const double size_before =
+        std::exchange(size, std::pow(last.theta, j + 1) * space_.norm(term, system_.weights));
     sum_of_sizes += size;
     if (j >= request.forcing.size() && size + size_before <= kEpsilon * sum_of_sizes) {
-      return sum_of_sizes <= kMostCancellation * space_.norm(x, system_.weights);
+      return kEpsilon * sum_of_sizes <= last.tolerance ||
+             sum_of_sizes <= kMostCancellation * space_.norm(last.x, system_.weights);
     }
   }
   return false;

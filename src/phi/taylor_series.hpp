@@ -4,10 +4,11 @@
 
 namespace exprb {
 
-// The solution of a request as a power series in theta, restarted often enough that its terms do
-// not cancel. With x = sum_j a_j s^j on the substep theta = theta_0 + delta s,
+// The solution of a request as a power series x = sum_j a_j theta^j, with a_0 = 0 and
 //
-//   (j + 1) M a_(j+1) = delta step (L a_j + the coefficient of s^j in the forcing).
+//   (j + 1) M a_(j+1) = step (L a_j + forcing[j]),
+//
+// on substeps that are so short that its terms do not cancel.
 //
 // It is accurate to rounding, and its cost grows in proportion to the spectral radius. The contour
 // and Chebyshev engines lose digits on high powers of theta, and turn to it when those are wanted.
@@ -21,7 +22,7 @@ class TaylorSeries {
   bool solve(const PhiRequest& request, double radius);
 
  private:
-  bool advance(const PhiRequest& request, double start, double delta, N_Vector x);
+  bool sum(const PhiRequest& request);
 
   VectorSpace& space_;
   const LinearSystem& system_;

@@ -3,11 +3,14 @@
 #include <cmath>
 #include <complex>
 
+#include "engines/spectra.hpp"
 #include "engines/trial.hpp"
 #include "phi/contour/contour_engine.hpp"
 
 namespace exprb::test {
 namespace {
+
+using Entries = std::vector<SparseMatrix::Entry>;
 
 class ContourLanes : public testing::TestWithParam<std::size_t> {
  protected:
@@ -16,9 +19,9 @@ class ContourLanes : public testing::TestWithParam<std::size_t> {
   }
 };
 
-// Each unrolled reach and the general one, with kept factors and in blocks, and at sizes that end
+// Each band sweep and the sparse one, with kept factors and in blocks, and at sizes that end
 // anywhere in a tile.
-TEST_P(ContourLanes, AnswerForEveryReach) {
+TEST_P(ContourLanes, AnswerForEveryBandwidth) {
   Dice dice(1);
   std::size_t size = 0;
   for (const std::size_t reach : {1U, 1U, 1U, 2U, 3U, 4U, 5U, 11U, 24U}) {
@@ -43,17 +46,38 @@ TEST_P(ContourLanes, AnswerForEveryReach) {
   }
 }
 
+TEST_P(ContourLanes, AnswerForAnyPatternAndNumbering) {
+  Dice dice(2);
+  for (int i = 0; i < 12; ++i) {
+    const std::size_t size = 2 + dice.below(50);
+    Trial trial(randomNetwork(size, static_cast<std::size_t>(i % 3) * size / 2, dice),
+                i % 2 == 0 ? std::optional(randomMass(size, dice)) : std::nullopt);
+    ContourEngine engine(trial.space(), trial.system(), trial.counters().shifted, {GetParam()});
+    for (const double digits : {3, 8}) {
+      const Question question = trial.randomQuestion(dice, digits, 0.5);
+      const Answer answer = trial.ask(engine, question);
+      ASSERT_FALSE(answer.empty()) << "matrix " << i;
+      EXPECT_LE(trial.miss(question, answer, trial.ask(EngineKind::kDense, question)), 1) << i;
+      trial.setMatrix(randomNetwork(size, 1, dice));
+    }
+  }
+}
+
 // With |step L| = 4e12, a pole added to the diagonal would keep three digits.
 TEST_P(ContourLanes, KeepTheirDigitsOnAFineMesh) {
   constexpr std::size_t kSize = 3001;
   constexpr double kScale = 1e12;
-  SparseMatrix l = secondDifference(kSize, kScale);
-  l.value.front() = l.value.back() = -kScale;  // Closed ends, so that a constant stays one.
-  Trial trial(l);
-  ContourEngine engine(trial.space(), trial.system(), trial.counters().shifted, {GetParam()});
-  const Answer answer =
-      trial.ask(engine, {1, {Values(kSize, 1.0), Values(kSize, 2.0)}, {1}, 1e-10});
-  EXPECT_LE(distance(answer.at(0), Values(kSize, 2.0)), 1e-10);
+  for (const Index other_end : {Index{0}, Index{kSize - 1}}) {
+    // Closed ends or a ring, on both of which a constant stays one.
+    SparseMatrix l = secondDifference(kSize, kScale);
+    Entries ends = {{0, other_end, kScale}, {kSize - 1, Index{kSize - 1} - other_end, kScale}};
+    l.forEach([&](Index i, Index j, Index at) { ends.push_back({i, j, l.value[at]}); });
+    Trial trial(SparseMatrix::fromEntries(kSize, kSize, ends));
+    ContourEngine engine(trial.space(), trial.system(), trial.counters().shifted, {GetParam()});
+    const Answer answer =
+        trial.ask(engine, {1, {Values(kSize, 1.0), Values(kSize, 2.0)}, {1}, 1e-10});
+    EXPECT_LE(distance(answer.at(0), Values(kSize, 2.0)), 1e-10);
+  }
 }
 
 INSTANTIATE_TEST_SUITE_P(Widths, ContourLanes, testing::Values(2, 4, 8),
@@ -77,13 +101,73 @@ TEST_F(Contour, HandsOverWhatItsRulesDoNotCover) {
 
   Trial waves(SparseMatrix::fromEntries(2, 2, {{0, 1, 100}, {1, 0, -100}}));
   EXPECT_TRUE(answers(waves, 0.1));
+  EXPECT_TRUE(answers(waves, 1));
   EXPECT_FALSE(answers(waves, 10));
 
-  Trial wide(SparseMatrix::fromEntries(30, 30, {{0, 25, 1}}));
-  EXPECT_FALSE(answers(wide));
-  Trial indefinite(secondDifference(2, 1), SparseMatrix::fromEntries(2, 2, {{0, 1, 1}, {1, 0, 1}}));
+  Trial indefinite(secondDifference(2, 1e3),
+                   SparseMatrix::fromEntries(2, 2, {{0, 0, 1}, {0, 1, 2}, {1, 0, 2}, {1, 1, 1}}));
   EXPECT_FALSE(answers(indefinite));
 }
+
+TEST_F(Contour, RefusesAPatternThatFillsIn) {
+  Dice dice(4);
+  Trial trial(randomNetwork(2000, 8000, dice));
+  ContourEngine engine(trial.space(), trial.system(), trial.counters().shifted);
+  EXPECT_EQ(engine.predictCost({1, 3, 6}, kInfinity), kInfinity);
+  EXPECT_NE(engine.refusal(), nullptr);
+}
+
+// Gershgorin's discs of all these reach far beyond every rule.
+struct Spectrum {
+  const char* name;
+  SparseMatrix (*make)(Dice&);
+  double least_answered;
+};
+
+class ContourBeyondGershgorin : public testing::TestWithParam<Spectrum> {};
+
+// --gtest_shuffle --gtest_repeat=N tries other seeds.
+TEST_P(ContourBeyondGershgorin, MeetsTheToleranceOrDeclines) {
+  constexpr int kMatrices = 60;
+  constexpr int kCalls = 3;
+  const int shuffle = GTEST_FLAG_GET(shuffle) ? testing::UnitTest::GetInstance()->random_seed() : 0;
+  int answered = 0;
+  for (int seed = 1000 * shuffle; seed < 1000 * shuffle + kMatrices; ++seed) {
+    Dice dice(static_cast<std::uint32_t>(seed));
+    SparseMatrix l = GetParam().make(dice);
+    // The dense engine gives the reference in even units, and the contour works in uneven ones.
+    Trial reference(l);
+    Values units(l.rows(), 1.0);
+    for (double& unit : units) unit = seed % 3 == 0 ? dice.powerOfTen(-6, 6) : 1;
+    l.forEach([&](Index i, Index j, Index at) { l.value[at] *= units[j] / units[i]; });
+    Trial trial(l);
+    trial.setWeights(units);
+    for (int call = 0; call < kCalls; ++call) {
+      const Question question = reference.randomQuestion(dice, dice.between(2, 7), 1);
+      Question in_units = question;
+      for (Values& term : in_units.forcing) {
+        for (std::size_t i = 0; i < term.size(); ++i) term[i] /= units[i];
+      }
+      Answer answer = trial.ask(EngineKind::kContour, in_units);
+      if (answer.empty()) continue;
+      ++answered;
+      for (Values& x : answer) {
+        for (std::size_t i = 0; i < x.size(); ++i) x[i] *= units[i];
+      }
+      EXPECT_LE(reference.miss(question, answer, reference.ask(EngineKind::kDense, question)), 1)
+          << "seed " << seed << ", call " << call;
+    }
+  }
+  EXPECT_GE(answered, GetParam().least_answered * kMatrices * kCalls);
+}
+
+INSTANTIATE_TEST_SUITE_P(Kinds, ContourBeyondGershgorin,
+                         testing::Values(Spectrum{"KuramotoSivashinsky", kuramotoSivashinsky, 0.9},
+                                         Spectrum{"CahnHilliard", cahnHilliard, 0.9},
+                                         Spectrum{"Kinetics", massActionKinetics, 0.9},
+                                         Spectrum{"ExcitableTree", excitableTree, 0.9},
+                                         Spectrum{"HiddenMode", withHiddenMode, 0.1}),
+                         [](const auto& test) { return test.param.name; });
 
 // u_t = i u_xx + f, where f is one sine mode plus a little of another. Each mode just rotates.
 TEST_F(Contour, AnswersForWavesWhileTheFastOnesAreWeak) {
@@ -121,7 +205,8 @@ TEST_F(Contour, AnswersForWavesWhileTheFastOnesAreWeak) {
           << fast_mode << ", " << digits;
     }
   }
-  EXPECT_FALSE(miss(5, 1, 1e-4).has_value());
+  EXPECT_LE(miss(5, 1, 1e-4).value_or(kInfinity), 1) << "by substeps";
+  EXPECT_FALSE(miss(40, 1, 1e-4).has_value());
 }
 
 // One eigenvalue at a time, all over the regions of the rules, with every single term, and with

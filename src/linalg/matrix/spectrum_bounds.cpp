@@ -34,7 +34,7 @@ EXPRB_FOR_EACH_INSTRUCTION_SET void widenToDiscs(std::size_t count, const double
 
 Rectangle Rectangle::scaledBy(double step) const {
   return {std::min(step * left, step * right), std::max(step * left, step * right),
-          std::abs(step) * height, distortion, std::abs(step) * entries_in_units};
+          std::abs(step) * height, distortion};
 }
 
 double SpectrumBounds::mirrored(const SparseMatrix& couplings, Index at) const {
@@ -50,16 +50,9 @@ void SpectrumBounds::assign(const SparseMatrix& couplings, bool same_pattern) {
     });
   }
   radius_.resize(couplings.rows());
-  for (std::size_t i = 0; i < couplings.rows(); ++i) {
-    double sum = 0;
-    for (Index at = couplings.row_start[i]; at < couplings.row_start[i + 1]; ++at) {
-      sum += std::abs(couplings.value[at]);
-    }
-    radius_[i] = sum;
-  }
+  for (std::size_t i = 0; i < couplings.rows(); ++i) radius_[i] = absoluteRowSum(couplings, i);
   symmetric_ = true;
   height_ = 0;
-  entries_in_units_ = 0;
   for (Index at = 0; symmetric_ && at < couplings.nonzeros(); ++at) {
     symmetric_ = couplings.value[at] == mirrored(couplings, at);
   }
@@ -84,12 +77,6 @@ void SpectrumBounds::scaleRows(const SparseMatrix& couplings) {
   distortion_ = 1;
   const bool lopsided = splitIntoParts<false>(couplings);
   const double unscaled_height = height_;
-  // The parts leave out couplings to an unknown that depends on no other, whatever its units.
-  for (std::size_t i = 0; i < radius_.size(); ++i) {
-    if (kStrongShare * radius_[i] > symmetric_radius_[i] + skew_radius_[i]) {
-      entries_in_units_ = std::max(entries_in_units_, radius_[i]);
-    }
-  }
   if (!lopsided || !balance(couplings, radius_, 1)) return;
   splitIntoParts<true>(couplings);
   // A great distortion must earn its keep.
@@ -117,7 +104,6 @@ void SpectrumBounds::scaleSpecies(const SparseMatrix& couplings) {
   splitIntoParts<true>(couplings);
   if (!(2 * height_ < height_before)) return scaleRows(couplings);
   height_in_good_units_ = 0;
-  entries_in_units_ = std::max(entries_in_units_, 2 * height_before);
 }
 
 // From the row sums of the square. In a wave equation as a first-order system, large rows only
@@ -201,13 +187,13 @@ Rectangle SpectrumBounds::enclose(const double* diagonal) const {
   if (symmetric_) return plain;
   const Rectangle part = discs(symmetric_radius_);
   Rectangle box{std::max(plain.left, part.left), std::min(plain.right, part.right), height_,
-                distortion_, entries_in_units_};
+                distortion_};
   // A smaller gain is none: it would hide how far from normal the matrix is, as in advection.
   if (coupling_radius_ > 0 && coupling_radius_ < height_ / 2) {
     const auto [least, most] = std::minmax_element(diagonal, diagonal + radius_.size());
     box = {std::max(box.left, *least - coupling_radius_),
            std::min(box.right, *most + coupling_radius_), coupling_radius_,
-           distortion_ * height_ / coupling_radius_, std::max(entries_in_units_, 2 * height_)};
+           distortion_ * height_ / coupling_radius_};
   }
   return box;
 }

@@ -1,11 +1,20 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <vector>
 
 #include "linalg/matrix/sparse_matrix.hpp"
 
 namespace exprb {
+
+inline double absoluteRowSum(const SparseMatrix& matrix, std::size_t row) {
+  double sum = 0;
+  for (Index at = matrix.row_start[row]; at < matrix.row_start[row + 1]; ++at) {
+    sum += std::abs(matrix.value[at]);
+  }
+  return sum;
+}
 
 // The rectangle left <= Re z <= right, |Im z| <= height.
 struct Rectangle {
@@ -14,8 +23,6 @@ struct Rectangle {
   double height = 0;
   // The condition of the scaling that it rests on, by which a bound for a normal matrix may fail.
   double distortion = 1;
-  // The size of entries that are far larger than the rates only because of their units.
-  double entries_in_units = 0;
 
   // At least the largest modulus in it.
   double radius() const { return std::max(-left, right) + height; }
@@ -48,7 +55,6 @@ class SpectrumBounds {
   bool symmetric_ = true;
   double height_ = 0;
   double distortion_ = 1;
-  double entries_in_units_ = 0;
   double height_in_good_units_ = 0;  // When the species last needed no scaling.
   double coupling_radius_ = 0;       // Bounds the spectral radius of |couplings|.
   std::vector<Index> mirror_;        // Where entry (j, i) is stored.

@@ -39,11 +39,15 @@ const char* ChebyshevEngine::refusal() const {
   return nullptr;
 }
 
-double ChebyshevEngine::predictCost(const Workload& load, double rival) {
+double ChebyshevEngine::termCost() const {
   const auto size = static_cast<double>(space_.size());
-  const double each = system_.l->cost() + 10 * cost::kCall +
-                      size * cost::kStreamedEntry * cost::cacheFactor(8 * size) * 1.5;
-  if (8 * load.calls * each > rival) return 8 * load.calls * each;
+  return system_.l->cost() + 10 * cost::kCall +
+         size * cost::kStreamedEntry * cost::cacheFactor(8 * size) * 1.5;
+}
+
+double ChebyshevEngine::predictCost(const Workload& load, double limit) {
+  const double each = termCost();
+  if (8 * load.calls * each > limit) return 8 * load.calls * each;
   const Ellipse ellipse(spectrum_.scaledBy(load.step));
   if (!ellipse.manageable()) return kInfinity;
   return each * (6 * load.calls + ellipse.degreeFor(1, load.digits + 1) +
@@ -51,11 +55,16 @@ double ChebyshevEngine::predictCost(const Workload& load, double rival) {
 }
 
 bool ChebyshevEngine::solve(const PhiRequest& request) {
+  work_limit_ = countedWork() + request.budget;
   do {
     const Ellipse ellipse(spectrum_.scaledBy(request.step));
     if (ellipse.manageable() && sumSeries(request, ellipse)) return true;
-  } while (spectrum_.discard());
-  return TaylorSeries(space_, system_).solve(request, spectrum_.scaledBy(request.step).radius());
+  } while (countedWork() <= work_limit_ && spectrum_.discard());
+  TaylorSeries series(space_, system_);
+  const double radius = spectrum_.scaledBy(request.step).radius();
+  if (!(countedWork() + series.cost(radius) < work_limit_)) return false;
+  countWork(series.cost(radius));
+  return series.solve(request, radius);
 }
 
 bool ChebyshevEngine::sumSeries(const PhiRequest& request, const Ellipse& ellipse) {
@@ -78,6 +87,8 @@ bool ChebyshevEngine::sumSeries(const PhiRequest& request, const Ellipse& ellips
   growth_on_ellipse_ = ellipse.growth();
 
   std::array<double, 2> squares{};
+  const double term_cost = termCost();
+  countWork(6 * term_cost);
   TaylorAtZero taylor;
   ChebyshevSweep::Step step{};
   for (std::size_t j = 1, next_measure = 3;; ++j) {
@@ -92,6 +103,7 @@ bool ChebyshevEngine::sumSeries(const PhiRequest& request, const Ellipse& ellips
     if (!collectSums(request, j, step)) return false;
     squares[j % 2] = sweep_.run(step, newer, older);
     std::swap(newer, older);
+    countWork(term_cost);
     if (j < next_measure) continue;
     space_.sumShares(squares);
     if (!(squares[0] + squares[1] < kInfinity)) return false;
@@ -103,6 +115,7 @@ bool ChebyshevEngine::sumSeries(const PhiRequest& request, const Ellipse& ellips
     const double growth = std::pow(ratio, 1 / static_cast<double>(j - measured_at_));
     const double nearest = closeFinishedSums(request, j, size, growth);
     if (nearest == 0) return roundingIsHarmless(request, ellipse);
+    if (countedWork() > work_limit_) return false;
     // Long series converge slowly, and a few terms too many are a small part of them.
     next_measure = j + 2 * (j / 48) + (nearest < 10 ? 2 : nearest < 1e3 ? 4 : 6);
   }

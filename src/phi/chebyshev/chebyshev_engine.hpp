@@ -23,7 +23,7 @@ class ChebyshevEngine final : public PhiEngine {
       : space_(space), system_(system), spectrum_(spectrum), sweep_(space, system) {}
 
   const char* refusal() const override;
-  double predictCost(const Workload& load, double rival) override;
+  double predictCost(const Workload& load, double limit) override;
   bool solve(const PhiRequest& request) override;
 
  private:
@@ -33,6 +33,7 @@ class ChebyshevEngine final : public PhiEngine {
     bool open = false;
   };
 
+  double termCost() const;
   bool sumSeries(const PhiRequest& request, const Ellipse& ellipse);
   bool collectSums(const PhiRequest& request, std::size_t j, ChebyshevSweep::Step& step);
   double closeFinishedSums(const PhiRequest& request, std::size_t j, double size, double growth);
@@ -47,6 +48,7 @@ class ChebyshevEngine final : public PhiEngine {
   std::array<Progress, kMaxPhiOutputs> progress_;
   std::size_t higher_terms_ = 0;
   std::size_t measured_at_ = 0;
+  double work_limit_ = 0;
   double growth_on_ellipse_ = 1;
 };
 

@@ -3,7 +3,7 @@
 #include <array>
 
 #include "phi/contour/contour_rule.hpp"
-#include "phi/contour/contour_sweep.hpp"
+#include "phi/contour/sweep_job.hpp"
 #include "phi/phi_engine.hpp"
 
 namespace exprb {
@@ -43,7 +43,7 @@ class ContourCall {
   double window_;
   N_Vector filtered_;
   std::array<std::array<ContourRule::Complex, kContourLanes>, kMaxPhiOutputs> weights_;
-  std::array<double, kMaxForcingTerms> misses_{};
+  std::array<double, kMaxForcingTerms> errors_{};  // Of each term, in tolerances.
   double filter_scale_ = 0;
 };
 

@@ -4,19 +4,30 @@
 #include <cmath>
 #include <utility>
 
+#include "phi/substeps.hpp"
 #include "phi/taylor_series.hpp"
-#include "support/cost_model.hpp"
 
 namespace exprb {
 namespace {
 
 // Covers what a matrix that is not normal adds to the bound for a normal one.
 constexpr double kProbeSafety = 3;
-constexpr double kCoveredDistortion = 100;  // Beyond it, the safety grows in proportion.
-constexpr double kFilterSafety = 1.25;  // Its factor allows for the fastest growth in the region.
-// After a miss of the first pack alone, it is tried again once its miss has decayed to 1.
-constexpr double kDoubtDecay = 0.7;  // Per step.
-constexpr double kGreatestDoubt = 1e4;
+// Covers the gaps between the points at which the filter is calibrated.
+constexpr double kFilterSafety = 1.25;
+// One pack is tried again once its last error has decayed to the tolerance: within 25 steps.
+constexpr double kDecayOfPastError = 0.7;
+constexpr double kLargestPastError = 1e4;
+// What the smallest rules with one and with two packs attain.
+constexpr double kDigitsOfOnePack = 6.5;
+constexpr double kDigitsOfTwoPacks = 12;
+// The rounding error that a large spectral radius may excuse, relative to the answer.
+constexpr double kLargestRounding = 1e-9;
+// Waves too fast for a rule are resolved by substeps, whose length doubles again in 15 steps.
+constexpr int kMostSubsteps = 16;
+constexpr double kGrowthOfSubstep = 1.05;
+constexpr double kMostGrowthOverSubsteps = 4;  // Of an error's logarithm, which costs digits.
+// A pattern is analysed once that adds no more than this to the work of the run.
+constexpr double kAffordableAnalysis = 0.05;
 // Beyond these the squares in a complex division could leave the range of a double.
 constexpr double kShortestStep = 1e-100;
 constexpr double kFastestRate = 1e100;
@@ -25,109 +36,103 @@ constexpr double kFastestRate = 1e100;
 
 ContourEngine::ContourEngine(VectorSpace& space, const LinearSystem& system,
                              SolverCounters& counters, ContourHardware hardware)
-    : space_(space), system_(system), counters_(counters), hardware_(hardware) {}
+    : space_(space),
+      system_(system),
+      counters_(counters),
+      solver_(system, hardware),
+      regions_(space, system) {}
 
 const char* ContourEngine::refusal() const {
   if (system_.l->assembled() == nullptr) return "it needs a Jacobian that is a matrix";
   if (system_.mass != nullptr && system_.mass->assembled() == nullptr) {
     return "it needs a mass matrix that is constant and given by its entries";
   }
-  static_assert(kWidestReach == 24);
-  if (reach() > kWidestReach) return "it takes at most 24 diagonals on each side of the main one";
+  if (solver_.hasTooMuchFill()) return "the factors of the Jacobian would have too many entries";
   return nullptr;
 }
 
-std::size_t ContourEngine::reach() const {
-  const auto of = [](const LinearOperator* map) -> std::size_t {
-    if (map == nullptr) return 1;
-    return std::max(map->assembled()->lowerBandwidth(), map->assembled()->upperBandwidth());
+bool ContourEngine::representable(double step) const {
+  return std::abs(step) > kShortestStep && regions_.enclosure(1).radius() < kFastestRate;
+}
+
+bool ContourEngine::maySplit(double step) const {
+  const Rectangle box = regions_.enclosure(step);
+  return box.right <= kMostGrowthOverSubsteps && box.height > kHeights[1];
+}
+
+// A power of two, so that outputs at the quarters fall on the quarters of substeps.
+int ContourEngine::substepsFor(double step) const {
+  int count = 1;
+  while (count < kMostSubsteps && std::abs(step) > count * longest_substep_) count *= 2;
+  return count > 1 && maySplit(step) ? count : 1;
+}
+
+double ContourEngine::predictCost(const Workload& load, double limit) {
+  const auto cost_of_pack = [&](double calls) {
+    const PoleSolver::Costs costs = solver_.costs();
+    return costs.factorise + calls * costs.solve;
   };
-  return std::max({std::size_t{1}, of(system_.l), of(system_.mass)});
-}
-
-bool ContourEngine::general() const {
-  return system_.mass != nullptr || reach() > kWidestUnrolledReach;
-}
-
-std::size_t ContourEngine::bytesPerRow(std::size_t lanes) const {
-  return (factorsPerRow(reach(), general()) + 1) * lanes * 2 * sizeof(double);
-}
-
-// The wider the band, the dearer it is to make them again.
-bool ContourEngine::keepsFactors() const {
-  const std::size_t most = hardware_.kept_bytes * std::min<std::size_t>(reach() * reach(), 32);
-  return (space_.size() + kBandPadding) * bytesPerRow(kPackLanes) <= most;
-}
-
-// From measured nanoseconds for a row in one register.
-double ContourEngine::packCost(double calls) const {
-  const auto b = static_cast<double>(reach());
-  const double factorise = general() ? 12 + 1.8 * b * b : 2 + 1.4 * b * b;
-  const double substitute = general() ? 11 + 4.5 * b : 2 + 3.5 * b;
-  const double row =
-      keepsFactors() ? factorise + calls * substitute : calls * (2 * factorise + 1.5 * substitute);
-  const double registers = static_cast<double>(kPackLanes) / static_cast<double>(hardware_.lanes);
-  return registers *
-         (row * static_cast<double>(space_.size() + kBandPadding) + calls * 10 * cost::kCall);
-}
-
-double ContourEngine::predictCost(const Workload& load, double rival) {
-  const double least = packCost(load.calls);
-  if (least > rival) return least;
-  const Rectangle box = spectrumOf(load.step);
-  const ContourRule* rule = ContourRule::covering(box, 1);
-  if (rule == nullptr) return kInfinity;
-  // The elimination works on row sums, in which such entries drown the diagonal.
-  if (kEpsilon * box.entries_in_units > std::pow(10.0, -load.digits)) return kInfinity;
-  const auto digits = [](const ContourRule& of) { return -std::log10(of.weightsAt(1).error[0]); };
-  if (load.digits < digits(*rule)) return least;
-  const double attainable = -std::log10(kEpsilon * std::max(box.radius(), 1.0));
-  if (std::min(load.digits, attainable) > digits(*ContourRule::covering(box, kMostPacks)))
-    return least + load.calls * TaylorSeries(space_, system_).cost(box.radius());
-  return least + packCost(1);
-}
-
-void ContourEngine::release() {
-  l_ = BandRows(0);
-  mass_ = BandRows(1);
-  version_ = -1;
-  factors_ = {};
-  eliminated_ = AlignedArray();
-  checkpoints_ = AlignedArray();
-}
-
-void ContourEngine::readMatrices() {
-  if (version_ == system_.version) return;
-  factorised_lanes_ = 0;
-  call_ = 0;
-  l_.assign(*system_.l->assembled(), reach());
-  if (system_.mass != nullptr) {
-    mass_.assign(*system_.mass->assembled(), reach());
-    pencil_ = enclosePencil(l_, mass_);
-  } else if (general()) {
-    mass_.assignIdentity(l_.size(), reach());
+  const double least = cost_of_pack(load.calls);
+  if (least > limit) return least;
+  if (solver_.needsAnalysis()) {
+    if (solver_.analysisCost() > limit + kAffordableAnalysis * load.work_of_run) return kInfinity;
+    solver_.analyse();
+    if (solver_.hasTooMuchFill()) return kInfinity;
   }
-  version_ = system_.version;
-}
-
-// Of step M^-1 L.
-Rectangle ContourEngine::spectrumOf(double step) {
-  if (system_.mass != nullptr) readMatrices();
-  const Rectangle box = system_.mass != nullptr ? pencil_ : system_.l->assembled()->spectrum();
-  if (!(std::abs(step) > kShortestStep && box.radius() < kFastestRate)) {
-    return {-kInfinity, kInfinity, kInfinity};
-  }
-  return box.scaledBy(step);
+  regions_.update();
+  const int substeps = substepsFor(load.step);
+  if (!representable(load.step) || regions_.knownUndamped(load.step / substeps)) return kInfinity;
+  if (load.digits < kDigitsOfOnePack) return cost_of_pack(substeps * load.calls);
+  const double cost = cost_of_pack(substeps * load.calls) + cost_of_pack(substeps);
+  const double radius = regions_.enclosure(load.step).radius();
+  const double attainable = -std::log10(kEpsilon * std::max(radius, 1.0));
+  if (std::min(load.digits, attainable) < kDigitsOfTwoPacks) return cost;
+  return cost + load.calls * TaylorSeries(space_, system_).cost(radius);
 }
 
 bool ContourEngine::solve(const PhiRequest& request) {
-  return solveByRules(request) ||
-         TaylorSeries(space_, system_).solve(request, spectrumOf(request.step).radius());
+  regions_.update();
+  if (std::exchange(version_, system_.version) != system_.version) {
+    call_ = 0;
+    longest_substep_ *= kGrowthOfSubstep;
+  }
+  if (!representable(request.step)) return false;
+  bool solved = solveBySubsteps(request);
+  const double swamping = kEpsilon * std::abs(request.step) * regions_.unbalancedRow();
+  if (solver_.usesBand() && swamping > kEpsilon &&
+      swamping > std::min(solved ? relativeTolerance(request) : kInfinity, kLargestRounding)) {
+    solver_.avoidBand();
+    solved = solveBySubsteps(request);
+  }
+  if (solved) return true;
+  TaylorSeries series(space_, system_);
+  const double radius = regions_.enclosure(request.step).radius();
+  if (!(series.cost(radius) < request.budget)) return false;
+  countWork(series.cost(radius));
+  return series.solve(request, radius);
 }
 
-// Outputs too early for the rule are those of a shorter step.
+bool ContourEngine::solveBySubsteps(const PhiRequest& request) {
+  if (solver_.needsAnalysis()) solver_.analyse();
+  if (solver_.hasTooMuchFill()) return false;
+  const double work_limit = countedWork() + request.budget;
+  const double growth = std::max(0.0, regions_.enclosure(request.step).right);
+  const std::size_t call = call_;
+  const auto solve_substep = [&](const PhiRequest& substep) {
+    call_ = call;
+    return solveByRules(substep);
+  };
+  for (int count = substepsFor(request.step);; count *= 2) {
+    if (solveInSubsteps(space_, system_, request, count, growth, solve_substep)) return true;
+    if (!outside_region_ || !maySplit(request.step) || count == kMostSubsteps) return false;
+    // Between this substep and half of it, so that the next steps may be a little longer.
+    longest_substep_ = 0.6 * std::abs(request.step) / count;
+    if (countedWork() > work_limit) return false;
+  }
+}
+
+// Outputs too early for a rule are those of a shorter step.
 bool ContourEngine::solveByRules(const PhiRequest& request) {
-  readMatrices();
   std::size_t end = request.outputs.size();
   for (double window = 1; end > 0; window *= kContourWindow) {
     std::size_t begin = end;
@@ -138,68 +143,87 @@ bool ContourEngine::solveByRules(const PhiRequest& request) {
     }
     end = begin;
   }
-  const double drowned = kEpsilon * spectrumOf(request.step).entries_in_units;
-  return drowned == 0 ||
-         std::all_of(request.outputs.begin(), request.outputs.end(), [&](const PhiOutput& output) {
-           return drowned * space_.norm(output.x, system_.weights) <= output.tolerance;
-         });
+  return true;
 }
 
+// Tries one pack, then two, then the same for a wider region.
 bool ContourEngine::solveWindow(const PhiRequest& request, double window) {
-  const Rectangle box = spectrumOf(window * request.step);
-  const ContourRule* small = ContourRule::covering(box, 1);
-  if (small == nullptr) return false;
-  double& doubt = doubts_[std::min(call_++, doubts_.size() - 1)];
-  doubt *= kDoubtDecay;
-  if (doubt <= 1) {
-    doubt = std::min(kGreatestDoubt, applyRule(*small, request, window));
-    if (doubt <= 1) return true;
-  }
-  const double miss = applyRule(*ContourRule::covering(box, kMostPacks), request, window);
-  return miss <= 1 || isRounding(request, miss);
-}
-
-bool ContourEngine::isRounding(const PhiRequest& request, double miss) {
-  const double rounding = kEpsilon * spectrumOf(request.step).radius();
-  return std::all_of(request.outputs.begin(), request.outputs.end(), [&](const PhiOutput& output) {
-    return miss * output.tolerance <= rounding * space_.norm(output.x, system_.weights);
-  });
-}
-
-// Returns the bound on the outputs' errors, in units of their tolerances.
-double ContourEngine::applyRule(const ContourRule& rule, const PhiRequest& request, double window) {
   const double step = window * request.step;
-  if (std::exchange(factorised_step_, step) != step) factorised_lanes_ = 0;
-  const double height = spectrumOf(step).height;
-  const Vector filtered =
-      rule.filter() && height > rule.region().height ? space_.borrow() : Vector();
+  double& past_error = past_errors_[std::min(call_++, past_errors_.size() - 1)];
+  past_error *= kDecayOfPastError;
+  for (double narrower = kInfinity;;) {
+    const auto [box, proven] = regions_.regionFor(step);
+    const ContourShape shape = shapeCovering(box);
+    if (!proven && shape != kShapeForWaves) {
+      double work = 0;
+      const bool damped = regions_.dampsFastModes(step, solver_, work);
+      countWork(work);
+      outside_region_ = !damped;
+      if (!damped) return false;
+    }
+    Errors errors{};
+    if (past_error <= 1) {
+      errors = applyRule(ruleFor(shape, 1), request, window, proven);
+      if (errors.sum() <= 1) return true;
+      if (errors.sum() < kInfinity) past_error = std::min(kLargestPastError, errors.sum());
+    }
+    if (errors.sum() < kInfinity) {
+      errors = applyRule(ruleFor(shape, kMostPacks), request, window, proven);
+      if (errors.sum() <= 1) return true;
+      const double rounding = kEpsilon * regions_.enclosure(request.step).radius();
+      if (errors.sum() * relativeTolerance(request) <= std::min(rounding, kLargestRounding)) {
+        return true;
+      }
+    }
+    outside_region_ = errors.outside > errors.inside;
+    // An error that grows with the region comes from the rule, and not from the spectrum.
+    const bool worse = errors.sum() > std::exchange(narrower, errors.sum());
+    if (proven || worse || !outside_region_ || !regions_.widen(step)) {
+      regions_.forgetGuess();
+      return false;
+    }
+  }
+}
+
+// The least ratio of an output's tolerance to its size.
+double ContourEngine::relativeTolerance(const PhiRequest& request) const {
+  double least = kInfinity;
+  for (const PhiOutput& output : request.outputs) {
+    least = std::min(least, output.tolerance / space_.norm(output.x, system_.weights));
+  }
+  return least;
+}
+
+ContourEngine::Errors ContourEngine::applyRule(const ContourRule& rule, const PhiRequest& request,
+                                               double window, bool proven) {
+  const double step = window * request.step;
+  if (factorised_step_ != step || factorised_rule_ == nullptr ||
+      factorised_rule_->poles()[1] != rule.poles()[1]) {
+    solver_.dropFactors();
+  }
+  factorised_step_ = step;
+  factorised_rule_ = &rule;
+  const double height = regions_.enclosure(step).height;
+  const Vector filtered = !proven || height > rule.region().height ? space_.borrow() : Vector();
   const ContourCall call(rule, request, window, height, filtered, recent_weights_);
 
   SweepJob job;
-  job.l = &l_;
-  job.mass = general() ? &mass_ : nullptr;
-  const std::size_t tiles = hardware_.block_bytes / bytesPerRow(hardware_.lanes) / kBandPadding;
-  const std::size_t block_rows = keepsFactors() ? l_.paddedSize() : (tiles + 1) * kBandPadding;
   double squares = 0;
-  for (std::size_t first = 0; first < rule.poles().size(); first += hardware_.lanes) {
-    call.describeLanes(first, hardware_.lanes, job);
+  const PoleSolver::Costs costs = solver_.costs();
+  const double packs = static_cast<double>(solver_.lanes()) / kPackLanes;
+  for (std::size_t first = 0; first < rule.poles().size(); first += solver_.lanes()) {
+    call.describeLanes(first, solver_.lanes(), job);
     job.norm_weights = first == 0 ? VectorSpace::data(system_.weights) : nullptr;
-    job.factorise = first >= factorised_lanes_;
-    AlignedArray& factors = factors_[keepsFactors() ? first / hardware_.lanes : 0];
-    squares +=
-        sweepLanes(hardware_.lanes, job, {block_rows, &factors, &eliminated_, &checkpoints_});
-  }
-  // The second pack may be needed only much later, when nothing should be allocated.
-  for (std::size_t i = 1; keepsFactors() && i < kContourLanes / hardware_.lanes; ++i) {
-    factors_[i].reserve(factors_[0].size());
+    const SweepResult result = solver_.sweep(first, job);
+    countWork(packs * (costs.solve + (job.factorise ? costs.factorise : 0)));
+    squares += result.squares;
+    if (first == 0 && job.factorise) indefinite_ = result.indefinite;
+    if (indefinite_ && !proven) return {0, kInfinity};
   }
   ++counters_.solves;
   if (job.factorise) ++counters_.setups;
-  if (keepsFactors()) factorised_lanes_ = std::max(factorised_lanes_, rule.poles().size());
-  const double probed = std::sqrt(squares / static_cast<double>(l_.size()));
-  const double fast_waves = filtered != nullptr ? space_.norm(filtered, system_.weights) : 0;
-  return (kProbeSafety * probed + kFilterSafety * fast_waves) *
-         std::max(1.0, spectrumOf(step).distortion / kCoveredDistortion);
+  return {kProbeSafety * std::sqrt(squares / static_cast<double>(space_.size())),
+          filtered != nullptr ? kFilterSafety * space_.norm(filtered, system_.weights) : 0};
 }
 
 }  // namespace exprb

@@ -3,66 +3,66 @@
 #include <array>
 
 #include "phi/contour/contour_call.hpp"
-#include "phi/contour/contour_rule.hpp"
-#include "phi/contour/contour_sweep.hpp"
+#include "phi/contour/contour_poles.hpp"
+#include "phi/contour/pole_solver.hpp"
+#include "phi/contour/region_choice.hpp"
 #include "phi/phi_engine.hpp"
 #include "support/work_counters.hpp"
 
 namespace exprb {
 
-// How the engine uses the machine. The answers depend on this only through rounding.
-struct ContourHardware {
-  std::size_t lanes = widestLanes();
-  std::size_t kept_bytes = std::size_t{2} << 20;     // Larger tridiagonal factors are not kept,
-  std::size_t block_bytes = std::size_t{256} << 10;  // but made again in blocks of this size.
-};
-
-// For narrow bands whose spectrum lies near the negative or the imaginary axis: a quadrature rule
-// on a contour, with one complex band solve in each SIMD lane. Its cost does not depend on the
-// stiffness.
+// For matrices whose factors have little fill, and whose spectrum lies near the negative or the
+// imaginary axis: a quadrature rule on a contour, with one complex solve in each SIMD lane. Its
+// cost does not depend on the stiffness.
+//
+// RegionChoice says where the spectrum lies, ContourRule gives poles and weights for that region,
+// ContourCall turns a request into numbers for the lanes, and PoleSolver does the solves.
 class ContourEngine final : public PhiEngine {
  public:
   ContourEngine(VectorSpace& space, const LinearSystem& system, SolverCounters& counters,
                 ContourHardware hardware = {});
 
   const char* refusal() const override;
-  double predictCost(const Workload& load, double rival) override;
+  double predictCost(const Workload& load, double limit) override;
   bool solve(const PhiRequest& request) override;
-  void release() override;
+  void release() override { solver_.release(); }
 
  private:
-  std::size_t reach() const;
-  bool general() const;
-  std::size_t bytesPerRow(std::size_t lanes) const;
-  bool keepsFactors() const;
-  double packCost(double calls) const;
+  // Parts of the bound on the error, in units of the tolerances.
+  struct Errors {
+    double sum() const { return inside + outside; }
+    double inside;   // From eigenvalues in the rule's region,
+    double outside;  // and from all others.
+  };
 
-  void readMatrices();
-  Rectangle spectrumOf(double step);
+  bool representable(double step) const;
+  bool maySplit(double step) const;
+  int substepsFor(double step) const;
+  bool solveBySubsteps(const PhiRequest& request);
   bool solveByRules(const PhiRequest& request);
   bool solveWindow(const PhiRequest& request, double window);
-  double applyRule(const ContourRule& rule, const PhiRequest& request, double window);
-  bool isRounding(const PhiRequest& request, double miss);
+  Errors applyRule(const ContourRule& rule, const PhiRequest& request, double window, bool proven);
+  double relativeTolerance(const PhiRequest& request) const;
 
   VectorSpace& space_;
   const LinearSystem& system_;
   SolverCounters& counters_;
-  ContourHardware hardware_;
-
-  BandRows l_{0};
-  BandRows mass_{1};
-  Rectangle pencil_;
-  long version_ = -1;
-
-  std::array<AlignedArray, kContourLanes / 2> factors_;  // For each register of poles.
-  AlignedArray eliminated_;
-  AlignedArray checkpoints_;
-  double factorised_step_ = 0;
-  std::size_t factorised_lanes_ = 0;
-
+  PoleSolver solver_;
+  RegionChoice regions_;
   RecentWeights recent_weights_;
-  std::array<double, kMaxStages> doubts_{};  // About the first pack, for each call of a step.
+
+  double longest_substep_ = kInfinity;
+  bool outside_region_ = false;  // Why the last window failed.
+
+  // What the solver's factors belong to.
+  const ContourRule* factorised_rule_ = nullptr;
+  double factorised_step_ = 0;
+  bool indefinite_ = false;
+
+  // The errors of one pack in the calls of the last steps, which tell whether to try it.
+  std::array<double, kMaxStages> past_errors_{};
   std::size_t call_ = 0;
+  long version_ = -1;
 };
 
 }  // namespace exprb

@@ -41,13 +41,11 @@ std::vector<Complex> transformsOfPowers(const std::vector<Complex>& poles) {
   return powers;
 }
 
-bool isForWaves(const Rectangle& region) { return region.left > -kInfinity; }
-
 // About three to each swing of the error, which are closest near the corners.
 std::vector<Complex> samplesOfEdge(const Rectangle& region, std::size_t poles) {
   std::vector<Complex> samples;
   const double right_angle = std::acos(0.0);
-  if (isForWaves(region)) {
+  if (region.left > -kInfinity) {
     const auto count = static_cast<int>(2 * poles);
     for (int i = 1; i <= count; ++i) {
       const double y = region.height * std::sin(right_angle * (i - 0.5) / (count - 0.5));
@@ -67,6 +65,24 @@ std::vector<Complex> samplesOfEdge(const Rectangle& region, std::size_t poles) {
   return samples;
 }
 
+// Above the region, on a ray through the damped modes, and on the real axis up to the probe. The
+// engine finds real eigenvalues beyond the probe from its pivots.
+std::vector<Complex> samplesOutside(const Rectangle& region, double probe) {
+  constexpr int kOnEachLine = 12;
+  constexpr double kFar = 1e3;
+  const bool waves = region.left > -kInfinity;
+  std::vector<Complex> samples;
+  for (int i = 1; i <= kOnEachLine; ++i) {
+    const double fraction = static_cast<double>(i) / kOnEachLine;
+    const double far = region.height * std::pow(kFar, fraction * fraction * fraction);
+    const double y =
+        waves ? far : region.height * std::pow(kFilteredHeight / region.height, fraction);
+    samples.insert(samples.end(), {{region.right, y}, {-1, y}, {-far / 2, far}, {-4 * far, far}});
+    if (i % 3 == 0) samples.emplace_back(region.right + (probe - region.right) * fraction, 0);
+  }
+  return samples;
+}
+
 }  // namespace
 
 ContourRule::ContourRule(const Rectangle& region, std::vector<Complex> poles)
@@ -74,8 +90,10 @@ ContourRule::ContourRule(const Rectangle& region, std::vector<Complex> poles)
       poles_(std::move(poles)),
       powers_(transformsOfPowers(poles_)),
       samples_(samplesOfEdge(region, poles_.size())),
-      least_squares_(fittedFunctions(), 2 * (poles_.size() - 1)) {
-  if (isForWaves(region)) filter_.emplace(poles_, region.height);
+      least_squares_(fittedFunctions(), 2 * (poles_.size() - 1)),
+      filter_(fitFilter()),
+      outside_(samplesOutside(region, poles_[0].real())) {
+  for (const Complex z : outside_) filter_gain_.push_back(std::sqrt(std::norm(sumAt(filter_, z))));
   for (std::size_t i = 0; i < at_quarters_.size(); ++i) {
     at_quarters_[i] = fit(static_cast<double>(i + 1) / 4);
   }
@@ -125,38 +143,58 @@ ContourRule::Weights ContourRule::fit(double theta) const {
     values.at(row++) = derivative *= theta / kLooserPerTerm;
   }
   values.at(row + 2 * (poles_.size() - 1) - 1) = 0;  // Throws unless Column holds every row.
-  const LeastSquares::Column parts = least_squares_.solve(values);
   Weights weights;
-  for (std::size_t j = 1; j < poles_.size(); ++j) {
-    weights.values[j] = {parts[2 * j - 2], parts[2 * j - 1]};
-  }
+  weights.values = weightsFrom(least_squares_.solve(values));
   measure(theta, values, weights);
-  if (filter_) weights.filter_factor = filterFactor(theta, weights);
+  calibrateFilter(theta, weights);
   return weights;
 }
 
-// Above the region, the error in exp(theta z) that the probe does not cover, over the filter's
-// gain.
-double ContourRule::filterFactor(double theta, const Weights& weights) const {
-  double factor = 0;
-  for (int i = 0; i < 50; ++i) {
-    const Complex z(i % 2 == 0 ? region_.right : region_.left,
-                    region_.height * std::exp(0.002 * i * i));
-    Complex sum = 0;
-    for (std::size_t j = 1; j < poles_.size(); ++j) {
-      const Complex residue = weights.values[j] * transformOfPower(0)[j];
-      sum += residue * inverseOf(poles_[j] - z) +
-             std::conj(residue * inverseOf(poles_[j] - std::conj(z)));
-    }
-    const double error = std::abs(1.0 + 0.5 * z * sum - std::exp(theta * z));
-    factor = std::max(factor, (error - weights.error[0]) / filter_->gainAt(z));
+ContourRule::PoleWeights ContourRule::weightsFrom(const LeastSquares::Column& parts) const {
+  PoleWeights weights{};
+  for (std::size_t j = 1; j < poles_.size(); ++j) weights[j] = {parts[2 * j - 2], parts[2 * j - 1]};
+  return weights;
+}
+
+Complex ContourRule::sumAt(const PoleWeights& weights, Complex z) const {
+  Complex sum = 0;
+  for (std::size_t j = 1; j < poles_.size(); ++j) {
+    const Complex residue = weights[j] * transformOfPower(0)[j];
+    sum += residue * inverseOf(poles_[j] - z) +
+           std::conj(residue * inverseOf(poles_[j] - std::conj(z)));
   }
-  return factor;
+  return 0.5 * z * sum;
+}
+
+// Of all sums with a given value at a real point beyond the poles, the smallest in the region.
+ContourRule::PoleWeights ContourRule::fitFilter() const {
+  const double beyond = 4 * std::abs(poles_.back());
+  LeastSquares::Column value_of_part{};
+  for (std::size_t j = 1; j < poles_.size(); ++j) {
+    const Complex value = transformOfPower(0)[j] * inverseOf(poles_[j] - beyond);
+    value_of_part[2 * j - 2] = value.real();
+    value_of_part[2 * j - 1] = -value.imag();
+  }
+  return weightsFrom(least_squares_.solveNormalEquations(value_of_part));
+}
+
+// The largest ratio of the error in exp(theta z), beyond what the probe covers, to the filter.
+void ContourRule::calibrateFilter(double theta, Weights& weights) const {
+  for (std::size_t i = 0; i < outside_.size(); ++i) {
+    const Complex z = outside_[i];
+    const double error = std::sqrt(std::norm(1.0 + sumAt(weights.values, z) - std::exp(theta * z)));
+    const double covered = weights.error[0] * std::sqrt(std::norm(z) / std::norm(poles_[0] - z));
+    const double factor = (error - covered) / filter_gain_[i];
+    weights.filter_factor = std::max(weights.filter_factor, factor);
+    if (z.imag() <= kNearHeights * region_.height) {
+      weights.near_filter_factor = std::max(weights.near_filter_factor, factor);
+    }
+  }
 }
 
 // The errors are analytic in the region, and so largest on its edge. That of term m follows from
 // z E_m(z) = m E_(m-1)(z) - e_m, where e_m is the error in derivative m at 0.
-void ContourRule::measure(double theta, const LeastSquares::Column& misses,
+void ContourRule::measure(double theta, const LeastSquares::Column& residuals,
                           Weights& weights) const {
   std::array<double, kTaylorTerms + 1> at_zero{};
   std::array<double, kTaylorTerms + 1> terms{};
@@ -179,7 +217,7 @@ void ContourRule::measure(double theta, const LeastSquares::Column& misses,
         errors[m - 1] = (z * errors[m] + distance * at_zero[m]) / static_cast<double>(m);
       }
     }
-    errors[0] = {misses[2 * i], misses[2 * i + 1]};
+    errors[0] = {residuals[2 * i], residuals[2 * i + 1]};
     for (std::size_t m = 0; m < kMaxForcingTerms; ++m) {
       if (m > 0 && std::norm(z) >= kNearZero * kNearZero) {
         errors[m] = (static_cast<double>(m) * errors[m - 1] - distance * at_zero[m]) * inverseOf(z);

@@ -3,16 +3,15 @@
 #include <array>
 #include <complex>
 #include <cstddef>
-#include <optional>
 #include <vector>
 
 #include "linalg/matrix/spectrum_bounds.hpp"
-#include "phi/contour/contour_filter.hpp"
-#include "phi/contour/contour_fit.hpp"
+#include "phi/contour/least_squares.hpp"
 #include "support/limits.hpp"
 
 namespace exprb {
 
+// Poles come in packs that fill the widest SIMD register. A rule has one pack or two.
 constexpr std::size_t kPackLanes = 8;
 constexpr std::size_t kMostPacks = 2;
 constexpr std::size_t kContourLanes = kMostPacks * kPackLanes;
@@ -20,56 +19,70 @@ constexpr std::size_t kContourLanes = kMostPacks * kPackLanes;
 // A rule serves theta in [kContourWindow, 1].
 constexpr double kContourWindow = 0.25;
 
+// The filter of a rule for diffusion sees undamped modes up to this |Im z|, and higher ones only if
+// they are well damped. It would cost three digits to go to 100, where the filter has faded.
+constexpr double kFilteredHeight = 32;
+constexpr double kNearHeights = 4;
+
 // The response to the forcing theta^m is an inverse Laplace transform. A rule replaces its integral
-// by a sum over poles z_j that lie around the spectrum:
+// by a sum over poles z_j that lie around a region of the complex plane:
 //
 //   m! theta^(m+1) phi_(m+1)(theta A) f  ~  sum_j Re w_j(theta) (z_j - A)^-1 f m! / z_j^(m+1).
 //
-// The weights are fitted by least squares, which takes half the poles of the trapezoidal rule. Pole
-// 0 is the probe: it is real, has no weight, and serves to bound the error.
+// The weights are fitted by least squares on the edge of the region, which takes half the poles of
+// the trapezoidal rule. For diffusion the region is a half strip that extends to minus infinity,
+// and for waves a narrow rectangle around the imaginary axis.
 //
-// A rule for diffusion is accurate in a rectangle that reaches to minus infinity. One for waves is
-// accurate in a finite one, damps what lies above and below, and has a filter to measure that.
+// Two more results of the same solves bound the error.
+// - Pole 0, the probe, is real and has no weight. It bounds the error of eigenvalues in the region.
+// - The filter is a null rule: weights whose sum is nearly zero in the region and large outside.
+//   It measures the error of all other eigenvalues, and the rounding errors of the solves.
 class ContourRule {
  public:
   using Complex = std::complex<double>;
+  using PoleWeights = std::array<Complex, kContourLanes>;
 
   struct Weights {
-    std::array<Complex, kContourLanes> values{};
-    // For a normal A, term m errs by at most error[m] |(z_0 - A)^-1 f|. Measured, not assumed.
+    PoleWeights values{};
+    // For a normal A, term m errs by at most error[m] |(z_0 - A)^-1 f|, as measured on the edge.
     std::array<double, kMaxForcingTerms> error{};
-    // In the same units, the sum of the magnitudes, by which the errors of the solves are
-    // amplified.
+    // In the same units, the sum of the magnitudes, which amplifies the errors of the solves.
     std::array<double, kMaxForcingTerms> amplification{};
-    // The error in fast waves is at most this times the filter's output.
+    // Outside the region the error is at most this times the filter's output.
     double filter_factor = 0;
+    // The same for eigenvalues up to kNearHeights times the region's height. It is far smaller.
+    double near_filter_factor = 0;
   };
-
-  // The rule with this many packs of poles for a spectrum, or null if there is none. It begins with
-  // the poles of the smaller rules. Made once, for all threads.
-  static const ContourRule* covering(const Rectangle& spectrum, std::size_t packs);
 
   ContourRule(const Rectangle& region, std::vector<Complex> poles);
 
   const Rectangle& region() const { return region_; }
+  bool forWaves() const { return region_.left > -kInfinity; }
   const std::vector<Complex>& poles() const { return poles_; }
   // m! / z_j^(m+1), for all j.
   const Complex* transformOfPower(std::size_t m) const { return &powers_[m * poles_.size()]; }
   Weights weightsAt(double theta) const;
-  const std::optional<FastWaveFilter>& filter() const { return filter_; }
+  const PoleWeights& filter() const { return filter_; }
+
+  // z times the sum for a constant forcing and A = z. It approximates exp(theta z) - 1.
+  Complex sumAt(const PoleWeights& weights, Complex z) const;
 
  private:
   std::vector<double> fittedFunctions() const;
+  PoleWeights weightsFrom(const LeastSquares::Column& parts) const;
+  PoleWeights fitFilter() const;
   Weights fit(double theta) const;
-  void measure(double theta, const LeastSquares::Column& misses, Weights& weights) const;
-  double filterFactor(double theta, const Weights& weights) const;
+  void measure(double theta, const LeastSquares::Column& residuals, Weights& weights) const;
+  void calibrateFilter(double theta, Weights& weights) const;
 
   Rectangle region_;
   std::vector<Complex> poles_;
   std::vector<Complex> powers_;
   std::vector<Complex> samples_;  // On the upper half of the region's edge.
   LeastSquares least_squares_;
-  std::optional<FastWaveFilter> filter_;
+  PoleWeights filter_;
+  std::vector<Complex> outside_;     // Points at which the filter is calibrated,
+  std::vector<double> filter_gain_;  // and the size of its sum there.
   std::array<Weights, 4> at_quarters_;
 };
 

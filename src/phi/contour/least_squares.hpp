@@ -16,6 +16,8 @@ class LeastSquares {
 
   // Returns x, and replaces b by A x - b.
   Column solve(Column& b) const;
+  // Returns (A^T A)^-1 c.
+  Column solveNormalEquations(Column c) const;
 
  private:
   std::vector<double> matrix_;

@@ -1,4 +1,4 @@
-#include "phi/contour/contour_fit.hpp"
+#include "phi/contour/least_squares.hpp"
 
 #include <Eigen/Core>
 #include <Eigen/Householder>
@@ -30,7 +30,7 @@ LeastSquares::Column LeastSquares::solve(Column& b) const {
   const auto m = static_cast<Eigen::Index>(matrix_.size()) / n;
   const Eigen::Map<const Eigen::MatrixXd> matrix(matrix_.data(), m, n);
   const Eigen::Map<const Eigen::MatrixXd> factors(factors_.data(), m, n);
-  Eigen::Map<Eigen::VectorXd> miss(b.data(), m);
+  Eigen::Map<Eigen::VectorXd> residual(b.data(), m);
   Column solution = b;
   Eigen::Map<Eigen::VectorXd> x(solution.data(), m);
   for (Eigen::Index j = 0; j < n; ++j) {
@@ -40,13 +40,27 @@ LeastSquares::Column LeastSquares::solve(Column& b) const {
     x[j] -= along;
     x.tail(v.size()) -= along * v;
   }
-  miss = -miss;
+  residual = -residual;
   for (Eigen::Index j = n - 1; j >= 0; --j) {
     x[j] /= factors(j, j);
     x.head(j) -= x[j] * factors.col(j).head(j);
-    miss += x[j] * matrix.col(j);
+    residual += x[j] * matrix.col(j);
   }
   return solution;
+}
+
+// A^T A = R^T R.
+LeastSquares::Column LeastSquares::solveNormalEquations(Column c) const {
+  const auto n = static_cast<Eigen::Index>(reflections_.size());
+  const auto m = static_cast<Eigen::Index>(matrix_.size()) / n;
+  const Eigen::Map<const Eigen::MatrixXd> r(factors_.data(), m, n);
+  Eigen::Map<Eigen::VectorXd> x(c.data(), n);
+  for (Eigen::Index j = 0; j < n; ++j) x[j] = (x[j] - r.col(j).head(j).dot(x.head(j))) / r(j, j);
+  for (Eigen::Index j = n - 1; j >= 0; --j) {
+    x[j] /= r(j, j);
+    x.head(j) -= x[j] * r.col(j).head(j);
+  }
+  return c;
 }
 
 }  // namespace exprb

@@ -3,8 +3,8 @@
 #include <array>
 #include <cstddef>
 
-#include "phi/contour/contour_lanes.hpp"
-#include "phi/contour/contour_sweep.hpp"
+#include "phi/contour/band_sweep.hpp"
+#include "phi/contour/complex_lanes.hpp"
 
 namespace exprb {
 
@@ -15,30 +15,29 @@ class TwoEndedElimination {
  public:
   using Number = ComplexLanes<Width>;
   static constexpr bool kTwoEnded = true;
+  static constexpr std::size_t kRowsRecalled = 0;
+  static constexpr std::size_t kStride = Number::kDoubles;
 
   // The last value from each end.
   using Window = std::array<Number, 2>;
 
-  explicit TwoEndedElimination(const SweepJob& job)
-      : couplings_(job.l->couplings()), sums_(job.l->sums()) {
-    pole_.load(job.pole.real.data(), job.pole.imaginary.data());
+  TwoEndedElimination(const BandRows& l, const LaneNumbers& pole)
+      : couplings_(l.couplings()), sums_(l.sums()) {
+    pole_.load(pole.real.data(), pole.imaginary.data());
   }
 
-  std::size_t rowsRecalled() const { return 0; }
-  std::size_t stride() const { return Number::kDoubles; }
-
-  // shares holds a row's sum over its pivot.
-  void factorise(RowVisit at, double* factors, Window& shares) const {
-    Number& share = shares[at.end];
+  // ratios holds a row's sum over its pivot.
+  void factorise(RowVisit at, double* factors, Window& ratios) const {
+    Number& ratio = ratios[at.end];
     Number sum = pole_;
     sum.re -= sums_[at.row];
-    sum.addProduct(outwards(at), share);
+    sum.addProduct(outwards(at), ratio);
     const Lanes<Width> pivot = sum.re + inwards(at);
     const Lanes<Width> square = sum.im * sum.im;
     const Lanes<Width> scale = 1 / (pivot * pivot + square);
     const Number inverse{pivot * scale, -sum.im * scale};
     inverse.store(factors);
-    share = {(sum.re * pivot + square) * scale, sum.im * inwards(at) * scale};
+    ratio = {(sum.re * pivot + square) * scale, sum.im * inwards(at) * scale};
   }
 
   const Number& forward(RowVisit at, const double* factors, Number& b, Window& y) const {
@@ -49,12 +48,12 @@ class TwoEndedElimination {
     return y[at.end];
   }
 
-  // The two middle rows read x = y + (1 - share) x', where x' belongs to the other.
-  void turn(const Window& shares, const Window& y, Window& x) const {
+  // The two middle rows read x = y + (1 - ratio) x', where x' belongs to the other.
+  bool turn(const Window& ratios, const Window& y, Window& x) const {
     Window rests;
-    for (std::size_t end = 0; end < 2; ++end) rests[end] = {1 - shares[end].re, -shares[end].im};
-    Number determinant = shares[0];
-    determinant.addProduct(rests[0], shares[1]);
+    for (std::size_t end = 0; end < 2; ++end) rests[end] = {1 - ratios[end].re, -ratios[end].im};
+    Number determinant = ratios[0];
+    determinant.addProduct(rests[0], ratios[1]);
     Number inverse;
     inverse.setInverse(determinant);
     for (std::size_t end = 0; end < 2; ++end) {
@@ -62,6 +61,7 @@ class TwoEndedElimination {
       sum.addProduct(rests[end], y[1 - end]);
       x[1 - end].setProduct(inverse, sum);
     }
+    return determinant.re[0] < 0;
   }
 
   void backward(RowVisit at, const double* factors, Number& y, Window& x) const {

@@ -1,0 +1,37 @@
+#include "phi/contour/band_rows.hpp"
+
+#include <algorithm>
+#include <functional>
+
+namespace exprb {
+
+void BandRows::assign(const AssembledMatrix& matrix, std::size_t bandwidth) {
+  if (source_ != &matrix || pattern_version_ != matrix.patternVersion()) {
+    const std::size_t padded = (matrix.size() + kBandPadding - 1) / kBandPadding * kBandPadding;
+    source_ = nullptr;  // Until all arrays are there.
+    couplings_.assign(2 * bandwidth * padded, 0.0);
+    coupling_sums_.assign(matrix.size(), 0.0);
+    sums_.assign(padded, 0.0);
+    bandwidth_ = bandwidth;
+    source_ = &matrix;
+    pattern_version_ = matrix.patternVersion();
+    couplings_version_ = -1;
+  }
+  if (couplings_version_ != matrix.couplingsVersion()) {
+    const SparseMatrix& couplings = matrix.couplings();
+    for (std::size_t i = 0; i < size(); ++i) {
+      double sum = 0;
+      for (Index at = couplings.row_start[i]; at < couplings.row_start[i + 1]; ++at) {
+        const std::size_t j = couplings.column[at];
+        couplings_[(2 * i + 1) * bandwidth + j - i - (j > i ? 1 : 0)] = couplings.value[at];
+        sum += couplings.value[at];
+      }
+      coupling_sums_[i] = sum;
+    }
+    couplings_version_ = matrix.couplingsVersion();
+  }
+  std::transform(coupling_sums_.begin(), coupling_sums_.end(), matrix.diagonal().begin(),
+                 sums_.begin(), std::plus<>());
+}
+
+}  // namespace exprb

@@ -1,0 +1,138 @@
+#include "phi/contour/pole_solver.hpp"
+
+#include <algorithm>
+
+#include "support/cost_model.hpp"
+
+#ifdef __x86_64__
+#include <xmmintrin.h>
+#endif
+
+namespace exprb {
+namespace {
+
+// An entry on each side of the diagonal takes 256 bytes in a pack. Beyond this many for each
+// unknown the engine is slower than the others, unless all of the factors take a few megabytes.
+constexpr std::size_t kMostEntriesPerUnknown = 32;
+constexpr std::size_t kEntriesAlwaysAllowed = 50000;
+
+// Far from its forcing a solution decays through the subnormal numbers, which can be very slow.
+class SubnormalsFlushed {
+#ifdef __x86_64__
+ public:
+  SubnormalsFlushed() { _mm_setcsr(saved_ | _MM_FLUSH_ZERO_ON); }
+  SubnormalsFlushed(const SubnormalsFlushed&) = delete;
+  SubnormalsFlushed& operator=(const SubnormalsFlushed&) = delete;
+  ~SubnormalsFlushed() { _mm_setcsr(saved_); }
+
+ private:
+  unsigned saved_ = _mm_getcsr();
+#endif
+};
+
+}  // namespace
+
+const AssembledMatrix* PoleSolver::mass() const {
+  return system_.mass != nullptr ? system_.mass->assembled() : nullptr;
+}
+
+std::size_t PoleSolver::bandwidth() const {
+  return std::max({std::size_t{1}, l().lowerBandwidth(), l().upperBandwidth()});
+}
+
+bool PoleSolver::usesBand() const {
+  return !avoids_band_ && system_.mass == nullptr && bandwidth() <= kWidestBand;
+}
+
+void PoleSolver::avoidBand() {
+  avoids_band_ = true;
+  release();
+}
+
+bool PoleSolver::needsAnalysis() const {
+  const auto differs = [](const Pattern& known, const AssembledMatrix* matrix) {
+    return known.matrix != matrix ||
+           (matrix != nullptr && known.version != matrix->patternVersion());
+  };
+  return !usesBand() && (differs(analysed_[0], &l()) || differs(analysed_[1], mass()));
+}
+
+double PoleSolver::analysisCost() const {
+  constexpr double kPerEntry = 80;
+  return kPerEntry * static_cast<double>(l().size() + l().couplings().nonzeros());
+}
+
+void PoleSolver::analyse() {
+  analysed_ = {};
+  order_.emplace(l().couplings(), mass() != nullptr ? &mass()->couplings() : nullptr,
+                 std::max(kMostEntriesPerUnknown * l().size(), kEntriesAlwaysAllowed));
+  analysed_[0] = {&l(), l().patternVersion()};
+  if (mass() != nullptr) analysed_[1] = {mass(), mass()->patternVersion()};
+  dropFactors();
+}
+
+std::size_t PoleSolver::bandBytesPerRow(std::size_t lanes) const {
+  return (factorsPerRow(bandwidth()) + 1) * lanes * 2 * sizeof(double);
+}
+
+// The wider the band, the dearer it is to make them again.
+bool PoleSolver::keepsFactors() const {
+  const std::size_t most = hardware_.kept_bytes * bandwidth() * bandwidth();
+  return !usesBand() || (l().size() + kBandPadding) * bandBytesPerRow(kPackLanes) <= most;
+}
+
+// The numbers are measured nanoseconds for one register.
+PoleSolver::Costs PoleSolver::costs() const {
+  const auto rows = static_cast<double>(l().size() + kBandPadding / 2);
+  Costs each{};
+  if (usesBand()) {
+    const auto b = static_cast<double>(bandwidth());
+    each = {rows * (2 + 1.4 * b * b), rows * (2 + 3.5 * b)};
+    if (!keepsFactors()) each = {0, 2 * each.factorise + 1.5 * each.solve};
+  } else {
+    const bool known = !needsAnalysis();
+    const double entries = known ? static_cast<double>(2 * order_->lower.unknown.size())
+                                 : static_cast<double>(l().couplings().nonzeros());
+    const double updates = known ? order_->updates : entries * entries / (4 * rows);
+    const double entry = cost::cacheFactor(2 * kPackLanes * entries);
+    each = {rows * 14 + entries * 2 * entry + updates * 0.9, rows * 10 + entries * 1.1 * entry};
+  }
+  const double registers = static_cast<double>(kPackLanes) / static_cast<double>(hardware_.lanes);
+  return {registers * each.factorise, registers * (each.solve + 10 * cost::kCall)};
+}
+
+SweepResult PoleSolver::sweep(std::size_t first_lane, SweepJob& job) {
+  [[maybe_unused]] const SubnormalsFlushed flushed;
+  if (version_ != system_.version) {
+    dropFactors();
+    if (usesBand()) band_.assign(l(), bandwidth());
+    version_ = system_.version;
+  }
+  job.factorise = first_lane >= factorised_lanes_;
+  const bool keeps = keepsFactors();
+  AlignedArray& factors = factors_[keeps ? first_lane / lanes() : 0];
+  SweepResult result;
+  if (usesBand()) {
+    const std::size_t tiles = hardware_.block_bytes / bandBytesPerRow(lanes()) / kBandPadding;
+    const std::size_t block_rows = keeps ? band_.paddedSize() : (tiles + 1) * kBandPadding;
+    result = sweepBand(lanes(), band_, job, {block_rows, &factors, &work_, &checkpoints_});
+  } else {
+    result = sweepSparse(lanes(), {&l(), mass(), &*order_}, job, factors, work_);
+  }
+  if (keeps && job.factorise) {
+    factorised_lanes_ = first_lane + lanes();
+    // The second pack may be needed only much later, when nothing should be allocated.
+    for (std::size_t i = 0; i < kContourLanes / lanes(); ++i) factors_[i].reserve(factors.size());
+  }
+  return result;
+}
+
+void PoleSolver::release() {
+  band_ = {};
+  version_ = -1;
+  factors_ = {};
+  work_ = AlignedArray();
+  checkpoints_ = AlignedArray();
+}
+
+}  // namespace exprb

@@ -1,0 +1,124 @@
+#include "phi/contour/region_choice.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "phi/contour/contour_poles.hpp"
+#include "phi/contour/damping_test.hpp"
+#include "support/host_loops.hpp"
+
+namespace exprb {
+namespace {
+
+// A test of the fast modes costs two steps, and so a tenth of the run.
+constexpr long kStepsBetweenRenewals = 20;
+// A guessed region has this right end at least, and is twice as high.
+constexpr double kLeastGuess = 1;
+// The guess halves in ten steps, so a region that is too small is seldom tried.
+constexpr double kDecayOfGuess = 0.93;
+// The bound for a normal matrix has a margin for an enclosure that needed this much scaling.
+constexpr double kCoveredDistortion = 100;
+// Rows of stencils up to the sixth order are within this factor of their diagonal entries.
+constexpr double kUnbalanced = 16;
+
+EXPRB_FOR_EACH_INSTRUCTION_SET double largestMagnitude(const std::vector<double>& values) {
+  const double* entries = values.data();
+  const std::size_t count = values.size();
+  double largest = 0;
+#pragma omp simd reduction(max : largest)
+  for (std::size_t i = 0; i < count; ++i) {
+    largest = std::abs(entries[i]) > largest ? std::abs(entries[i]) : largest;
+  }
+  return largest;
+}
+
+}  // namespace
+
+void RegionChoice::update() {
+  if (version_ == system_.version) return;
+  const AssembledMatrix& l = *system_.l->assembled();
+  const bool same_couplings = couplings_version_ == l.couplingsVersion();
+  if (!same_couplings) largest_coupling_ = largestMagnitude(l.couplings().value);
+  guessed_rate_ *= kDecayOfGuess;
+  const bool renews = renewed_version_ < 0 ||
+                      system_.version >= renewed_version_ + kStepsBetweenRenewals ||
+                      largest_coupling_ > 2 * renewed_largest_coupling_;
+  if (renews) {
+    measureRows(l);
+    damped_step_ = 0;
+    undamped_step_ = kInfinity;
+  }
+  if (renews || same_couplings) enclose();
+  if (renews) renewed_version_ = system_.version;
+  couplings_version_ = l.couplingsVersion();
+  version_ = system_.version;
+}
+
+void RegionChoice::measureRows(const AssembledMatrix& l) {
+  const SparseMatrix& couplings = l.couplings();
+  columns_.assign(l.size(), 0.0);
+  couplings.forEach(
+      [&](Index, Index j, Index at) { columns_[j] += std::abs(couplings.value[at]); });
+  unbalanced_row_ = 0;
+  for (std::size_t i = 0; i < l.size(); ++i) {
+    const double row = absoluteRowSum(couplings, i);
+    if (row > kUnbalanced * (std::abs(l.diagonal()[i]) + columns_[i])) {
+      unbalanced_row_ = std::max(unbalanced_row_, row);
+    }
+  }
+  renewed_largest_coupling_ = largest_coupling_;
+}
+
+// The eigenvalues of a mass matrix of linear elements are at least half of its diagonal.
+void RegionChoice::enclose() {
+  enclosure_ = system_.l->assembled()->spectrum();
+  enclosed_version_ = system_.version;
+  if (system_.mass == nullptr) return;
+  const AlignedArray& diagonal = system_.mass->assembled()->diagonal();
+  enclosure_ = enclosure_.scaledBy(2 / *std::min_element(diagonal.begin(), diagonal.end()));
+}
+
+RegionChoice::Region RegionChoice::regionFor(double step) const {
+  const Rectangle box = enclosure(step);
+  const bool certain = enclosed_version_ == version_ && system_.mass == nullptr &&
+                       box.distortion <= kCoveredDistortion;
+  if (isForWaves(box)) return {box, certain};
+  const double guess = std::clamp(guessed_rate_ * std::abs(step), kLeastGuess, kFarthestRight);
+  // The filter costs about as many digits as a rule that is twice as wide.
+  const double limit = std::min(2 * guess, kFarthestRight);
+  if (certain && box.right <= limit && box.height <= 2 * limit) return {box, true};
+  return {
+      {-kInfinity, std::min(box.right, guess), std::clamp(box.height, 2 * kLeastGuess, 2 * guess)},
+      false};
+}
+
+bool RegionChoice::widen(double step) {
+  const ContourShape failed = shapeCovering(regionFor(step).box);
+  if (enclosed_version_ != version_) enclose();
+  for (double guess = std::max(guessed_rate_ * std::abs(step), kLeastGuess);; guess *= 4) {
+    guessed_rate_ = guess / std::abs(step);
+    const Region next = regionFor(step);
+    if (next.proven || shapeCovering(next.box) != failed) return true;
+    if (guess >= kFarthestRight) return false;
+  }
+}
+
+bool RegionChoice::knownUndamped(double step) const {
+  return 2 * std::abs(step) > undamped_step_ && !isForWaves(enclosure(step));
+}
+
+bool RegionChoice::dampsFastModes(double step, PoleSolver& solver, double& work) {
+  const Rectangle box = enclosure(step);
+  // The pivots show real modes that grow, and the filter all that oscillate up to its height.
+  const bool seen = box.height <= (box.right <= kFarthestRight ? kFilteredHeight : kHeights[0]);
+  if (seen && system_.mass == nullptr) return true;
+  // A mode that was slow in the test is still within the range of the filter.
+  if (kFastMode * std::abs(step) <= kFilteredHeight * damped_step_) return true;
+  if (knownUndamped(step)) return false;
+  const DampingTest test = testDamping(space_, system_, solver, step, box.radius());
+  work += test.work;
+  (test.passed ? damped_step_ : undamped_step_) = std::abs(step);
+  return test.passed;
+}
+
+}  // namespace exprb
