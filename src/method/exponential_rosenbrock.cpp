@@ -13,9 +13,10 @@
 namespace exprb {
 namespace {
 
-// The engine's tolerance, as a part of the user's. Its errors add up over the calls and the steps.
+// The engine's tolerance, as a part of the user's. Its errors add up over the calls and the steps,
+// but lie well below what it accepts.
 // A fixed step has no error test that would make room for them, and may be far more accurate.
-constexpr double kEngineTolerance = 0.04;
+constexpr double kEngineTolerance = 0.1;
 constexpr double kEngineToleranceOfFixedStep = 0.005;
 // A step that moves y by less than this part of its size gets as much less of that tolerance.
 constexpr double kMoveOfFullStep = 0.05;
@@ -95,7 +96,7 @@ StepReport ExponentialRosenbrock::attempt(double t_end, bool estimate, N_Vector 
   Vector data_error;
   const ErrorEstimate data = data_error_.estimate(last_remainder_error_, data_error);
   if (data.error > 1 && !must_complete) {
-    resolution_.record(k, data.error, 1);
+    resolution_.record(k, data.error);
     return {data.error, data.order, 1};
   }
 
@@ -114,7 +115,7 @@ StepReport ExponentialRosenbrock::attempt(double t_end, bool estimate, N_Vector 
   const StepReport report{std::hypot(data.error, remainder.error),
                           data.error > remainder.error ? data.order : remainder.order,
                           between.max_growth};
-  resolution_.record(k, report.error, report.max_growth);
+  resolution_.record(k, report.error);
   return report;
 }
 

@@ -5,7 +5,7 @@
 namespace exprb {
 
 // A stage reaches the result only through its remainder, which damps the engine's error in it.
-constexpr double kLooserForStages = 5;
+constexpr double kLooserForStages = 3;
 
 struct StepGoal {
   bool estimate = false;  // Of the local error.

@@ -14,6 +14,8 @@ constexpr double kMostDataSamples = 100;
 // Below these estimates it is not accuracy that limits the step.
 constexpr double kExactForData = 1e-3;
 constexpr double kExactForRemainder = 0.02;
+// With a larger remainder, beside the step's move, a new feature would not stand out.
+constexpr double kNearlyLinear = 0.05;
 // An error of this part of the remainder itself shows that a stage has touched a narrow feature.
 constexpr double kUnresolvedRemainder = 0.004;
 // The remainder is sampled whenever y has moved by this part of its size, up to a limit.
@@ -52,12 +54,12 @@ int StepResolution::dataSamplesFor(double step) const {
   return count > kFewest ? static_cast<int>(count) : 0;
 }
 
-void StepResolution::record(double step, double error, double max_growth) {
+void StepResolution::record(double step, double error) {
   // What made a step fail still lies ahead of the shorter ones.
   const double length = std::abs(step);
   rejected_ahead_ = error > 1 ? std::max(rejected_ahead_, length) : rejected_ahead_ - length;
   if (rejected_ahead_ > 0) return;
-  longest_step_ = error < kExactForData && max_growth > 0 ? max_growth * length : kInfinity;
+  longest_step_ = error < kExactForData ? growth_for_shape_ * length : kInfinity;
 }
 
 StepResolution::Finding StepResolution::inspect(StageSolver& stages, double error) {
@@ -65,7 +67,8 @@ StepResolution::Finding StepResolution::inspect(StageSolver& stages, double erro
   const Vector bend = problem_.space().borrow();
   problem_.space().linearSum(1, x.back(), -2, x[x.size() / 2 - 1], bend);
   Path path{problem_.norm(x.back()), problem_.norm(bend)};
-  Finding finding{growthThatResolves(path)};
+  growth_for_shape_ = growthThatResolves(path);
+  Finding finding{growth_for_shape_};
   if (!problem_.problem().hasRemainder()) return finding;
 
   const double spacing =
@@ -87,7 +90,8 @@ StepResolution::Finding StepResolution::inspect(StageSolver& stages, double erro
   const double remainder = std::abs(problem_.interval().length()) * stages.largestRemainder();
   const bool is_exact = error < kExactForRemainder;
   const bool is_unresolved = error <= 1 && error > kUnresolvedRemainder * remainder;
-  if ((is_exact || is_unresolved) && moves > segments) {
+  const bool is_nearly_linear = remainder < kNearlyLinear * path.length();
+  if (is_nearly_linear && (is_exact || is_unresolved) && moves > segments) {
     const double affordable = kEntriesOfAllSamples / static_cast<double>(problem_.space().size());
     const double count = std::min({moves - segments, kMostRemainderSamples, affordable});
     const double per_segment = std::ceil(count / segments);

@@ -29,7 +29,7 @@ class StepResolution {
   Finding inspect(StageSolver& stages, double error);
 
   // To be told of every attempt.
-  void record(double step, double error, double max_growth);
+  void record(double step, double error);
 
   // The norms of x(1) and of x(1) - 2 x(1/2).
   struct Path {
@@ -44,8 +44,9 @@ class StepResolution {
   double sampleSolution(StageSolver& stages, double from, double to);
 
   LinearisedProblem& problem_;
-  double rejected_ahead_ = 0;        // How far a rejected step went beyond the present point.
-  double longest_step_ = kInfinity;  // Finite if the last step was nearly exact.
+  double growth_for_shape_ = kInfinity;  // What the shape of the last solution allows.
+  double rejected_ahead_ = 0;            // How far a rejected step went beyond the present point.
+  double longest_step_ = kInfinity;      // Finite if the last step was nearly exact.
 };
 
 }  // namespace exprb
