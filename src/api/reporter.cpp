@@ -4,6 +4,8 @@
 #include <sundials/priv/sundials_errors_impl.h>
 #endif
 
+#include <algorithm>
+#include <cstring>
 #include <new>
 
 #include "support/failure.hpp"
@@ -47,6 +49,8 @@ void Reporter::send(int code, const char* function, char* cause) const {
   }
 #if EXPRB_SUNDIALS_AT_LEAST(7, 0)
   if (!file_ && context_ != nullptr) {
+    // SUNDIALS' handlers use the message as a printf format, and a user's may pass it on to them.
+    std::replace(cause, cause + std::strlen(cause), '%', '?');
     SUNHandleErrWithMsg(0, function, "exprb", cause, code, context_);
     SUNContext_GetLastError(context_);  // Clears it, or the context's next checks would fail.
     return;

@@ -31,6 +31,10 @@ class LinearOperator {
   // The entries, if they are known and the vectors are addressable.
   virtual const AssembledMatrix* assembled() const { return nullptr; }
 
+  // The Jacobian as the user's function gave it, or else in the format of the attached matrix. Null
+  // if there is neither. It is for the user to read, until the next step.
+  virtual SUNMatrix asUsersMatrix() { return nullptr; }
+
   // For the statistics, from an engine that multiplies by assembled() itself.
   virtual void countProduct() {}
 
@@ -45,6 +49,9 @@ class MassOperator : public LinearOperator {
  public:
   // x may be b.
   virtual void solve(N_Vector b, N_Vector x) = 0;
+
+  // M, or a matrix near it that the user gave beside its product, such as a lumped one.
+  virtual const AssembledMatrix* matrixToFactor() const { return assembled(); }
 };
 
 }  // namespace exprb

@@ -4,6 +4,7 @@
 
 #include <cstddef>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <variant>
 #include <vector>
@@ -23,6 +24,12 @@ struct OdeDefinition {
   ARKLsJacTimesSetupFn jacobian_product_setup = nullptr;
   ARKLsJacTimesVecFn jacobian_product = nullptr;
   MassDefinition mass;
+  // Sees each state before f does, and may throw.
+  std::function<void(double t, N_Vector y)> before_rhs;
+  // Set where a grid supplies implicit_rhs and jacobian, which then get it for the user data.
+  std::shared_ptr<void> grid;
+
+  void* rhsData(void* user_data) const { return grid ? grid.get() : user_data; }
 };
 
 struct TimeFunction {

@@ -13,17 +13,20 @@ namespace exprb::test {
 
 Program::Program(const Values& y0, Rhs implicit_part, Rhs explicit_part)
     : y(y0), implicit_part_(std::move(implicit_part)), explicit_part_(std::move(explicit_part)) {
-  const ARKRhsFn fi = [](double time, N_Vector state, N_Vector out, void* self) {
-    ++from(self).calls;
-    return from(self).implicit_part_(time, dataOf(state), dataOf(out));
-  };
   const ARKRhsFn fe = [](double time, N_Vector state, N_Vector out, void* self) {
     ++from(self).calls;
     return from(self).explicit_part_(time, dataOf(state), dataOf(out));
   };
-  mem = ARKStepCreate(explicit_part_ ? fe : nullptr, fi, 0, y, context());
+  mem = ARKStepCreate(explicit_part_ ? fe : nullptr, implicitFunction(), 0, y, context());
   ARKStepSetUserData(mem, this);
   ARKStepSetMaxNumSteps(mem, 20000);
+}
+
+ARKRhsFn Program::implicitFunction() {
+  return [](double time, N_Vector state, N_Vector out, void* self) {
+    ++from(self).calls;
+    return from(self).implicit_part_(time, dataOf(state), dataOf(out));
+  };
 }
 
 Program::~Program() {

@@ -24,6 +24,8 @@ class Program {
 
   static Program& from(void* user_data) { return *static_cast<Program*>(user_data); }
 
+  static ARKRhsFn implicitFunction();
+
   void setTolerances(double relative, double absolute) const;
   // These live as long as the program.
   SUNMatrix matrix(const Triplets& pattern, Format format);

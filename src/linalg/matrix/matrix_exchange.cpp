@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <tuple>
 
 #include "support/failure.hpp"
 
@@ -14,6 +15,34 @@ namespace exprb {
 namespace {
 
 using Entries = std::vector<SparseMatrix::Entry>;
+
+// The storage of a dense or band matrix: column j holds the rows from begin(j) to before end(j).
+class Columns {
+ public:
+  explicit Columns(SUNMatrix matrix) {
+    std::tie(rows_, columns_) = shapeOf(matrix);
+    const bool dense = kindOf(matrix) == SUNMATRIX_DENSE;
+    lower_ = dense ? rows_ : SM_LBAND_B(matrix);
+    upper_ = dense ? columns_ : SM_UBAND_B(matrix);
+    starts_ = dense ? SM_COLS_D(matrix) : SM_COLS_B(matrix);
+    offset_ = dense ? 0 : SM_SUBAND_B(matrix);
+    shear_ = dense ? 0 : 1;
+  }
+
+  sunindextype count() const { return columns_; }
+  sunindextype begin(sunindextype j) const { return std::max<sunindextype>(0, j - upper_); }
+  sunindextype end(sunindextype j) const { return std::min(rows_, j + lower_ + 1); }
+  double& at(sunindextype i, sunindextype j) const { return starts_[j][i + offset_ - shear_ * j]; }
+
+ private:
+  sunindextype rows_ = 0;
+  sunindextype columns_ = 0;
+  sunindextype lower_;
+  sunindextype upper_;
+  sunindextype offset_;
+  sunindextype shear_;
+  double** starts_;
+};
 
 template <typename Visitor>
 void forEachSparse(SUNMatrix matrix, const char* name, const Visitor& visit) {
@@ -60,19 +89,28 @@ void forEachStored(SUNMatrix matrix, const char* name, const Visitor& visit_inde
     visit_index(static_cast<Index>(i), static_cast<Index>(j), value);
   };
   requireCountable(matrix, name);
-  const SUNMatrix_ID kind = kindOf(matrix);
-  if (kind == SUNMATRIX_SPARSE) return forEachSparse(matrix, name, visit);
-  const auto [rows, columns] = shapeOf(matrix);
-  for (sunindextype i = 0; i < rows; ++i) {
-    if (kind == SUNMATRIX_DENSE) {
-      for (sunindextype j = 0; j < columns; ++j) visit(i, j, SM_ELEMENT_D(matrix, i, j));
-      continue;
-    }
-    const sunindextype end = std::min(columns, i + SM_UBAND_B(matrix) + 1);
-    for (auto j = std::max<sunindextype>(0, i - SM_LBAND_B(matrix)); j < end; ++j) {
-      visit(i, j, SM_ELEMENT_B(matrix, i, j));
-    }
+  if (kindOf(matrix) == SUNMATRIX_SPARSE) return forEachSparse(matrix, name, visit);
+  const Columns stored(matrix);
+  for (sunindextype j = 0; j < stored.count(); ++j) {
+    for (sunindextype i = stored.begin(j); i < stored.end(j); ++i) visit(i, j, stored.at(i, j));
   }
+}
+
+// For a dense or band source. False if it has a nonzero that target lacks.
+bool gatherColumns(SUNMatrix source, SparseMatrix& target) {
+  const Columns stored(source);
+  std::ptrdiff_t missing = 0;
+  for (sunindextype j = 0; j < stored.count(); ++j) {
+    for (sunindextype i = stored.begin(j); i < stored.end(j); ++i)
+      missing += stored.at(i, j) != 0 ? 1 : 0;
+  }
+  target.forEach([&](Index row, Index column, Index at) {
+    const auto i = static_cast<sunindextype>(row);
+    const auto j = static_cast<sunindextype>(column);
+    target.value[at] = i >= stored.begin(j) && i < stored.end(j) ? stored.at(i, j) : 0;
+    missing -= target.value[at] != 0 ? 1 : 0;
+  });
+  return missing == 0;
 }
 
 SparseMatrix withShapeOf(SUNMatrix matrix, const Entries& entries) {
@@ -136,6 +174,11 @@ bool isReadable(SUNMatrix matrix) {
   return kind == SUNMATRIX_DENSE || kind == SUNMATRIX_BAND || kind == SUNMATRIX_SPARSE;
 }
 
+bool isSquareOfSize(SUNMatrix matrix, std::size_t size) {
+  const auto length = static_cast<sunindextype>(size);
+  return isReadable(matrix) && shapeOf(matrix) == std::pair(length, length);
+}
+
 bool hasFiniteEntries(SUNMatrix matrix, const char* name) {
   bool finite = true;
   forEachStored(matrix, name, [&](Index, Index, double value) { finite &= std::isfinite(value); });
@@ -163,26 +206,69 @@ SparseMatrix patternOf(SUNMatrix matrix, const char* name) {
   return withShapeOf(matrix, entries);
 }
 
-void readMatrix(SUNMatrix source, const char* name, SparseMatrix& target) {
-  target.clear(static_cast<std::size_t>(shapeOf(source).first));
-  target.accumulate([&](const auto& add) { forEachStored(source, name, add); });
+// False if the source has another structure than remembered, or a nonzero that target lacks.
+bool MatrixReader::scatterSparse(SUNMatrix source, SparseMatrix& target) const {
+  if (pointers_.empty() || target.nonzeros() != target_nonzeros_ ||
+      static_cast<std::size_t>(SM_NNZ_S(source)) < indices_.size() ||
+      !std::equal(pointers_.begin(), pointers_.end(), SM_INDEXPTRS_S(source)) ||
+      !std::equal(indices_.begin(), indices_.end(), SM_INDEXVALS_S(source))) {
+    return false;
+  }
+  std::fill(target.value.begin(), target.value.end(), 0.0);
+  const double* values = SM_DATA_S(source);
+  for (std::size_t k = 0; k < positions_.size(); ++k) {
+    if (positions_[k] < target_nonzeros_) {
+      target.value[positions_[k]] += values[k];
+    } else if (values[k] != 0) {
+      return false;
+    }
+  }
+  return true;
+}
+
+void MatrixReader::remember(SUNMatrix source, const SparseMatrix& target) {
+  pointers_.clear();
+  positions_.clear();
+  forEachStored(source, name_, [&](Index i, Index j, double) {
+    positions_.push_back(static_cast<Index>(target.find(i, j)));
+  });
+  indices_.assign(SM_INDEXVALS_S(source), SM_INDEXVALS_S(source) + positions_.size());
+  pointers_.assign(SM_INDEXPTRS_S(source), SM_INDEXPTRS_S(source) + SM_NP_S(source) + 1);
+  target_nonzeros_ = target.nonzeros();
+}
+
+void MatrixReader::read(SUNMatrix source, SparseMatrix& target) {
+  const auto size = static_cast<std::size_t>(shapeOf(source).first);
+  const bool sparse = kindOf(source) == SUNMATRIX_SPARSE;
+  if (target.rows() == size &&
+      (sparse ? scatterSparse(source, target) : gatherColumns(source, target))) {
+    return;
+  }
+  target.clear(size);
+  Entries unseen;
+  forEachStored(source, name_, [&](Index i, Index j, double value) {
+    if (value == 0) return;
+    const std::size_t at = target.find(i, j);
+    if (at == target.nonzeros()) return unseen.push_back({i, j, value});
+    target.value[at] += value;
+  });
+  if (!unseen.empty()) target.insert(unseen);
+  if (sparse) remember(source, target);
 }
 
 bool writeMatrix(const SparseMatrix& source, SUNMatrix target) {
-  const SUNMatrix_ID kind = kindOf(target);
-  if (kind == SUNMATRIX_SPARSE) {
+  if (kindOf(target) == SUNMATRIX_SPARSE) {
     writeSparse(source, target);
     return true;
   }
   SUNMatZero(target);
+  const Columns stored(target);
   bool complete = true;
   source.forEach([&](Index row, Index column, Index at) {
     const auto i = static_cast<sunindextype>(row);
     const auto j = static_cast<sunindextype>(column);
-    if (kind == SUNMATRIX_DENSE) {
-      SM_ELEMENT_D(target, i, j) = source.value[at];
-    } else if (j - i <= SM_UBAND_B(target) && i - j <= SM_LBAND_B(target)) {
-      SM_ELEMENT_B(target, i, j) = source.value[at];
+    if (i >= stored.begin(j) && i < stored.end(j)) {
+      stored.at(i, j) = source.value[at];
     } else if (source.value[at] != 0) {
       complete = false;
     }

@@ -6,6 +6,7 @@
 #include <numeric>
 #include <utility>
 
+#include "linalg/vector/host_kernels.hpp"
 #include "support/failure.hpp"
 
 namespace exprb {
@@ -72,6 +73,7 @@ SparseMatrix SparseMatrix::transposed() const {
 }
 
 std::optional<SparseMatrix::Entry> SparseMatrix::findNonFinite() const {
+  if (std::isfinite(host::dot(value.size(), value.data(), value.data()))) return std::nullopt;
   const auto found =
       std::find_if(value.begin(), value.end(), [](double x) { return !std::isfinite(x); });
   if (found == value.end()) return std::nullopt;

@@ -1,6 +1,7 @@
 #include "linalg/solver/constant_mass.hpp"
 
 #include "linalg/matrix/matrix_exchange.hpp"
+#include "linalg/solver/solver_check.hpp"
 
 namespace exprb {
 
@@ -22,7 +23,7 @@ void ConstantMass::solve(N_Vector b, N_Vector x) {
         SolverAdapter::Codes{ARK_MASSINIT_FAIL, ARK_MASSSETUP_FAIL, ARK_MASSSOLVE_FAIL},
         counters_.mass);
     writeMatrix(entries_, direct_->matrix.get());
-    adapter_->setUp(direct_->matrix.get(), true);
+    setUpMassSolver(*adapter_, direct_->solver.get(), direct_->matrix.get(), counters_.mass);
     factorised_ = true;
   }
   adapter_->solve(direct_->view(0, b), direct_->view(1, x), 0, nullptr);

@@ -17,6 +17,15 @@ SUNLinearSolver_ID solverKindOf(SUNLinearSolver solver) {
   return solver->ops->getid != nullptr ? SUNLinSolGetID(solver) : SUNLINEARSOLVER_CUSTOM;
 }
 
+// Null stands for exprb's own direct solver.
+bool solvesOnArrays(SUNLinearSolver solver) {
+  if (solver == nullptr) return true;
+  const SUNLinearSolver_ID id = solverKindOf(solver);
+  return id == SUNLINEARSOLVER_DENSE || id == SUNLINEARSOLVER_LAPACKDENSE ||
+         id == SUNLINEARSOLVER_BAND || id == SUNLINEARSOLVER_LAPACKBAND ||
+         id == SUNLINEARSOLVER_KLU || id == SUNLINEARSOLVER_SUPERLUMT;
+}
+
 // SUNDIALS' solvers keep work space of the size that they were made for, and never compare it.
 std::optional<sunindextype> sizeMadeFor(SUNLinearSolver solver) {
   switch (solverKindOf(solver)) {
@@ -29,7 +38,9 @@ std::optional<sunindextype> sizeMadeFor(SUNLinearSolver solver) {
     case SUNLINEARSOLVER_SPFGMR:
     case SUNLINEARSOLVER_SPGMR:
     case SUNLINEARSOLVER_SPTFQMR:
-      if (solver->ops->resid == nullptr) return std::nullopt;
+      if (solver->ops->resid == nullptr || SUNLinSolResid(solver)->ops->nvgetlength == nullptr) {
+        return std::nullopt;
+      }
       return N_VGetLength(SUNLinSolResid(solver));
     default:
       return std::nullopt;
@@ -56,18 +67,46 @@ void checkFormatFits(SUNLinearSolver solver, SUNMatrix matrix) {
 
 }  // namespace
 
-void checkSolverAndMatrix(SUNLinearSolver solver, SUNMatrix matrix, std::size_t size) {
-  if (matrix != nullptr && isReadable(matrix)) {
-    const auto [rows, columns] = shapeOf(matrix);
-    if (rows != columns || static_cast<std::size_t>(rows) != size) {
-      fail(ARK_ILL_INPUT, "the matrix is %ld by %ld, but the solution has %zu entries",
-           static_cast<long>(rows), static_cast<long>(columns), size);
-    }
+bool isZeroedFirst(SUNMatrix matrix, SUNLinearSolver solver) {
+  return solver == nullptr || SUNLinSolGetType(solver) == SUNLINEARSOLVER_DIRECT ||
+         kindOf(matrix) == SUNMATRIX_DENSE || kindOf(matrix) == SUNMATRIX_BAND;
+}
+
+void setUpMassSolver(SolverAdapter& adapter, SUNLinearSolver solver, SUNMatrix matrix,
+                     const SolverCounters& counters) {
+  try {
+    adapter.setUp(matrix, true);
+  } catch (const Failure& failure) {
+    const bool zero_pivot =
+        counters.last_flag == SUNLS_LUFACT_FAIL || solverKindOf(solver) == SUNLINEARSOLVER_KLU;
+    if (!failure.recoverable() || !zero_pivot) throw;
+    failRecoverably(ARK_MASSSETUP_FAIL,
+                    "the mass matrix is singular (algebraic equations need IDA)");
   }
-  if (solver == nullptr) return;
-  if (solver->ops == nullptr || solver->ops->gettype == nullptr || solver->ops->solve == nullptr) {
+}
+
+bool actsOnArrays(SUNMatrix matrix, SUNLinearSolver solver, bool arkode_needs_array,
+                  VectorSpace& space) {
+  if (matrix == nullptr || !isSquareOfSize(matrix, space.size())) return false;
+  if ((arkode_needs_array || solvesOnArrays(solver)) && space.addressable()) space.assumeOneArray();
+  if (solver != nullptr && solvesOnArrays(solver) && !space.hasOneArray() && !space.onHost()) {
+    fail(ARK_ILL_INPUT, "SUNDIALS' direct solvers need a vector with one array in host memory");
+  }
+  return space.hasOneArray();
+}
+
+void checkSolverAndMatrix(SUNLinearSolver solver, SUNMatrix matrix, std::size_t size) {
+  if (solver != nullptr && (solver->ops == nullptr || solver->ops->gettype == nullptr ||
+                            solver->ops->solve == nullptr)) {
     fail(ARK_ILL_INPUT, "the solver lacks SUNLinSolGetType or SUNLinSolSolve");
   }
+  if (matrix != nullptr && isReadable(matrix) && !isSquareOfSize(matrix, size) &&
+      (solver == nullptr || solverKindOf(solver) != SUNLINEARSOLVER_CUSTOM)) {
+    const auto [rows, columns] = shapeOf(matrix);
+    fail(ARK_ILL_INPUT, "the matrix is %ld by %ld, but the solution has %zu entries",
+         static_cast<long>(rows), static_cast<long>(columns), size);
+  }
+  if (solver == nullptr) return;
   if (const auto made_for = sizeMadeFor(solver);
       made_for && static_cast<std::size_t>(*made_for) != size) {
     fail(ARK_ILL_INPUT, "the solver was made for %ld unknowns, but the solution has %zu entries",

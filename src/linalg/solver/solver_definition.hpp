@@ -3,6 +3,9 @@
 #include <arkode/arkode_ls.h>
 #include <sundials/sundials_linearsolver.h>
 
+#include <optional>
+#include <utility>
+
 namespace exprb {
 
 // What the user attached for solving with M - gamma L. Everything is optional, and stays theirs.
@@ -35,6 +38,22 @@ struct SolvePoint {
   N_Vector y = nullptr;
   N_Vector f = nullptr;  // The part of the right-hand side that the user's Jacobian describes.
   N_Vector weights = nullptr;
+  // What ARKODE calls the current time, while a callback runs at another time than t.
+  std::optional<double> stage_time = std::nullopt;
+};
+
+// Sets a point's stage_time for as long as it lives.
+class StageTime {
+ public:
+  StageTime(SolvePoint& point, double t)
+      : point_(point), before_(std::exchange(point.stage_time, t)) {}
+  StageTime(const StageTime&) = delete;
+  StageTime& operator=(const StageTime&) = delete;
+  ~StageTime() { point_.stage_time = before_; }
+
+ private:
+  SolvePoint& point_;
+  std::optional<double> before_;
 };
 
 }  // namespace exprb

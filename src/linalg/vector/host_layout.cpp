@@ -1,5 +1,7 @@
 #include "linalg/vector/host_layout.hpp"
 
+#include <nvector/nvector_serial.h>
+
 #include <algorithm>
 #include <numeric>
 
@@ -14,6 +16,19 @@ __attribute__((weak)) N_Vector N_VGetSubvector_ManyVector(N_Vector, sunindextype
 __attribute__((weak)) sunindextype N_VGetNumSubvectors_ManyVector(N_Vector);
 __attribute__((weak)) N_Vector N_VGetSubvector_MPIManyVector(N_Vector, sunindextype);
 __attribute__((weak)) sunindextype N_VGetNumSubvectors_MPIManyVector(N_Vector);
+
+#define EXPRB_DECLARE_OPERATIONS(Kind)                                     \
+  __attribute__((weak)) decltype(N_VLinearSum_Serial) N_VLinearSum_##Kind; \
+  __attribute__((weak)) decltype(N_VConst_Serial) N_VConst_##Kind;         \
+  __attribute__((weak)) decltype(N_VScale_Serial) N_VScale_##Kind;         \
+  __attribute__((weak)) decltype(N_VProd_Serial) N_VProd_##Kind;           \
+  __attribute__((weak)) decltype(N_VDotProd_Serial) N_VDotProd_##Kind;     \
+  __attribute__((weak)) decltype(N_VWrmsNorm_Serial) N_VWrmsNorm_##Kind
+EXPRB_DECLARE_OPERATIONS(OpenMP);
+EXPRB_DECLARE_OPERATIONS(Pthreads);
+EXPRB_DECLARE_OPERATIONS(Parallel);
+EXPRB_DECLARE_OPERATIONS(ManyVector);
+EXPRB_DECLARE_OPERATIONS(MPIManyVector);
 }
 // NOLINTEND(readability-identifier-naming)
 #endif
@@ -42,7 +57,41 @@ std::size_t hostLength(N_Vector x) {
   return static_cast<std::size_t>(*static_cast<const sunindextype*>(x->content));
 }
 
+// A function that was not linked is unknown, and one that is absent is not replaced.
+template <typename Function>
+bool differs(Function* actual, Function* standard) {
+  return actual != nullptr && standard != nullptr && actual != standard;
+}
+
 }  // namespace
+
+#define EXPRB_DIFFERS_FROM(Kind)                                                             \
+  (differs(ops.nvlinearsum, N_VLinearSum_##Kind) || differs(ops.nvconst, N_VConst_##Kind) || \
+   differs(ops.nvscale, N_VScale_##Kind) || differs(ops.nvprod, N_VProd_##Kind) ||           \
+   differs(ops.nvdotprod, N_VDotProd_##Kind) || differs(ops.nvwrmsnorm, N_VWrmsNorm_##Kind))
+
+bool hasReplacedOperations(N_Vector x) {
+  const auto& ops = *x->ops;
+  switch (kindOf(x)) {
+    case SUNDIALS_NVEC_SERIAL:
+      return EXPRB_DIFFERS_FROM(Serial);
+#ifdef __ELF__
+    case SUNDIALS_NVEC_OPENMP:
+      return EXPRB_DIFFERS_FROM(OpenMP);
+    case SUNDIALS_NVEC_PTHREADS:
+      return EXPRB_DIFFERS_FROM(Pthreads);
+    case SUNDIALS_NVEC_PARALLEL:
+      return EXPRB_DIFFERS_FROM(Parallel);
+    case SUNDIALS_NVEC_MANYVECTOR:
+      return EXPRB_DIFFERS_FROM(ManyVector);
+    case SUNDIALS_NVEC_MPIMANYVECTOR:
+    case SUNDIALS_NVEC_MPIPLUSX:
+      return EXPRB_DIFFERS_FROM(MPIManyVector);
+#endif
+    default:
+      return false;
+  }
+}
 
 N_Vector_ID kindOf(N_Vector x) {
   return x->ops->nvgetvectorid != nullptr ? N_VGetVectorID(x) : SUNDIALS_NVEC_CUSTOM;
@@ -61,7 +110,7 @@ HostLayout::HostLayout(N_Vector model) {
 #endif
   for (std::size_t array = 0; array < partsIn(model); ++array) {
     N_Vector part = partOf(model, array);
-    if (!hasHostArray(part)) {
+    if (!hasHostArray(part) || (part != model && hasReplacedOperations(part))) {
       lengths_.clear();
       return;
     }

@@ -9,6 +9,9 @@ namespace exprb {
 
 N_Vector_ID kindOf(N_Vector x);
 
+// Whether the user has given one of SUNDIALS' own vectors other arithmetic or another norm.
+bool hasReplacedOperations(N_Vector x);
+
 // Where this process's entries of a vector lie in host memory: in one array, or in one for each
 // part of a ManyVector. It has no arrays if some entries are elsewhere, or in an unknown place.
 class HostLayout {

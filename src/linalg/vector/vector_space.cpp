@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <functional>
 #include <numeric>
 
 #include "linalg/vector/host_kernels.hpp"
@@ -15,16 +16,37 @@ namespace {
 // A Krylov basis, twice over, and a forcing polynomial.
 constexpr std::size_t kMaxCombined = 2 * (kMaxKrylovDimension + kMaxForcingTerms + 1);
 
+// Up to this length the set-up of a vectorised loop costs more than a plain loop.
+constexpr std::size_t kTinyLength = 8;
+// Up to this length a clone costs more than the arithmetic that a short run does with it.
+constexpr std::size_t kBatchedLength = 256;
+// For a vector that cannot tell its length: too long for anything meant for small systems.
+constexpr std::size_t kNominalLength = 10000;
+
+std::size_t lengthOf(N_Vector x) {
+  return x->ops->nvgetlength != nullptr ? static_cast<std::size_t>(N_VGetLength(x))
+                                        : kNominalLength;
+}
+
+constexpr auto kSerialData = [](N_Vector x) -> double* { return NV_DATA_S(x); };
+
+// out[i] = formula(x[i], ...) on serial vectors.
+template <typename Formula, typename... Inputs>
+void forEachEntry(std::size_t n, N_Vector out, const Formula& formula, Inputs... x) {
+  for (std::size_t i = 0; i < kTinyLength && i < n; ++i) {
+    kSerialData(out)[i] = formula(kSerialData(x)[i]...);
+  }
+}
+
 void requireOperations(N_Vector model) {
   const auto* ops = model->ops;
   if (ops == nullptr) fail(ARK_ILL_INPUT, "the vector has no operations");
-  const std::array<std::pair<bool, const char*>, 13> required = {
+  const std::array<std::pair<bool, const char*>, 12> required = {
       {{ops->nvclone != nullptr, "N_VClone"},
        {ops->nvdestroy != nullptr, "N_VDestroy"},
-       {ops->nvgetlength != nullptr, "N_VGetLength"},
        {ops->nvlinearsum != nullptr, "N_VLinearSum"},
        {ops->nvconst != nullptr, "N_VConst"},
-       {ops->nvprod != nullptr, "N_VProd"},
+       {ops->nvprod != nullptr || ops->nvdiv != nullptr, "N_VProd"},
        {ops->nvscale != nullptr, "N_VScale"},
        {ops->nvabs != nullptr, "N_VAbs"},
        {ops->nvinv != nullptr, "N_VInv"},
@@ -41,40 +63,74 @@ void requireOperations(N_Vector model) {
 
 VectorSpace::VectorSpace(N_Vector model) {
   requireOperations(model);
-  if (N_VGetLength(model) < 1) fail(ARK_ILL_INPUT, "the vector is empty");
-  model_ = cloneOf(model);
-  size_ = static_cast<std::size_t>(N_VGetLength(model));
   const auto* ops = model->ops;
-  batches_reductions_ = ops->nvdotprodmultiallreduce != nullptr && ops->nvdotprodlocal != nullptr &&
-                        ops->nvwsqrsumlocal != nullptr;
-  distributed_ = batches_reductions_ || ops->nvgetcommunicator != nullptr;
-  layout_ = HostLayout(model);
+  if (ops->nvgetlength != nullptr && N_VGetLength(model) < 1) {
+    fail(ARK_ILL_INPUT, "the vector is empty");
+  }
+  model_ = cloneOf(model);
+  size_ = lengthOf(model);
+  if (ops->nvprod == nullptr) reciprocal_ = cloneOf(model);
+  const bool replaced = hasReplacedOperations(model);
+  const bool reduces_locally = ops->nvdotprodmultiallreduce != nullptr &&
+                               ops->nvdotprodlocal != nullptr && ops->nvwsqrsumlocal != nullptr;
+  batches_reductions_ = reduces_locally && !replaced;
+  distributed_ = reduces_locally || ops->nvgetcommunicator != nullptr;
+  if (ops->nvgetlength != nullptr) layout_ = HostLayout(model);
   if (!layout_.describes(model)) fail(ARK_ILL_INPUT, "the vector has no data");
-  if (layout_.totalLength() != size_ && !batches_reductions_) layout_ = {};
+  // These may have one array on this process and more on another, and all must take the same path.
+  const N_Vector_ID kind = kindOf(model);
+  const bool has_parts = kind == SUNDIALS_NVEC_MANYVECTOR || kind == SUNDIALS_NVEC_MPIMANYVECTOR;
+  const bool all_here = layout_.totalLength() == size_;
+  has_one_array_ = all_here && !has_parts && !reduces_locally;
+  if (replaced || (!all_here && !batches_reductions_)) layout_ = {};
   local_size_ = layout_.totalLength();
   threads_ = layout_.threads();
-  // These may have one array on this process and more on another, and all must take the same path.
-  const bool has_parts =
-      kindOf(model) == SUNDIALS_NVEC_MANYVECTOR || kindOf(model) == SUNDIALS_NVEC_MPIMANYVECTOR;
   on_host_ = hasArrays() && !has_parts;
-  addressable_ =
-      whole() || (kindOf(model) == SUNDIALS_NVEC_CUSTOM && ops->nvgetarraypointer != nullptr &&
-                  data(model) != nullptr && ops->nvgetcommunicator == nullptr);
+  serial_ = on_host_ && kind == SUNDIALS_NVEC_SERIAL && !reduces_locally &&
+            ops->nvgetarraypointer == N_VGetArrayPointer_Serial;
+  tiny_ = serial_ && size_ <= kTinyLength;
+}
+
+bool VectorSpace::addressable() const {
+  if (has_one_array_) return true;
+  N_Vector model = model_.get();
+  return kindOf(model) == SUNDIALS_NVEC_CUSTOM && !distributed_ &&
+         model->ops->nvgetlength != nullptr && model->ops->nvgetarraypointer != nullptr &&
+         data(model) != nullptr;
+}
+
+void VectorSpace::addBatch() {
+  auto batch = std::make_unique<Batch>();
+  const std::size_t stride = inWholeCacheLines(size_);
+  batch->entries.resize(Batch::kVectors * stride);
+  idle_.reserve(allocated_ + Batch::kVectors);
+  Batch& added = *batches_.emplace_back(std::move(batch));
+  for (std::size_t i = 0; i < Batch::kVectors; ++i) {
+    added.contents[i] = {static_cast<sunindextype>(size_), SUNFALSE, &added.entries[i * stride]};
+    added.handles[i] = *model_;
+    added.handles[i].content = &added.contents[i];
+    idle_.push_back(&added.handles[i]);
+  }
+  allocated_ += Batch::kVectors;
 }
 
 // N_VClone aligns to 16 bytes only, and starts all long vectors at one offset in their pages, where
 // they compete for the same cache sets.
 Owned<N_Vector> VectorSpace::cloneAligned() {
-  constexpr std::size_t kStagger = 72;
-  const std::size_t offset = local_size_ < kChunk ? 0 : pool_.size() % 7 * kStagger;
+  constexpr std::size_t kStagger = 72;  // Nine cache lines.
+  constexpr std::size_t kOffsets = 7;   // As many as fit into a page.
+  const std::size_t offset = local_size_ < kChunk ? 0 : pool_.size() % kOffsets * kStagger;
   Owned<N_Vector> fresh = emptyCloneOf(model_.get());
   N_VSetArrayPointer(arrays_.emplace_back(offset + local_size_).data() + offset, fresh.get());
   return fresh;
 }
 
 void VectorSpace::growPool() {
-  idle_.reserve(pool_.size() + 1);  // So that giving a vector back cannot fail.
   const auto* ops = model_->ops;
+  const bool clones_as_usual =
+      ops->nvclone == N_VClone_Serial && ops->nvcloneempty == N_VCloneEmpty_Serial;
+  if (serial_ && size_ <= kBatchedLength && clones_as_usual) return addBatch();
+  idle_.reserve(allocated_ + 1);  // So that giving a vector back cannot fail.
   const bool takes_array = on_host_ && kindOf(model_.get()) != SUNDIALS_NVEC_MPIPLUSX &&
                            local_size_ > 0 && ops->nvcloneempty != nullptr &&
                            ops->nvsetarraypointer != nullptr;
@@ -83,25 +139,19 @@ void VectorSpace::growPool() {
   if (!hasArrays()) N_VConst(0, fresh.get());
   pool_.push_back(std::move(fresh));
   idle_.push_back(pool_.back().get());
-}
-
-Vector VectorSpace::borrow() {
-  if (idle_.empty()) growPool();
-  N_Vector vector = idle_.back();
-  idle_.pop_back();
-  return {*this, vector};
+  ++allocated_;
 }
 
 bool VectorSpace::contains(N_Vector x) const {
-  if (x == nullptr || x->ops == nullptr || x->ops->nvgetlength == nullptr) return false;
-  if (kindOf(x) != kindOf(model_.get())) return false;
-  if (static_cast<std::size_t>(N_VGetLength(x)) != size_) return false;
+  if (x == nullptr || x->ops == nullptr) return false;
+  if (kindOf(x) != kindOf(model_.get()) || lengthOf(x) != size_) return false;
   return layout_.describes(x);
 }
 
 // Both call kernel(entries, n) on runs of n entries, where entries(x) points to the run in x.
 template <typename Kernel>
 void VectorSpace::forEachRun(const Kernel& kernel) const {
+  if (serial_ && threads_ == 1) return kernel(kSerialData, size_);
   for (std::size_t array = 0; array < layout_.arrays(); ++array) {
     inParts(layout_.length(array), threads_, [&](std::size_t at, std::size_t n) {
       kernel([&](N_Vector x) { return layout_.data(x, array) + at; }, n);
@@ -111,6 +161,7 @@ void VectorSpace::forEachRun(const Kernel& kernel) const {
 
 template <typename Kernel>
 double VectorSpace::sumOverRuns(const Kernel& kernel) const {
+  if (serial_ && threads_ == 1) return kernel(kSerialData, size_);
   double sum = 0;
   for (std::size_t array = 0; array < layout_.arrays(); ++array) {
     sum += sumOverParts(layout_.length(array), threads_, [&](std::size_t at, std::size_t n) {
@@ -121,17 +172,24 @@ double VectorSpace::sumOverRuns(const Kernel& kernel) const {
 }
 
 void VectorSpace::fill(double value, N_Vector out) const {
+  if (tiny_) return forEachEntry(size_, out, [=] { return value; });
   if (!hasArrays()) return N_VConst(value, out);
   forEachRun([&](const auto& entries, std::size_t n) { host::fill(n, value, entries(out)); });
 }
 
 void VectorSpace::scale(double a, N_Vector x, N_Vector out) const {
+  if (tiny_)
+    return forEachEntry(
+        size_, out, [=](double u) { return a * u; }, x);
   if (!hasArrays()) return N_VScale(a, x, out);
   forEachRun(
       [&](const auto& entries, std::size_t n) { host::scale(n, a, entries(x), entries(out)); });
 }
 
 void VectorSpace::linearSum(double a, N_Vector x, double b, N_Vector y, N_Vector out) const {
+  if (tiny_)
+    return forEachEntry(
+        size_, out, [=](double u, double v) { return a * u + b * v; }, x, y);
   if (!hasArrays()) return N_VLinearSum(a, x, b, y, out);
   forEachRun([&](const auto& entries, std::size_t n) {
     host::linearSum(n, a, entries(x), b, entries(y), entries(out));
@@ -139,6 +197,11 @@ void VectorSpace::linearSum(double a, N_Vector x, double b, N_Vector y, N_Vector
 }
 
 void VectorSpace::multiply(N_Vector x, N_Vector y, N_Vector out) const {
+  if (tiny_) return forEachEntry(size_, out, std::multiplies(), x, y);
+  if (!hasArrays() && reciprocal_) {
+    N_VInv(y, reciprocal_.get());
+    return N_VDiv(x, reciprocal_.get(), out);
+  }
   if (!hasArrays()) return N_VProd(x, y, out);
   forEachRun([&](const auto& entries, std::size_t n) {
     host::multiply(n, entries(x), entries(y), entries(out));
@@ -146,11 +209,17 @@ void VectorSpace::multiply(N_Vector x, N_Vector y, N_Vector out) const {
 }
 
 void VectorSpace::abs(N_Vector x, N_Vector out) const {
+  if (tiny_)
+    return forEachEntry(
+        size_, out, [](double u) { return std::abs(u); }, x);
   if (!hasArrays()) return N_VAbs(x, out);
   forEachRun([&](const auto& entries, std::size_t n) { host::abs(n, entries(x), entries(out)); });
 }
 
 void VectorSpace::invert(N_Vector x, N_Vector out) const {
+  if (tiny_)
+    return forEachEntry(
+        size_, out, [](double u) { return 1 / u; }, x);
   if (!hasArrays()) return N_VInv(x, out);
   forEachRun(
       [&](const auto& entries, std::size_t n) { host::invert(n, entries(x), entries(out)); });
@@ -174,6 +243,14 @@ bool VectorSpace::errorWeights(double relative, double absolute, N_Vector y, N_V
 
 void VectorSpace::combine(const double* c, Span<const N_Vector> x, N_Vector out) const {
   if (x.empty()) return fill(0, out);
+  if (tiny_) {
+    for (std::size_t i = 0; i < size_; ++i) {
+      double sum = 0;
+      for (std::size_t k = 0; k < x.size(); ++k) sum += c[k] * kSerialData(x[k])[i];
+      kSerialData(out)[i] = sum;
+    }
+    return;
+  }
   if (!hasArrays()) {
     N_VScale(c[0], x[0], out);
     for (std::size_t i = 1; i < x.size(); ++i) N_VLinearSum(c[i], x[i], 1, out, out);
@@ -213,6 +290,7 @@ void VectorSpace::transform(const double* q, std::size_t kept, Span<const N_Vect
 }
 
 double VectorSpace::norm(N_Vector x, N_Vector weights) const {
+  if (serial_) return std::sqrt(squaredNormShare(x, weights));
   if (!hasArrays()) return N_VWrmsNorm(x, weights);
   double squares = squaredNormShare(x, weights);
   sumShares({&squares, 1});
@@ -226,7 +304,7 @@ bool VectorSpace::equal(N_Vector x, N_Vector y) {
 
 bool VectorSpace::holdsEverywhere(bool condition) {
   double against = condition ? 0 : 1;
-  if (hasArrays() || batches_reductions_ || addressable_) {
+  if (hasArrays() || batches_reductions_ || addressable()) {
     sumShares({&against, 1});
     return against == 0;
   }
@@ -279,6 +357,14 @@ double VectorSpace::dotByPolarisation(N_Vector x, N_Vector y) {
 
 double VectorSpace::squaredNormShare(N_Vector x, N_Vector weights) const {
   const auto size = static_cast<double>(size_);
+  if (tiny_) {
+    double sum = 0;
+    for (std::size_t i = 0; i < kTinyLength && i < size_; ++i) {
+      const double term = kSerialData(x)[i] * kSerialData(weights)[i];
+      sum += term * term;
+    }
+    return sum / size;
+  }
   if (hasArrays()) {
     const auto kernel = [&](const auto& entries, std::size_t n) {
       return host::weightedSquares(n, entries(x), entries(weights));

@@ -1,6 +1,10 @@
 #pragma once
 
+#include <nvector/nvector_serial.h>
+
+#include <array>
 #include <cstddef>
+#include <memory>
 #include <utility>
 #include <vector>
 
@@ -46,19 +50,29 @@ class VectorSpace {
   VectorSpace(const VectorSpace&) = delete;
   VectorSpace& operator=(const VectorSpace&) = delete;
 
-  Vector borrow();
-  std::size_t vectorsAllocated() const { return pool_.size(); }
+  Vector borrow() {
+    if (idle_.empty()) growPool();
+    N_Vector vector = idle_.back();
+    idle_.pop_back();
+    return {*this, vector};
+  }
+  std::size_t vectorsAllocated() const { return allocated_; }
 
   // Whether x is of the model's kind and length.
   bool contains(N_Vector x) const;
   SUNContext context() const { return model_->sunctx; }
+  // Only nominal for a vector that cannot tell its length.
   std::size_t size() const { return size_; }
 
   // Whether data() gives this process's entries, and whether those are all there are.
   bool onHost() const { return on_host_; }
   bool whole() const { return on_host_ && !batches_reductions_; }
-  // Whether a matrix can work on data(): also true for a user's own serial vector with an array.
-  bool addressable() const { return addressable_; }
+  // Whether a matrix can work on data(). That is also true for a user's own serial vector with an
+  // array, so ask it only where the user has promised that the array holds all entries.
+  bool addressable() const;
+  // Whether that is known. The array of a user's vector may be just one of its blocks.
+  bool hasOneArray() const { return has_one_array_; }
+  void assumeOneArray() { has_one_array_ = true; }
   // Whether a reduction may need communication.
   bool distributed() const { return distributed_; }
   std::size_t localSize() const { return local_size_; }
@@ -95,7 +109,7 @@ class VectorSpace {
   // all of them, so that the processes take the same path.
   void compareAcross(VectorSpace& outer) { outer_ = &outer; }
 
-  // This process's shares of inner products; sumShares() completes any number in one reduction.
+  // This process's terms of inner products; sumShares() completes any number in one reduction.
   void dotShares(Span<const N_Vector> x, N_Vector y, double* shares);
   double dotShare(N_Vector x, N_Vector y);
   double squaredNormShare(N_Vector x, N_Vector weights) const;
@@ -103,6 +117,14 @@ class VectorSpace {
 
  private:
   friend class Vector;
+
+  // Many short serial vectors in one allocation, with the model's table of operations.
+  struct Batch {
+    static constexpr std::size_t kVectors = 32;
+    std::array<_generic_N_Vector, kVectors> handles;
+    std::array<_N_VectorContent_Serial, kVectors> contents;
+    AlignedArray entries;
+  };
 
   bool hasArrays() const { return layout_.arrays() > 0; }
   template <typename Kernel>
@@ -112,6 +134,7 @@ class VectorSpace {
   bool ownEntriesEqual(N_Vector x, N_Vector y);
   bool holdsEverywhere(bool condition);
   void growPool();
+  void addBatch();
   Owned<N_Vector> cloneAligned();
   double dotByPolarisation(N_Vector x, N_Vector y);
 
@@ -120,11 +143,16 @@ class VectorSpace {
   VectorSpace* outer_ = nullptr;
   std::vector<AlignedArray> arrays_;
   std::vector<Owned<N_Vector>> pool_;
+  std::vector<std::unique_ptr<Batch>> batches_;
   std::vector<N_Vector> idle_;
+  Owned<N_Vector> reciprocal_;  // Work space, if the vector lacks N_VProd.
+  std::size_t allocated_ = 0;
   std::size_t size_ = 0;
   std::size_t local_size_ = 0;
   bool on_host_ = false;
-  bool addressable_ = false;
+  bool has_one_array_ = false;
+  bool serial_ = false;  // Whether this is SUNDIALS' serial vector as it comes.
+  bool tiny_ = false;    // The same, and so short that plain loops beat vector instructions.
   bool batches_reductions_ = false;
   bool distributed_ = false;
   int threads_ = 1;

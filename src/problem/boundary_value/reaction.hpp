@@ -13,7 +13,7 @@ namespace exprb {
 class Reaction {
  public:
   Reaction(VectorSpace& space, const ReactionDefinition& definition, void* const& user_data,
-           WorkCounters& counters, const Owned<N_Vector>* constraints = nullptr);
+           WorkCounters& counters, const Owned<N_Vector>* constraints);
 
   bool present() const { return definition_.value != nullptr; }
   std::size_t species() const { return definition_.species; }

@@ -148,7 +148,8 @@ void ColouredJacobian::addTo(VectorSpace& space, Differences& differences,
   target.accumulate([&](const auto& add) {
     const auto take = [&](Index j, const double* change, double increment) {
       const auto take_row = [&](Index i) {
-        if (change[i] == 0) return;
+        // Elsewhere zeros keep the entries in the order that the target remembers.
+        if (learning && change[i] == 0) return;
         add(i, j, change[i] / increment);
         if (learning) found.push_back({i, j, 0});
       };

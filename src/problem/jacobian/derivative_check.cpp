@@ -151,11 +151,14 @@ class StateCheck {
   }
 
   void checkJacobians(const OdeDefinition& ode) {
-    if (ode.implicit_rhs == nullptr) return;
+    if (ode.implicit_rhs == nullptr || ode.grid) return;
     const Vector f = space_.borrow();
     const std::array<Vector, 3> work = {space_.borrow(), space_.borrow(), space_.borrow()};
     checkRhsStatus(ode.implicit_rhs(t_, y_, f, user_data_), "f");
     if (ode.jacobian != nullptr && solver_.matrix != nullptr) {
+      if (isReadable(solver_.matrix) && !isSquareOfSize(solver_.matrix, space_.size())) {
+        fail(ARK_ILL_INPUT, "jac cannot be checked, since its matrix has another size than y");
+      }
       const Owned<SUNMatrix> matrix = cloneOf(solver_.matrix);
       SUNMatZero(matrix.get());
       checkRhsStatus(ode.jacobian(t_, y_, f, matrix.get(), user_data_, work[0], work[1], work[2]),
@@ -167,10 +170,12 @@ class StateCheck {
       });
     }
     if (ode.jacobian_product == nullptr) return;
-    if (ode.jacobian_product_setup != nullptr) {
-      checkRhsStatus(ode.jacobian_product_setup(t_, y_, f, user_data_), "jtsetup");
-    }
     checkProduct(ode, "jtimes", [&](N_Vector out) {
+      // Both may use what f has saved.
+      checkRhsStatus(ode.implicit_rhs(t_, y_, f, user_data_), "f");
+      if (ode.jacobian_product_setup != nullptr) {
+        checkRhsStatus(ode.jacobian_product_setup(t_, y_, f, user_data_), "jtsetup");
+      }
       return ode.jacobian_product(direction_, out, t_, y_, f, user_data_, work[0]);
     });
   }

@@ -196,7 +196,7 @@ void Differences::product(const Function& f, N_Vector v, double size, N_Vector o
 Vector Differences::roughDirection(double factor) {
   Vector v = space_.borrow();
   scales(factor, v);
-  if (!space_.onHost() && !space_.addressable()) return v;
+  if (!space_.onHost() && !space_.hasOneArray()) return v;
   double* entries = VectorSpace::data(v);
   for (std::size_t i = 0; i < space_.arrayLength(); ++i) {
     // Multiples of the golden ratio keep any two entries that are near each other far apart.

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <utility>
 
-#include "linalg/matrix/matrix_exchange.hpp"
+#include "linalg/solver/solver_check.hpp"
 #include "support/cost_model.hpp"
 
 namespace exprb {
@@ -17,9 +17,15 @@ OdeJacobian::OdeJacobian(VectorSpace& space, const ProblemDefinition& definition
       domain_(space, definition.constraints, "the right-hand side"),
       differences_(space, domain_) {
   SUNMatrix format = definition.solver.matrix;
-  readable_ = format != nullptr && isReadable(format) && space.addressable();
+  // Without either function, ARKODE takes differences on the vector's array.
+  const bool differenced = ode_.jacobian == nullptr && definition.solver.linear_system == nullptr;
+  readable_ = actsOnArrays(format, definition.solver.solver, differenced, space);
   if (ode_.jacobian != nullptr && ode_.implicit_rhs != nullptr && format != nullptr) {
     user_matrix_ = cloneOf(format);
+    // ARKODE hands the function the attached matrix, whose pattern may have been set once.
+    if (kindOf(format) == SUNMATRIX_SPARSE && !isZeroedFirst(format, definition.solver.solver)) {
+      SUNMatCopy(format, user_matrix_.get());
+    }
   } else if (readable_) {
     coloured_.emplace(format);
   }
@@ -41,11 +47,12 @@ OdeJacobian::Source OdeJacobian::bestSource() const {
 void OdeJacobian::call(ARKRhsFn f, double t, N_Vector y, N_Vector out, long& count) {
   ++count;
   if (f == ode_.implicit_rhs) last_call_at_point_ = product_set_up_ = false;
-  checkRhsStatus(f(t, y, out, definition_.user_data), domain_.name());
+  checkRhsStatus(f(t, y, out, ode_.rhsData(definition_.user_data)), domain_.name());
 }
 
 void OdeJacobian::callBoth(double t, N_Vector y, N_Vector out, long& implicit_count,
                            long& explicit_count) {
+  if (ode_.before_rhs) ode_.before_rhs(t, y);
   if (implicit_ == nullptr) return call(ode_.explicit_rhs, t, y, out, explicit_count);
   call(ode_.implicit_rhs, t, y, out, implicit_count);
   if (explicit_ == nullptr) return;
@@ -68,6 +75,7 @@ void OdeJacobian::probe(N_Vector y, N_Vector out) {
 }
 
 void OdeJacobian::probeExplicit(N_Vector y, N_Vector out) {
+  if (ode_.before_rhs) ode_.before_rhs(at_.t, y);
   call(ode_.explicit_rhs, at_.t, y, out, counters_.difference_rhs_evals);
 }
 
@@ -76,6 +84,7 @@ void OdeJacobian::moveTo(SolvePoint& at) {
   at_ = at;
   // The implicit part comes last: its Jacobian may rely on what it left in the user's data.
   const auto parts = [&](N_Vector y, N_Vector /*value*/) {
+    if (ode_.before_rhs) ode_.before_rhs(at.t, y);
     if (explicit_ != nullptr) {
       call(ode_.explicit_rhs, at.t, y, explicit_, counters_.explicit_rhs_evals);
     }
@@ -90,6 +99,7 @@ void OdeJacobian::moveTo(SolvePoint& at) {
 
 void OdeJacobian::revisitPoint() {
   if (last_call_at_point_ || implicit_ == nullptr) return;
+  if (ode_.before_rhs) ode_.before_rhs(at_.t, at_.y);
   call(ode_.implicit_rhs, at_.t, at_.y, space_.borrow(), counters_.difference_rhs_evals);
   last_call_at_point_ = true;
 }
@@ -97,15 +107,12 @@ void OdeJacobian::revisitPoint() {
 void OdeJacobian::callUsersMatrix() {
   revisitPoint();
   const Vector work[] = {space_.borrow(), space_.borrow(), space_.borrow()};
-  SUNLinearSolver solver = definition_.solver.solver;
-  if (readable_ || solver == nullptr || SUNLinSolGetType(solver) == SUNLINEARSOLVER_DIRECT) {
-    SUNMatZero(user_matrix_.get());
-  }
-  checkStatus(ode_.jacobian(at_.t, at_.y, at_.f, user_matrix_.get(), definition_.user_data, work[0],
-                            work[1], work[2]),
+  if (isZeroedFirst(user_matrix_.get(), definition_.solver.solver)) SUNMatZero(user_matrix_.get());
+  checkStatus(ode_.jacobian(at_.t, at_.y, at_.f, user_matrix_.get(),
+                            ode_.rhsData(definition_.user_data), work[0], work[1], work[2]),
               "the Jacobian function", ARK_LSETUP_FAIL, ARK_CONV_FAILURE);
   if (!readable_) return;
-  readMatrix(user_matrix_.get(), "the Jacobian", entries_);
+  reader_.read(user_matrix_.get(), entries_);
   if (const auto entry = entries_.findNonFinite()) {
     failRecoverably(ARK_CONV_FAILURE, "entry (%u, %u) of the Jacobian is not finite", entry->row,
                     entry->column);
@@ -240,6 +247,13 @@ void OdeJacobian::applyKnowingNorm(N_Vector x, double norm, N_Vector out) {
 
 const AssembledMatrix* OdeJacobian::assembled() const {
   return source_ != Source::kProducts ? matrix() : nullptr;
+}
+
+SUNMatrix OdeJacobian::asUsersMatrix() {
+  if (user_matrix_ || !readable_) return user_matrix_.get();
+  if (!exported_) exported_ = cloneOf(definition_.solver.matrix);
+  writeMatrix(entries_, exported_.get());
+  return exported_.get();
 }
 
 double OdeJacobian::cost() const {

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "linalg/linear_operator.hpp"
+#include "linalg/matrix/matrix_exchange.hpp"
 #include "problem/jacobian/coloured_jacobian.hpp"
 #include "problem/problem_definition.hpp"
 #include "support/work_counters.hpp"
@@ -39,6 +40,7 @@ class OdeJacobian final : public LinearOperator {
   void applyKnowingNorm(N_Vector x, double norm, N_Vector out) override;
   void revisitPoint() override;
   const AssembledMatrix* assembled() const override;
+  SUNMatrix asUsersMatrix() override;
   void countProduct() override { ++counters_.jacobian_products; }
   double cost() const override;
   double noise() const override { return noise_; }
@@ -80,6 +82,8 @@ class OdeJacobian final : public LinearOperator {
   double noise_ = kEpsilon;
   Owned<SUNMatrix> user_matrix_;  // The attached matrix holds the factors.
   std::optional<ColouredJacobian> coloured_;
+  Owned<SUNMatrix> exported_;  // For asUsersMatrix(), if the user has no function.
+  MatrixReader reader_{"the Jacobian"};
   SparseMatrix entries_;
   AssembledMatrix matrix_;
 };

@@ -9,10 +9,12 @@ OdeProblem::OdeProblem(VectorSpace& space, const ProblemDefinition& definition,
       ode_(std::get<OdeDefinition>(definition.equations)),
       jacobian_(space, definition, counters),
       interpolation_(space) {
-  if (ode_.mass.solver != nullptr) mass_.emplace(space, ode_.mass, definition.user_data, counters);
+  if (ode_.mass.solver != nullptr)
+    mass_.emplace(space, ode_.mass, definition.user_data, point(), counters);
 }
 
 void OdeProblem::evaluate(double t, N_Vector y, N_Vector out) {
+  const StageTime time(point(), t);
   jacobian_.evaluate(t, y, out);
   if (definition_.add_outer_forcing) definition_.add_outer_forcing(t, out);
 }

@@ -40,8 +40,8 @@ class OdeProblem final : public Problem {
   const ProblemDefinition& definition_;
   const OdeDefinition& ode_;
   OdeJacobian jacobian_;
-  std::optional<CallbackMass> mass_;
-  Vector forced_;  // f with an outer integrator's forcing.
+  mutable std::optional<CallbackMass> mass_;  // Fills its matrix on demand.
+  Vector forced_;                             // f with an outer integrator's forcing.
   StepInterval interval_;
   TimeInterpolation interpolation_;
 };
