@@ -58,8 +58,8 @@ bool ShiftedSolver::usesOwnSolver() const {
 }
 
 bool ShiftedSolver::factorisesJacobian() const {
-  const bool direct = own_ || (hasType(definition_.solver, SUNLINEARSOLVER_DIRECT) &&
-                               definition_.linear_system == nullptr);
+  const bool direct = usesOwnSolver() || (hasType(definition_.solver, SUNLINEARSOLVER_DIRECT) &&
+                                          definition_.linear_system == nullptr);
   return direct && source_.jacobian().assembled() != nullptr;
 }
 
@@ -73,6 +73,7 @@ bool ShiftedSolver::usesCurrentJacobian() const {
 }
 
 FactorCosts ShiftedSolver::costs() const {
+  if (unpivoted_) return unpivoted_->costs();
   const AssembledMatrix* l = source_.matrixToFactor();
   if (l != nullptr && !alone_ && !iterates()) {
     return predictFactorCosts(usesOwnSolver() ? nullptr : definition_.matrix, l->size(),
@@ -197,11 +198,43 @@ bool ShiftedSolver::fill(SUNMatrix matrix, double gamma) {
   return changed;
 }
 
+const SymmetricScaling& ShiftedSolver::scalingOf(const AssembledMatrix& l) {
+  scaling_.update(l);
+  return scaling_;
+}
+
+bool ShiftedSolver::factoriseWithoutPivoting(double gamma) {
+  constexpr double kWidestScaling = 1e100;  // Beyond it, products of scaled entries could overflow.
+  const AssembledMatrix& l = *source_.matrixToFactor();
+  // The analysis is put back only once it is complete, since it can run out of memory.
+  std::optional<SupernodalLu> factors = std::exchange(unpivoted_, std::nullopt);
+  if (assemble(l, gamma) || !factors) factors.emplace().analyse(shifted_);
+  unpivoted_ = std::move(factors);
+  ++counters_.setups;
+  const MassOperator* mass = source_.mass();
+  if (l.symmetric() || mass != nullptr) {
+    const bool symmetric = l.symmetric() && (mass == nullptr || mass->assembled()->symmetric());
+    return unpivoted_->factorise(shifted_, symmetric, nullptr);
+  }
+  const SymmetricScaling& scaling = scalingOf(l);
+  const bool symmetric = scaling.exact() && scaling.spread() < kWidestScaling;
+  return unpivoted_->factorise(shifted_, symmetric,
+                               symmetric ? scaling.diagonal().data() : nullptr);
+}
+
 void ShiftedSolver::setUp(double gamma, Reuse reuse) {
   const bool after_failure = std::exchange(gamma_, 0) == 0;
   same_jacobian_ = reuse.jacobian && !after_failure;
-  if (!adapter_) connect();
   source_.point().gamma = gamma;
+  if (!needs_pivoting_ && usesOwnSolver()) {
+    if (reuse.pivots && factoriseWithoutPivoting(gamma)) {
+      gamma_ = gamma;
+      return;
+    }
+    needs_pivoting_ = true;
+    unpivoted_.reset();
+  }
+  if (!adapter_) connect();
   SUNMatrix matrix = own_ ? own_->matrix.get() : definition_.matrix;
   const bool new_pattern = matrix != nullptr && fill(matrix, gamma);
   adapter_->setUp(matrix, new_pattern || !reuse.pivots || after_failure);
@@ -273,6 +306,9 @@ double ShiftedSolver::solve(N_Vector b, double norm, N_Vector x) {
     const double iterations = 1 + iterate(b, norm, x);
     const double mean = mean_iterations_.value_or(iterations);
     mean_iterations_ = mean + kWeightOfLatest * (iterations - mean);
+  } else if (unpivoted_) {
+    ++counters_.solves;
+    unpivoted_->solve(VectorSpace::data(b), VectorSpace::data(x));
   } else if (own_) {
     adapter_->solve(own_->view(0, b), own_->view(1, x), 0, nullptr);
   } else {

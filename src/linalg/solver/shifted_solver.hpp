@@ -6,6 +6,8 @@
 #include "linalg/solver/direct_solver.hpp"
 #include "linalg/solver/solver_adapter.hpp"
 #include "linalg/solver/solver_definition.hpp"
+#include "linalg/solver/supernodal_lu.hpp"
+#include "linalg/solver/symmetric_scaling.hpp"
 
 namespace exprb {
 
@@ -25,7 +27,7 @@ class ShiftedSource {
   virtual void* userData() const = 0;
 };
 
-// Approximates (M - gamma L)^-1 with the user's solver, or with a DirectSolver. Its answers need
+// Approximates (M - gamma L)^-1 with the user's solver, or with one of our own. Its answers need
 // not be exact: the factors may be old, or of a part of L, and an iteration may stop early.
 class ShiftedSolver {
  public:
@@ -59,8 +61,11 @@ class ShiftedSolver {
   double unsolvedPart() const { return unsolved_part_; }
   // out = (M - gamma L) x.
   void applyShifted(N_Vector x, N_Vector out);
+  // Of L, which the factorisation needs too.
+  const SymmetricScaling& scalingOf(const AssembledMatrix& l);
 
  private:
+  bool factoriseWithoutPivoting(double gamma);
   bool usesOwnSolver() const;
   void connect();
   void* preconditionerData() const;
@@ -75,6 +80,9 @@ class ShiftedSolver {
   const SolverDefinition& definition_;
   ShiftedSource& source_;
   SolverCounters& counters_;
+  std::optional<SupernodalLu> unpivoted_;
+  bool needs_pivoting_ = false;
+  SymmetricScaling scaling_;
   std::optional<DirectSolver> own_;
   std::optional<SolverAdapter> adapter_;
   SparseMatrix shifted_;

@@ -1,5 +1,6 @@
 #include "linalg/solver/symmetric_scaling.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <queue>
 #include <utility>
@@ -57,6 +58,8 @@ void SymmetricScaling::scale(const SparseMatrix& couplings) {
     const double ratio = std::abs(couplings.value[branch.at] / mirrored(couplings, branch.at));
     d_[branch.to] = d_[branch.from] * (std::isnormal(ratio) ? ratio : 1);
   }
+  const auto [least, most] = std::minmax_element(d_.begin(), d_.end());
+  spread_ = *most / *least;
   double squares = 0;
   double scaled_squares = 0;
   bool exact = true;

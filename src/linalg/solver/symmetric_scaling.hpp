@@ -15,6 +15,8 @@ class SymmetricScaling {
   void update(const AssembledMatrix& matrix);
 
   const std::vector<double>& diagonal() const { return d_; }
+  // Its largest entry over its least.
+  double spread() const { return spread_; }
   // Whether D A is symmetric to rounding.
   bool exact() const { return exact_; }
   // Whether D^1/2 A D^-1/2 has a smaller Frobenius norm than A, and so is nearer to normal.
@@ -36,6 +38,7 @@ class SymmetricScaling {
   std::vector<Index> mirror_;  // Where entry (j, i) is stored.
   std::vector<Branch> tree_;
   std::vector<double> d_;
+  double spread_ = 1;
   bool exact_ = false;
   bool improves_ = false;
   long pattern_version_ = -1;

@@ -43,37 +43,34 @@ bool DenseEngine::linearise() {
   step_ = 0;
   gather(*system_.l, jacobian_);
   if (system_.mass != nullptr) {
-    gather(*system_.mass, scaled_);
-    if (!mass_factors_.factorise(n, scaled_.data(), n)) return false;
+    gather(*system_.mass, work_);
+    if (!mass_factors_.factorise(n, work_.data(), n)) return false;
     for (std::size_t j = 0; j < n; ++j) mass_factors_.solve(&jacobian_[j * n]);
   }
-  scaled_.resize(n * std::max(n, kMaxForcingTerms));
+  work_.resize(n * std::max(n, kMaxForcingTerms));
   version_ = system_.version;
   return true;
 }
 
 bool DenseEngine::solve(const PhiRequest& request) {
   const std::size_t n = space_.size();
-  const auto scale = [&](double entry) { return request.step * entry; };
   if (version_ != system_.version && !linearise()) return false;
   if (step_ != request.step) {
     step_ = 0;
-    std::transform(jacobian_.begin(), jacobian_.end(), scaled_.begin(), scale);
-    if (!propagator_.setMatrix(n, scaled_.data(), n)) return false;
+    if (!propagator_.setMatrix(n, jacobian_.data(), n, request.step)) return false;
     step_ = request.step;
     countWork(DensePropagator::matrixCost(static_cast<double>(n), propagator_.norm()));
   }
   for (std::size_t m = 0; m < request.forcing.size(); ++m) {
-    double* column = &scaled_[m * n];
+    double* column = &work_[m * n];
     if (request.forcing[m] == nullptr) {
       std::fill_n(column, n, 0.0);
       continue;
     }
-    const double* forcing = VectorSpace::data(request.forcing[m]);
-    std::transform(forcing, forcing + n, column, scale);
+    std::copy_n(VectorSpace::data(request.forcing[m]), n, column);
     if (system_.mass != nullptr) mass_factors_.solve(column);
   }
-  propagator_.setForcing(request.forcing.size(), scaled_.data(), n);
+  propagator_.setForcing(request.forcing.size(), work_.data(), n, request.step);
   countWork(DensePropagator::forcingCost(static_cast<double>(n), propagator_.norm()));
   return std::all_of(request.outputs.begin(), request.outputs.end(), [&](const PhiOutput& output) {
     double* x = VectorSpace::data(output.x);

@@ -26,7 +26,7 @@ class DenseEngine final : public PhiEngine {
   DensePropagator propagator_;
   DenseLu mass_factors_;
   std::vector<double> jacobian_;
-  std::vector<double> scaled_;
+  std::vector<double> work_;
   long version_ = -1;
   double step_ = 0;  // That the propagator holds; 0 for none.
 };

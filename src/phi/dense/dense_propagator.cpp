@@ -1,6 +1,5 @@
 #include "phi/dense/dense_propagator.hpp"
 
-#include <Eigen/Core>
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -12,197 +11,254 @@
 namespace exprb {
 namespace {
 
-constexpr double kSeriesRadius = 0.125;
-constexpr int kSeriesDegree = 10;  // radius^10 / 11! is below rounding.
+constexpr double kSeriesRadius = 0.25;
+constexpr std::size_t kSeriesDegree = 12;  // radius^12 / 13! is below rounding.
+// Paterson and Stockmeyer's scheme sums it from this many powers, in five products.
+constexpr std::size_t kPowers = 4;
+constexpr double kProductsOfSeries = 5;
+// After so many doublings, the shortest interval is too short for high powers of theta to count.
+constexpr std::size_t kManyDoublings = 8;
+// Room is made in advance for norms up to 2^46.
+constexpr std::size_t kOrdinaryLevels = 48;
 constexpr double kLargestNorm = 1e100;
-constexpr std::size_t kOrdinaryDoublings = 48;
+// Systems up to this size are padded to it. With the size known, their loops are unrolled.
+constexpr std::size_t kTiny = 4;
+
+constexpr auto kInverseFactorials = [] {
+  std::array<double, kSeriesDegree + 1> values{1};
+  for (std::size_t i = 1; i < values.size(); ++i)
+    values[i] = values[i - 1] / static_cast<double>(i);
+  return values;
+}();
 
 std::size_t doublingsFor(double norm) {
   return norm <= kSeriesRadius ? 0 : static_cast<std::size_t>(std::ilogb(norm / kSeriesRadius) + 1);
 }
 
-void growTo(std::vector<double>& array, std::size_t size) {
+std::size_t strideFor(std::size_t size) { return size <= kTiny ? kTiny : inWholeCacheLines(size); }
+
+void growTo(AlignedArray& array, std::size_t size) {
   if (array.size() < size) array.resize(size + size / 2);
 }
 
 }  // namespace
 
-// With the size known to the compiler a step of Robertson's problem takes a third of the time.
-template <int Size>
+// Columns are padded with zeros to whole registers.
+template <std::size_t Width, bool Tiny>
 struct DensePropagator::Kernels {
-  using Square = Eigen::Map<Eigen::Matrix<double, Size, Size>>;
-  using Block = Eigen::Map<Eigen::Matrix<double, Size, Eigen::Dynamic>>;
-  using Column = Eigen::Map<Eigen::Matrix<double, Size, 1>>;
-
-  explicit Kernels(DensePropagator& owner)
-      : self(owner),
-        n(static_cast<Eigen::Index>(owner.size_)),
-        terms(static_cast<Eigen::Index>(owner.terms_)),
-        a(owner.a_.data(), n, n),
-        shortest(std::ldexp(1.0, -static_cast<int>(owner.doublings_))) {}
-
-  Square growth(std::size_t level) {
-    return {&self.growth_[level * self.size_ * self.size_], n, n};
+  std::size_t size() const { return Tiny ? kTiny : self.size_; }
+  std::size_t stride() const { return Tiny ? kTiny : self.stride_; }
+  double* growth(std::size_t level) const { return &self.growth_[level * stride() * size()]; }
+  double* response(std::size_t level) const {
+    return &self.response_[level * stride() * self.terms_];
   }
-  Block response(std::size_t level) {
-    return {&self.response_[level * self.size_ * self.terms_], n, terms};
+  double* work(std::size_t slot, std::size_t columns) const {
+    return &self.work_[slot * stride() * columns];
   }
-  Block work(std::size_t slot) { return {&self.work_[slot * self.size_ * self.terms_], n, terms}; }
 
-  template <typename Right>
-  static void multiply(const Square& left, const Right& right, Right out) {
-    if constexpr (Size == Eigen::Dynamic) {
-      multiplySmall(static_cast<std::size_t>(left.rows()), static_cast<std::size_t>(right.cols()),
-                    left.data(), right.data(), out.data());
-    } else {
-      for (Eigen::Index j = 0; j < right.cols(); ++j) out.col(j).noalias() = left * right.col(j);
+  void multiply(const double* left, const double* right, std::size_t columns, double* out) const {
+    multiplyPadded<Width>(stride(), columns, size(), {left, stride()}, {right, stride()}, out,
+                          stride());
+  }
+
+  // out = a x + b y, for so many columns.
+  void linearSum(double a, const double* x, double b, const double* y, double* out,
+                 std::size_t columns = 1) const {
+    for (std::size_t at = 0; at < columns * stride(); at += Width) {
+      Lanes<Width> first;
+      Lanes<Width> second;
+      loadLanes(x + at, first);
+      loadLanes(y + at, second);
+      first = a * first + b * second;
+      storeLanes(first, out + at);
     }
   }
+  void add(double a, const double* x, double* out, std::size_t columns = 1) const {
+    linearSum(a, x, 1, out, out, columns);
+  }
+  void scale(double a, const double* x, double* out, std::size_t columns = 1) const {
+    linearSum(a, x, 0, x, out, columns);
+  }
 
-  void buildGrowth() {
-    Square e = growth(self.doublings_);
-    Square product(self.work_.data(), n, n);
-    e = a * (shortest / kSeriesDegree);
-    for (int i = kSeriesDegree - 1; i > 0; --i) {
-      multiply(a, e, product);
-      e = (product + a) * (shortest / i);
+  void buildGrowth() const {
+    const std::size_t n = size();
+    const auto power = [&](std::size_t i) { return work(i, n); };
+    scale(self.shortest_, self.a_.data(), power(1), n);
+    for (std::size_t i = 2; i <= kPowers; ++i) multiply(power(1), power(i - 1), n, power(i));
+    double* e = growth(self.doublings_);
+    double* sum = work(0, n);
+    std::fill_n(sum, stride() * n, 0.0);
+    for (std::size_t base = kSeriesDegree - kPowers;; base -= kPowers) {
+      for (std::size_t i = kPowers; i > 0; --i) {
+        linearSum(kInverseFactorials[base + i], power(i), 1, sum, i > 1 ? sum : e, n);
+      }
+      if (base == 0) break;
+      multiply(power(kPowers), e, n, sum);
     }
     for (std::size_t level = self.doublings_; level > 0; --level) {
-      multiply(growth(level), growth(level), growth(level - 1));
-      growth(level - 1) += 2 * growth(level);
+      multiply(growth(level), growth(level), n, growth(level - 1));
+      add(2, growth(level), growth(level - 1), n);
     }
   }
 
   // The top right block of exp(h [A b; 0 N]), where p' = N p.
-  void buildShortestResponse() {
-    Block sum = response(self.doublings_);
-    Block term = work(0);
-    Block derivative = work(1);
-    Block product = work(2);
-    derivative = Block(self.b_.data(), n, terms) * shortest;
-    term = derivative;
-    sum = term;
-    // High powers of theta are negligible over a short interval.
-    const Eigen::Index degree = kSeriesDegree + (self.doublings_ > 8 ? 0 : terms);
-    for (Eigen::Index i = 2; i <= degree; ++i) {
-      const double factor = shortest / static_cast<double>(i);
-      multiply(a, term, product);
-      term = product * factor;
-      for (Eigen::Index m = 0; m + i <= terms; ++m) {
-        derivative.col(m) = derivative.col(m + 1) * (static_cast<double>(m + 1) * factor);
-        term.col(m) += derivative.col(m);
+  void buildShortestResponse() const {
+    const std::size_t terms = self.terms_;
+    double* sum = response(self.doublings_);
+    double* term = work(0, terms);
+    double* derivative = work(1, terms);
+    double* product = work(2, terms);
+    for (double* out : {derivative, term, sum}) scale(self.shortest_, self.b_.data(), out, terms);
+    const std::size_t degree = kSeriesDegree + (self.doublings_ > kManyDoublings ? 0 : terms);
+    for (std::size_t i = 2; i <= degree; ++i) {
+      const double factor = self.shortest_ / static_cast<double>(i);
+      multiply(self.a_.data(), term, terms, product);
+      scale(factor, product, term, terms);
+      for (std::size_t m = 0; m + i <= terms; ++m) {
+        double* column = derivative + m * stride();
+        scale(static_cast<double>(m + 1) * factor, column + stride(), column);
+        add(1, column, term + m * stride());
       }
-      sum += term;
+      add(1, term, sum, terms);
     }
   }
 
-  // Rewrites a polynomial in theta as one in theta - origin.
-  void shift(Block polynomial, double origin) {
-    for (Eigen::Index first = 0; first + 1 < terms; ++first) {
-      for (Eigen::Index m = terms - 2; m >= first; --m) {
-        polynomial.col(m) += origin * polynomial.col(m + 1);
+  // Rewrites a polynomial in theta as one in theta - origin, by Horner's scheme.
+  void shift(double* polynomial, double origin) const {
+    for (std::size_t at = 0; at < stride(); at += Width) {
+      for (std::size_t first = 0; first + 1 < self.terms_; ++first) {
+        Lanes<Width> sum;
+        loadLanes(polynomial + at + (self.terms_ - 1) * stride(), sum);
+        for (std::size_t m = self.terms_ - 1; m-- > first;) {
+          Lanes<Width> coefficient;
+          loadLanes(polynomial + at + m * stride(), coefficient);
+          sum = origin * sum + coefficient;
+          storeLanes(sum, polynomial + at + m * stride());
+        }
       }
     }
   }
 
-  void buildResponse() {
+  void buildResponse() const {
     buildShortestResponse();
-    double h = shortest;
+    const std::size_t terms = self.terms_;
+    double* first_half = work(0, terms);
+    double h = self.shortest_;
     for (std::size_t level = self.doublings_; level > 0; --level, h *= 2) {
-      Block doubled = response(level - 1);
-      Block second_half = work(0);
-      second_half = response(level);
-      shift(second_half, h);
-      multiply(growth(level), response(level), doubled);
-      doubled += response(level) + second_half;
+      double* doubled = response(level - 1);
+      scale(1, response(level), doubled, terms);
+      shift(doubled, h);
+      multiply(growth(level), response(level), terms, first_half);
+      add(1, response(level), first_half, terms);
+      add(1, first_half, doubled, terms);
     }
   }
 
-  void advanceBySeries(double theta, double h, Column x) {
-    Block forcing = work(0);
-    forcing = Block(self.b_.data(), n, terms);
+  void advanceBySeries(double theta, double h, double* x) const {
+    const std::size_t terms = self.terms_;
+    double* term = work(1, 1);
+    double* product = work(2, 1);
+    double* forcing = work(3, 1);
+    scale(1, self.b_.data(), forcing, terms);
     shift(forcing, theta);
-    Column term(work(1).data(), n);
-    Column product(work(2).data(), n);
-    term = x;
+    scale(1, x, term);
     double power = 1;
-    for (Eigen::Index i = 0; i < kSeriesDegree + terms; ++i, power *= h) {
-      multiply(a, term, product);
-      if (i < terms) product += power * forcing.col(i);
-      term = product * (h / static_cast<double>(i + 1));
-      x += term;
+    for (std::size_t i = 0; i < kSeriesDegree + terms; ++i, power *= h) {
+      multiply(self.a_.data(), term, 1, product);
+      if (i < terms) add(power, forcing + i * stride(), product);
+      scale(h / static_cast<double>(i + 1), product, term);
+      add(1, term, x);
     }
   }
 
-  void evaluate(double theta, double* result) {
-    Column x(result, n);
-    Column change(work(0).data(), n);
-    Column forced(work(1).data(), n);
-    x.setZero();
+  void evaluate(double theta, double* result) const {
+    double* x = work(0, 1);
+    double* change = work(1, 1);
+    std::fill_n(x, stride(), 0.0);
     double reached = 0;
     double h = 1;
     for (std::size_t level = 0; level <= self.doublings_ && reached < theta; ++level, h /= 2) {
       if (theta - reached < h) continue;
-      multiply(growth(level), x, change);
-      forced.setZero();
-      for (Eigen::Index m = terms - 1; m >= 0; --m)
-        forced = reached * forced + response(level).col(m);
-      x += change + forced;
+      if (reached == 0) {
+        scale(1, response(level), x);
+      } else {
+        multiply(growth(level), x, 1, change);
+        double power = 1;
+        for (std::size_t m = 0; m < self.terms_; ++m, power *= reached) {
+          add(power, response(level) + m * stride(), change);
+        }
+        add(1, change, x);
+      }
       reached += h;
     }
     if (reached < theta) advanceBySeries(reached, theta - reached, x);
+    std::copy_n(x, self.size_, result);
   }
 
   DensePropagator& self;
-  Eigen::Index n;
-  Eigen::Index terms;
-  Square a;
-  double shortest;
 };
 
 template <typename Action>
 void DensePropagator::dispatch(const Action& action) {
-  if (size_ == 2) return action(Kernels<2>(*this));
-  if (size_ == 3) return action(Kernels<3>(*this));
-  action(Kernels<Eigen::Dynamic>(*this));
+  const bool tiny = size_ <= kTiny;
+  withLanes(tiny ? std::min(kTiny, widestLanes()) : widestLanes(), [&](auto width) {
+    if constexpr (width <= kTiny) {
+      if (tiny) return action(Kernels<width, true>{*this});
+    }
+    action(Kernels<width, false>{*this});
+  });
 }
 
 void DensePropagator::reserve(std::size_t size) {
-  growth_.reserve(kOrdinaryDoublings * size * size * 3 / 2);
-  response_.reserve(kOrdinaryDoublings * size * kMaxForcingTerms * 3 / 2);
-  growTo(a_, size * size);
-  growTo(b_, size * kMaxForcingTerms);
-  growTo(work_, size * std::max(size, 3 * kMaxForcingTerms));
+  const std::size_t stride = strideFor(size);
+  const std::size_t square = stride * std::max(size, kTiny);
+  growth_.reserve(kOrdinaryLevels * square * 3 / 2);
+  response_.reserve(kOrdinaryLevels * stride * kMaxForcingTerms * 3 / 2);
+  growTo(a_, square);
+  growTo(b_, stride * kMaxForcingTerms);
+  growTo(work_, std::max((kPowers + 1) * square, 3 * stride * kMaxForcingTerms));
+  reserved_ = size;
 }
 
-bool DensePropagator::setMatrix(std::size_t size, const double* a, std::size_t stride) {
-  if (a_.size() < size * size) reserve(size);
+bool DensePropagator::setMatrix(std::size_t size, const double* a, std::size_t stride,
+                                double factor) {
+  if (size > reserved_) reserve(size);
   size_ = size;
+  stride_ = strideFor(size);
+  const std::size_t square = stride_ * std::max(size, kTiny);
+  std::fill_n(a_.begin(), square, 0.0);
   norm_ = 0;
   for (std::size_t j = 0; j < size; ++j) {
     double sum = 0;
-    for (std::size_t i = 0; i < size; ++i) sum += std::abs(a_[i + j * size] = a[i + j * stride]);
+    for (std::size_t i = 0; i < size; ++i) {
+      sum += std::abs(a_[i + j * stride_] = factor * a[i + j * stride]);
+    }
     if (!(sum < kLargestNorm)) return false;
     norm_ = std::max(norm_, sum);
   }
   doublings_ = doublingsFor(norm_);
-  growTo(growth_, (doublings_ + 1) * size * size);
-  dispatch([](auto kernels) { kernels.buildGrowth(); });
+  shortest_ = std::ldexp(1.0, -static_cast<int>(doublings_));
+  growTo(growth_, (doublings_ + 1) * square);
+  dispatch([](const auto& kernels) { kernels.buildGrowth(); });
   return true;
 }
 
-void DensePropagator::setForcing(std::size_t terms, const double* b, std::size_t stride) {
+void DensePropagator::setForcing(std::size_t terms, const double* b, std::size_t stride,
+                                 double factor) {
   terms_ = terms;
-  for (std::size_t m = 0; m < terms; ++m) std::copy_n(b + m * stride, size_, &b_[m * size_]);
-  growTo(response_, (doublings_ + 1) * size_ * terms);
-  dispatch([](auto kernels) { kernels.buildResponse(); });
+  std::fill_n(b_.begin(), terms * stride_, 0.0);
+  for (std::size_t m = 0; m < terms; ++m) {
+    for (std::size_t i = 0; i < size_; ++i) b_[i + m * stride_] = factor * b[i + m * stride];
+  }
+  growTo(response_, (doublings_ + 1) * stride_ * terms);
+  dispatch([](const auto& kernels) { kernels.buildResponse(); });
 }
 
 double DensePropagator::amplification(std::size_t first) const {
   double largest = 0;
   for (std::size_t level = 0; level <= doublings_; ++level) {
     for (std::size_t j = first; j < size_; ++j) {
-      const double* column = &growth_[(level * size_ + j) * size_];
+      const double* column = &growth_[(level * std::max(size_, kTiny) + j) * stride_];
       double squares = 1 + 2 * column[j];
       for (std::size_t i = 0; i < size_; ++i) squares += column[i] * column[i];
       largest = std::max(largest, squares);
@@ -212,19 +268,19 @@ double DensePropagator::amplification(std::size_t first) const {
 }
 
 void DensePropagator::evaluate(double theta, double* x) {
-  dispatch([&](auto kernels) { kernels.evaluate(theta, x); });
+  dispatch([&](const auto& kernels) { kernels.evaluate(theta, x); });
 }
 
 double DensePropagator::matrixCost(double size, double norm) {
   const auto levels = static_cast<double>(doublingsFor(std::min(norm, kLargestNorm)));
-  return (levels + kSeriesDegree) * (2 * size * size * size * cost::kDenseFlop + 10);
+  return (levels + kProductsOfSeries) * (size * size * size * cost::kDenseFlop + 10);
 }
 
 double DensePropagator::forcingCost(double size, double norm) {
   constexpr double kTerms = 5;
   const auto levels = static_cast<double>(doublingsFor(std::min(norm, kLargestNorm)));
   return (levels + kSeriesDegree) *
-         (size * kTerms * (2 * size * cost::kDenseFlop + 4 * kTerms * cost::kStreamedEntry) + 20);
+         (size * kTerms * (size * cost::kDenseFlop + kTerms * cost::kStreamedEntry) + 20);
 }
 
 }  // namespace exprb

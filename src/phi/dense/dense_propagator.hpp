@@ -1,7 +1,8 @@
 #pragma once
 
 #include <cstddef>
-#include <vector>
+
+#include "support/aligned_array.hpp"
 
 namespace exprb {
 
@@ -16,9 +17,9 @@ class DensePropagator {
   // Makes room, so that problems up to this size and of ordinary stiffness allocate nothing.
   void reserve(std::size_t size);
 
-  // False if A is not finite, or absurdly large.
-  bool setMatrix(std::size_t size, const double* a, std::size_t stride);
-  void setForcing(std::size_t terms, const double* b, std::size_t stride);
+  // A and b are factor times the given entries. False if A is not finite, or absurdly large.
+  bool setMatrix(std::size_t size, const double* a, std::size_t stride, double factor);
+  void setForcing(std::size_t terms, const double* b, std::size_t stride, double factor);
   void evaluate(double theta, double* x);
 
   // The largest 2-norm of a column of exp(theta A), from the first on, at theta = 1, 1/2, 1/4, ...
@@ -32,20 +33,23 @@ class DensePropagator {
   static double forcingCost(double size, double norm);
 
  private:
-  template <int Size>
+  template <std::size_t Width, bool Tiny>
   struct Kernels;
   template <typename Action>
   void dispatch(const Action& action);
 
   std::size_t size_ = 0;
+  std::size_t stride_ = 0;
+  std::size_t reserved_ = 0;
   std::size_t terms_ = 0;
   std::size_t doublings_ = 0;
+  double shortest_ = 1;  // The h of the series.
   double norm_ = 0;
-  std::vector<double> a_;
-  std::vector<double> b_;
-  std::vector<double> growth_;    // E for h = 1, 1/2, 1/4, ...
-  std::vector<double> response_;  // B likewise.
-  std::vector<double> work_;
+  AlignedArray a_;
+  AlignedArray b_;
+  AlignedArray growth_;    // E for h = 1, 1/2, 1/4, ...
+  AlignedArray response_;  // B likewise.
+  AlignedArray work_;
 };
 
 }  // namespace exprb

@@ -30,7 +30,6 @@ ArnoldiEngine::ArnoldiEngine(VectorSpace& space, const LinearSystem& system,
       system_(system),
       spectrum_(spectrum),
       basis_(space, max_dimension),
-      scaled_(basis_.stride() * basis_.stride()),
       coefficients_(basis_.stride()) {
   propagator_.reserve(basis_.stride());
 }
@@ -199,10 +198,8 @@ double ArnoldiEngine::buildSubstep(double length) {
 // c = exp(sH) e1 - e1 is the response to the forcing H e1. The extra row sums the residual.
 bool ArnoldiEngine::reduce(double length) {
   const std::size_t n = basis_.columns() + 1;
-  std::transform(basis_.hessenberg(), basis_.hessenberg() + n * basis_.stride(), scaled_.begin(),
-                 [&](double entry) { return length * entry; });
-  if (!propagator_.setMatrix(n, scaled_.data(), basis_.stride())) return false;
-  propagator_.setForcing(1, scaled_.data(), basis_.stride());
+  if (!propagator_.setMatrix(n, basis_.hessenberg(), basis_.stride(), length)) return false;
+  propagator_.setForcing(1, basis_.hessenberg(), basis_.stride(), length);
   countWork(DensePropagator::matrixCost(static_cast<double>(n), propagator_.norm()));
   amplification_ =
       kMargin * std::max(propagator_.amplification(n - std::min(n, kNewestVectors + 1)), transfer_);
@@ -214,8 +211,8 @@ bool ArnoldiEngine::isAccurate(double fraction, double length) {
   propagator_.evaluate(fraction / 2, coefficients_.data());
   const double halfway = std::abs(coefficients_[m]);
   propagator_.evaluate(fraction, coefficients_.data());
-  const double residual =
-      scaled_[m + (m - 1) * basis_.stride()] * (coefficients_[m - 1] + (m == 1));
+  const double residual = length * basis_.hessenberg()[m + (m - 1) * basis_.stride()] *
+                          (coefficients_[m - 1] + (m == 1));
   // An oscillating residual can sum to nothing at one time by chance.
   const double error =
       amplification_ * std::max({halfway, std::abs(coefficients_[m]),

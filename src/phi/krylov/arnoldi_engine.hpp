@@ -42,7 +42,6 @@ class ArnoldiEngine final : public PhiEngine {
   SpectrumEstimate& spectrum_;
   ArnoldiBasis basis_;
   DensePropagator propagator_;
-  std::vector<double> scaled_;
   std::vector<double> coefficients_;
   PhiRequest request_{};
   double work_limit_ = 0;

@@ -4,6 +4,7 @@
 #include <array>
 #include <vector>
 
+#include "linalg/matrix/small_product.hpp"
 #include "support/cost_model.hpp"
 #include "support/host_loops.hpp"
 #include "support/limits.hpp"
@@ -33,15 +34,6 @@ Arrays arraysOf(Span<const N_Vector> vectors) {
   return arrays;
 }
 
-// Calls action with min(count, Most) as a compile-time constant.
-template <std::size_t Most, typename Action>
-void withCount(std::size_t count, const Action& action) {
-  if constexpr (Most > 1) {
-    if (count < Most) return withCount<Most - 1>(count, action);
-  }
-  action(LaneCount<Most>());
-}
-
 // Adds the products of Rows arrays x with Columns arrays y, over [begin, end), to out.
 template <std::size_t Width, std::size_t Rows, std::size_t Columns, bool Scaled>
 void addTileOfDots(double* const* x, const double* d, double* const* y, std::size_t begin,
@@ -65,12 +57,7 @@ void addTileOfDots(double* const* x, const double* d, double* const* y, std::siz
   }
 #pragma GCC unroll 12
   for (std::size_t k = 0; k < Rows * Columns; ++k) {
-    double lanes[Width];
-    storeLanes(sums[k], lanes);
-    for (std::size_t half = Width / 2; half > 0; half /= 2) {
-      for (std::size_t lane = 0; lane < half; ++lane) lanes[lane] += lanes[lane + half];
-    }
-    out[k % Rows + k / Rows * stride] += lanes[0];
+    out[k % Rows + k / Rows * stride] += sumOfLanes<Width>(sums[k]);
   }
 }
 

@@ -26,12 +26,9 @@ double spreadOfWeights(VectorSpace& space, N_Vector weights) {
   return std::sqrt(squares[0]) * std::sqrt(squares[1]);
 }
 
-bool InnerProduct::takeScaling(const AssembledMatrix& l) {
-  scaling_.update(l);
-  if (!scaling_.improves()) return false;
-  const std::vector<double>& d = scaling_.diagonal();
-  const auto [least, most] = std::minmax_element(d.begin(), d.end());
-  if (!(*most < kWidestScaling * *least)) return false;
+bool InnerProduct::takeScaling(const SymmetricScaling& scaling) {
+  if (!(scaling.improves() && scaling.spread() < kWidestScaling)) return false;
+  const std::vector<double>& d = scaling.diagonal();
   d_ = space_.borrow();
   std::copy(d.begin(), d.end(), VectorSpace::data(d_));
   return true;
@@ -43,8 +40,9 @@ void InnerProduct::update() {
   const AssembledMatrix* m = system_.mass != nullptr ? system_.mass->assembled() : nullptr;
   symmetric_ = l != nullptr && l->symmetric() &&
                (system_.mass == nullptr || (m != nullptr && m->symmetric()));
-  if (!symmetric_ && l != nullptr && system_.mass == nullptr && takeScaling(*l)) {
-    symmetric_ = scaling_.exact();
+  if (!symmetric_ && l != nullptr && system_.mass == nullptr) {
+    const SymmetricScaling& scaling = system_.solver->scalingOf(*l);
+    symmetric_ = takeScaling(scaling) && scaling.exact();
   }
   const bool weighted =
       (!symmetric_ && spreadOfWeights(space_, system_.weights) > kWideSpread) != other_;

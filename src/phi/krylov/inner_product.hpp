@@ -1,6 +1,5 @@
 #pragma once
 
-#include "linalg/solver/symmetric_scaling.hpp"
 #include "phi/phi_engine.hpp"
 
 namespace exprb {
@@ -27,11 +26,10 @@ class InnerProduct {
   bool symmetric() const { return symmetric_; }
 
  private:
-  bool takeScaling(const AssembledMatrix& l);
+  bool takeScaling(const SymmetricScaling& scaling);
 
   VectorSpace& space_;
   const LinearSystem& system_;
-  SymmetricScaling scaling_;
   Vector d_;
   bool symmetric_ = false;
   bool other_ = false;

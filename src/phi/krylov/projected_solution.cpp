@@ -9,19 +9,15 @@
 namespace exprb {
 namespace {
 
-// The residual before an output acts on it too, so it is also sampled in these parts of the span.
-// An initial layer is brief, and counts for less.
-struct Stratum {
-  double begin;
-  double end;
-  double weight;
-};
-constexpr std::array<Stratum, 3> kStrata = {{{0, 0.2, 0.5}, {0.2, 0.6, 1}, {0.6, 1, 1}}};
+// The residual is sampled at the last output, and once in each of these parts of the time before.
+constexpr std::array<double, 4> kStrata = {0, 0.25, 0.6, 1};
+// An initial layer may last through the first part, so its first and last outputs are sampled too.
+constexpr auto kMaxSamples = static_cast<Eigen::Index>(kStrata.size() + 2);
+// A residual counts in full for outputs up to this many times as late.
+constexpr double kNearOutputs = 16;
 
-constexpr auto kMaxSamples = static_cast<Eigen::Index>(kMaxPhiOutputs + kStrata.size());
 // Eighths of the span, and then halvings that follow an initial layer.
 constexpr Eigen::Index kSnapshots = 12;
-static_assert(kSnapshots <= kMaxSamples);
 
 using Gram = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, 0, kMaxSamples, kMaxSamples>;
 
@@ -44,7 +40,7 @@ ProjectedSolution::ProjectedSolution(VectorSpace& space, const LinearSystem& sys
     : space_(space), system_(system), projection_(projection) {
   constexpr auto kTerms = static_cast<Eigen::Index>(kMaxForcingTerms);
   const Eigen::Index capacity = projection.capacity();
-  scaled_.resize(capacity, std::max(capacity, kMaxSamples));
+  scaled_.resize(capacity, std::max(kSnapshots, static_cast<Eigen::Index>(kMaxPhiOutputs)));
   for (Eigen::MatrixXd* block : {&values_, &slopes_, &previous_}) {
     block->resize(capacity, kMaxSamples);
   }
@@ -57,11 +53,26 @@ void ProjectedSolution::begin(const PhiRequest& request) {
   request_ = request;
   rows_ = 0;
   samples_.clear();
-  for (const PhiOutput& output : request.outputs) {
-    samples_.push_back({output.theta, output.tolerance});
-  }
-  samples_.resize(samples_.size() + kStrata.size());
+  const PhiOutput& last = request.outputs.back();
+  const PhiOutput* first = request.outputs.begin();
+  const PhiOutput* later = first;
+  while (later->theta < kStrata[1] * last.theta) ++later;
+  samples_.push_back({last.theta, last.tolerance});
+  if (later - first > 0) samples_.push_back({first->theta, first->tolerance});
+  if (later - first > 1) samples_.push_back({later[-1].theta, later[-1].tolerance});
+  samples_.resize(samples_.size() + kStrata.size() - 1);
   moveSamples();
+}
+
+// The residual at one time acts on all later outputs, but less if it is brief or long before them.
+double ProjectedSolution::toleranceAt(double theta) const {
+  double tolerance = kInfinity;
+  for (const PhiOutput& output : request_.outputs) {
+    if (output.theta < kStrata[2] * theta) continue;
+    const double distance = std::max(1.0, output.theta / (kNearOutputs * theta));
+    tolerance = std::min(tolerance, distance * output.tolerance);
+  }
+  return tolerance;
 }
 
 // Each new direction makes the residual small at the times that were sampled, so the next samples
@@ -69,26 +80,24 @@ void ProjectedSolution::begin(const PhiRequest& request) {
 void ProjectedSolution::moveSamples() {
   constexpr double kGoldenSection = 0.6180339887498949;
   constexpr double kGrid = 128;
-  const PhiOutput& last = request_.outputs.back();
-  Sample* sample = &samples_[request_.outputs.size()];
-  for (const auto& [begin, end, weight] : kStrata) {
+  for (std::size_t i = 1; i < kStrata.size(); ++i) {
     phase_ = std::fmod(phase_ + kGoldenSection, 1.0);
-    const double part = std::ceil(kGrid * (begin + phase_ * (end - begin))) / kGrid;
-    *sample++ = {part * last.theta, last.tolerance / weight};
+    const double part = kStrata[i - 1] + phase_ * (kStrata[i] - kStrata[i - 1]);
+    const double theta = std::ceil(kGrid * part) / kGrid * request_.outputs.back().theta;
+    samples_[samples_.size() - i] = {theta, toleranceAt(theta)};
   }
 }
 
 // Solves over this part of the step. False if that overflows.
 bool ProjectedSolution::evaluate(double horizon, bool new_matrix) {
   const auto n = static_cast<std::size_t>(rows_);
-  const auto stride = static_cast<std::size_t>(scaled_.rows());
+  const auto stride = static_cast<std::size_t>(projection_.capacity());
   const SmallBlock a = projection_.matrix();
   const SmallBlock b = projection_.forcing();
   if (n > 0) {
-    scaled_.topLeftCorner(rows_, rows_) = horizon * request_.step * a;
-    if (new_matrix && !propagator_.setMatrix(n, scaled_.data(), stride)) return false;
-    scaled_.topLeftCorner(rows_, b.cols()) = horizon * request_.step * b;
-    propagator_.setForcing(request_.forcing.size(), scaled_.data(), stride);
+    const double step = horizon * request_.step;
+    if (new_matrix && !propagator_.setMatrix(n, a.data(), stride, step)) return false;
+    propagator_.setForcing(request_.forcing.size(), b.data(), stride, step);
     const auto order = static_cast<double>(n);
     work_ += DensePropagator::forcingCost(order, propagator_.norm()) +
              (new_matrix ? DensePropagator::matrixCost(order, propagator_.norm()) : 0);
@@ -189,7 +198,7 @@ double ProjectedSolution::leadingResidual(N_Vector out) {
 
 SmallBlock ProjectedSolution::trajectory() {
   const double end = request_.outputs.back().theta;
-  const double scale = powers_(0, static_cast<Eigen::Index>(request_.outputs.size()) - 1);
+  const double scale = powers_(0, 0);
   const Eigen::Index count = rows_ > 0 ? kSnapshots : 0;
   double theta = end;
   for (Eigen::Index s = 0; s < count; ++s) {
@@ -204,8 +213,9 @@ void ProjectedSolution::writeOutputs() {
   std::array<N_Vector, kMaxPhiOutputs> outputs{};
   const auto count = static_cast<Eigen::Index>(request_.outputs.size());
   for (Eigen::Index s = 0; s < count; ++s) {
-    outputs[static_cast<std::size_t>(s)] = request_.outputs[static_cast<std::size_t>(s)].x;
-    scaled_.col(s).head(rows_) = values_.col(s).head(rows_) / powers_(0, s);
+    const PhiOutput& output = request_.outputs[static_cast<std::size_t>(s)];
+    outputs[static_cast<std::size_t>(s)] = output.x;
+    if (rows_ > 0) propagator_.evaluate(output.theta, scaled_.col(s).data());
   }
   projection_.expand(scaled_.topLeftCorner(rows_, count),
                      {outputs.data(), request_.outputs.size()});

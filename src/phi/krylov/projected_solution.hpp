@@ -45,6 +45,7 @@ class ProjectedSolution {
 
   Eigen::Index samples() const { return static_cast<Eigen::Index>(samples_.size()); }
   SmallBlock values() const { return values_.topLeftCorner(rows_, samples()); }
+  double toleranceAt(double theta) const;
   void moveSamples();
   bool evaluateSamples();
   bool evaluate(double horizon, bool new_matrix);

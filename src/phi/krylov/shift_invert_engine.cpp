@@ -15,9 +15,9 @@ namespace exprb {
 namespace {
 
 // The part of the space that a step starts with, and that a restart keeps.
-constexpr double kKeptPart = 0.6;
-// The weight of a solution falls by this factor with each step of age.
-constexpr double kFading = 0.3;
+constexpr double kKeptPart = 0.67;
+// The weight of a solution falls by this factor with each step or restart.
+constexpr double kFading = 0.15;
 // A direction is kept only if some solution has this many tolerances along it.
 constexpr double kLeastKept = 0.01;
 // A slow mode of the error is the integral of a residual that changes sign. That is about as large
@@ -128,6 +128,7 @@ bool ShiftInvertEngine::Iteration::converge(const PhiRequest& request, bool new_
     if (!std::isfinite(norm)) return false;
     if (solution_.valid() && test.passes(norm, solution_.roundingLevel())) return true;
     if (projection_.size() == projection_.capacity()) {
+      history_.fade(kFading);
       if (solution_.valid()) history_.add(solution_.trajectory());
       projection_.reduce(directionsToKeep());
       projection_.setForcing(request.forcing);

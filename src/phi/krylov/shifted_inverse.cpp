@@ -15,7 +15,7 @@ constexpr double kHarmlessMismatch = 1.5;
 constexpr double kWorstMismatch = 8;
 // An inverse that errs by more than this on the probe is not good enough to stand alone.
 constexpr double kWorstProbeError = 0.5;
-// Fresh factors that leave a larger defect have reused pivots that no longer suit.
+// Fresh factors that leave a larger defect need other pivots.
 constexpr double kWorstFreshDefect = 1e-3;
 // The part of the defect of a fresh inverse that age is not blamed for. The rest makes sure that a
 // preconditioner inside an iteration, whose age no defect shows, is renewed now and then.
@@ -54,7 +54,8 @@ double ShiftedInverse::wastedPart(double span) const {
 void ShiftedInverse::setUp(double span, N_Vector d) {
   ShiftedSolver& solver = *system_.solver;
   const bool same_jacobian = std::exchange(version_, -1) == system_.version;
-  solver.setUp(kShiftPerStep * span, {same_jacobian, !std::exchange(new_pivots_, false)});
+  solver.setUp(kShiftPerStep * span, {same_jacobian, !new_pivots_});
+  has_new_pivots_ = std::exchange(new_pivots_, false);
   work_ += solver.costs().factor;
   version_ = probed_version_ = system_.version;
   wasted_work_ = wasted_part_ = defect_ = probe_error_ = 0;
@@ -107,7 +108,8 @@ void ShiftedInverse::record(double defect, double work) {
   wasted_work_ += wasted_part_ * work;
   if (version_ != system_.version) return;
   fresh_defect_ = defect_;
-  if (system_.solver->factorisesJacobian() && defect_ > kWorstFreshDefect) new_pivots_ = true;
+  new_pivots_ = system_.solver->factorisesJacobian() && defect_ > kWorstFreshDefect;
+  if (new_pivots_ && !has_new_pivots_) discard();
 }
 
 }  // namespace exprb

@@ -41,7 +41,8 @@ class ShiftedInverse {
   double fresh_defect_ = 0;
   double wasted_part_ = 0;
   double wasted_work_ = 0;
-  bool new_pivots_ = false;
+  bool new_pivots_ = false;  // For the next set-up.
+  bool has_new_pivots_ = false;
   double work_ = 0;
 };
 
