@@ -37,10 +37,6 @@ std::size_t doublingsFor(double norm) {
 
 std::size_t strideFor(std::size_t size) { return size <= kTiny ? kTiny : inWholeCacheLines(size); }
 
-void growTo(AlignedArray& array, std::size_t size) {
-  if (array.size() < size) array.resize(size + size / 2);
-}
-
 }  // namespace
 
 // Columns are padded with zeros to whole registers.
@@ -212,8 +208,8 @@ void DensePropagator::dispatch(const Action& action) {
 void DensePropagator::reserve(std::size_t size) {
   const std::size_t stride = strideFor(size);
   const std::size_t square = stride * std::max(size, kTiny);
-  growth_.reserve(kOrdinaryLevels * square * 3 / 2);
-  response_.reserve(kOrdinaryLevels * stride * kMaxForcingTerms * 3 / 2);
+  growth_.reserve(kOrdinaryLevels * square);
+  response_.reserve(kOrdinaryLevels * stride * kMaxForcingTerms);
   growTo(a_, square);
   growTo(b_, stride * kMaxForcingTerms);
   growTo(work_, std::max((kPowers + 1) * square, 3 * stride * kMaxForcingTerms));
