@@ -9,9 +9,10 @@ namespace {
 // A smaller error lets the next step grow by half at least, and needs no closer look.
 constexpr double kLeastThatLimitsStep = 0.05;
 
-// Whether L is still the Jacobian at a stage, along a direction of this norm.
-bool jacobianHolds(LinearisedProblem& problem, const LastCorrection& at, N_Vector direction,
-                   double size) {
+// The rate at which L damps a direction of this norm, if it is still the Jacobian at a stage along
+// that direction, and otherwise 0.
+double confirmedRate(LinearisedProblem& problem, const LastCorrection& at, N_Vector direction,
+                     double size) {
   constexpr double kProbe = 10;        // In tolerances, and so far above the noise of f.
   constexpr double kAgreement = 0.02;  // Strict, so that diffusion cannot cover for a switch.
   VectorSpace& space = problem.space();
@@ -19,11 +20,12 @@ bool jacobianHolds(LinearisedProblem& problem, const LastCorrection& at, N_Vecto
   const Vector change = space.borrow();
   const Vector other = space.borrow();
   space.linearSum(1, at.x, kProbe / size, direction, probe);
-  if (!problem.remainderIfDefined(at.theta, probe, change)) return false;
+  if (!problem.remainderIfDefined(at.theta, probe, change)) return 0;
   problem.remainder(at.theta, at.x, other);
   space.add(-1, other, change);
   problem.problem().jacobian().apply(direction, other);
-  return problem.forcingNorm(change) < kAgreement * kProbe / size * problem.forcingNorm(other);
+  const double rate = problem.forcingNorm(other) / size;
+  return problem.forcingNorm(change) < kAgreement * kProbe * rate ? rate : 0;
 }
 
 }  // namespace
@@ -67,7 +69,7 @@ double iterationError(LinearisedProblem& problem, const LastCorrection& last,
   space.multiply(factor, problem.forcingWeights(), factor);
   space.multiply(error, factor, error);
   space.scale(std::copysign(1.0, problem.interval().length()), error, error);
-  return jacobianHolds(problem, last, error, size) ? change : size;
+  return std::max(change, size / (1 + duration * confirmedRate(problem, last, error, size)));
 }
 
 void requireConvergence(double iteration_error, double increment) {

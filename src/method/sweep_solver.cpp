@@ -44,6 +44,10 @@ constexpr double kLeastGainOfSweep = 2;
 constexpr double kSlowestContraction = 0.4;
 // Two more give order 6 where each gains one order.
 constexpr int kMostFurtherSweeps = 2;
+// The second sweep is left out if the first leaves only this error, and the step has grown by less
+// than an error that small would allow.
+constexpr double kEnoughAtLowerOrder = 0.02;
+constexpr double kGrowthOfFreeStep = 1.3;
 // A fixed step has no shorter one to fall back on, and sweeps for as long as that helps at all.
 constexpr int kFurtherSweepsOfFixedStep = 3;
 constexpr int kMostSweepsOfFixedStep = 20;
@@ -69,11 +73,21 @@ double ratioUpToOne(double part, double whole) { return part < whole ? part / wh
 ErrorEstimate SweepSolver::solve(const StepGoal& goal) {
   goal_ = goal;
   respondToData();
-  const Sweep coarse = sweepOnTwoNodes();
-  evaluateDefects();
+  const Sweep coarse = last_ = sweepOnTwoNodes();
+  largest_remainder_ = coarse.undamped / stageDuration();
+
+  // Where something other than accuracy keeps the steps short, the result of order 4 may do.
+  const double length = std::abs(problem_.interval().length());
+  const bool is_held_back = length < kGrowthOfFreeStep * std::exchange(last_length_, length);
+  if (goal.can_cut && is_held_back && coarse.change <= 1) {
+    const double error = measureIterationError(fit_);
+    if (error <= kEnoughAtLowerOrder) return finish(error);
+  } else {
+    evaluateDefects();
+  }
   if (!goal.can_cut && !remainder_is_stiff_) remainder_is_stiff_ = probeForStiffRemainder();
   last_ = sweep();
-  largest_remainder_ = (coarse.undamped + last_.undamped) / stageDuration();
+  largest_remainder_ += last_.undamped / stageDuration();
 
   const double highest_term = last_.change * ratioUpToOne(last_.highest, last_.undamped);
   const double fit_error = std::clamp(kFitErrorPerHighestTerm * highest_term,
@@ -92,9 +106,12 @@ ErrorEstimate SweepSolver::solve(const StepGoal& goal) {
         iteration_error > std::max(kIterationTolerance, kLeastGainOfSweep * fit_error);
     if (may_hide_error || limits_step) iteration_error = convergeIfCheap(fit_error);
   }
+  return finish(std::max(fit_error, iteration_error));
+}
 
-  const double error = std::max(fit_error, iteration_error);
-  if (goal.estimate) space_.scale(ratioUpToOne(error, last_.change), change_[kEnd], change_[kEnd]);
+// The last change at the end of the step, scaled down, stands for the local error.
+ErrorEstimate SweepSolver::finish(double error) {
+  if (goal_.estimate) space_.scale(ratioUpToOne(error, last_.change), change_[kEnd], change_[kEnd]);
   for (Vector& defect : defect_) defect.reset();
   for (std::size_t j = 0; j < kEnd; ++j) change_[j].reset();
   return {error, kOrderOfEstimate};
@@ -103,7 +120,7 @@ ErrorEstimate SweepSolver::solve(const StepGoal& goal) {
 // Sweeps on while that is cheaper than a shorter step. Returns the error that is left.
 double SweepSolver::convergeIfCheap(double fit_error) {
   for (int sweeps_left = kMostFurtherSweeps;; --sweeps_left) {
-    const double error = measureIterationError();
+    const double error = measureIterationError(defect_);
     const double contraction = error / (error + last_.change);
     const bool is_enough = error <= std::max(kIterationTolerance, fit_error);
     const bool is_too_slow =
@@ -118,13 +135,13 @@ double SweepSolver::convergeIfCheap(double fit_error) {
 double SweepSolver::convergeFixedStep() {
   const int for_full_order = remainder_is_stiff_ ? kFurtherSweepsOfFixedStep : 0;
   const double acceptable = std::max(1.0, kSlowestContraction * last_.change);
-  double error = measureIterationError();
+  double error = measureIterationError(defect_);
   for (int sweeps = 0; sweeps < kMostSweepsOfFixedStep; ++sweeps) {
     if (error <= (sweeps < for_full_order ? kNegligibleSweep * goal_.engine_tolerance : acceptable))
       break;
     if (undampedDefect() > kStalledContraction * last_.undamped) break;
     last_ = sweep();
-    error = measureIterationError();
+    error = measureIterationError(defect_);
   }
   requireConvergence(error, problem_.norm(x_[kEnd]));
   return error;
@@ -217,15 +234,15 @@ bool SweepSolver::addResponse(const Polynomial& forcing, double undamped) {
   return true;
 }
 
-// Leaves the new defects for another sweep.
-double SweepSolver::measureIterationError() {
+// Given what the last sweep added to P. Leaves the new defects for another sweep.
+double SweepSolver::measureIterationError(const AtNodes& added) {
   double error = 0;
   for (std::size_t j = 0; j < kNodes; ++j) {
     Vector defect = space_.borrow();
     problem_.remainder(kTheta[j], x_[j], defect);
     space_.add(-1, fit_[j], defect);
     error =
-        std::max(error, iterationError(problem_, {kTheta[j], x_[j], defect_[j], change_[j], defect},
+        std::max(error, iterationError(problem_, {kTheta[j], x_[j], added[j], change_[j], defect},
                                        goal_.engine_tolerance));
     defect_[j] = std::move(defect);
   }

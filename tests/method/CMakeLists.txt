@@ -3,7 +3,7 @@ exprb_add_test(method_test LIBRARIES exprb_test_support
 
 exprb_add_test(method_accuracy_test LABELS accuracy LIBRARIES exprb_test_support
   SOURCES allocation_test.cpp grid_order_test.cpp nonlinear_diffusion_test.cpp oracle.cpp
-          oracle_test.cpp order_test.cpp paper_test.cpp stiffness_test.cpp
+          oracle_test.cpp order_test.cpp output_test.cpp paper_test.cpp stiffness_test.cpp
           tolerance_test.cpp uneven_test.cpp)
 
 add_executable(draw_order_figure order_figure.cpp)
