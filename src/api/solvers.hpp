@@ -1,5 +1,6 @@
 #pragma once
 
+#include <arkode/arkode.h>
 #include <arkode/arkode_ls.h>
 
 // The setters that under ARKODE's names also undo earlier ones. exprb's own may come in any order.
