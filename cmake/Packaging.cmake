@@ -4,7 +4,7 @@ set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "the exprb developers")
 set(CPACK_PACKAGE_VENDOR "the exprb developers")
 set(CPACK_PACKAGE_DESCRIPTION
-  "The library and its headers, with CMake and pkg-config files and the manual.")
+  "The library, its headers and exprb-run, with CMake and pkg-config files and the manual.")
 set(CPACK_RESOURCE_FILE_LICENSE ${PROJECT_SOURCE_DIR}/LICENSE)
 set(CPACK_STRIP_FILES ON)
 

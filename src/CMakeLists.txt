@@ -60,6 +60,9 @@ add_subdirectory(api)
 
 # All that is installed.
 add_custom_target(exprb_libraries DEPENDS exprb)
+if(TARGET exprb_run)
+  add_dependencies(exprb_libraries exprb_run)
+endif()
 if(EXPRB_WITH_FORTRAN)
   add_subdirectory(fortran)
   add_dependencies(exprb_libraries exprb_fortran)

@@ -3,7 +3,7 @@
 set -euo pipefail
 
 # shellcheck disable=SC2034 # the tests use them
-declare source_dir build_dir sundials_dir version with_fortran
+declare source_dir build_dir sundials_dir version with_fortran shared
 # shellcheck source=/dev/null
 source "$1"
 
@@ -43,6 +43,17 @@ with_pkg_config() {
 use() {
   with_cmake "$(mktemp -d -p .)" "$2" "$4" "$6" -DCMAKE_PREFIX_PATH="$1"
   with_pkg_config "$1" "$3" "$5" "$6"
+}
+
+# Runs a program that was built without exprb through the launcher of the install in $1.
+use_launcher() {
+  [[ $shared == ON ]] || return 0
+  echo "==== exprb-run, from $1"
+  cmake -S consumer -B plain --log-level=WARNING -DLANGUAGE=C -DSOURCES=arkode_program.c \
+    -DLIBRARY="SUNDIALS::arkode;SUNDIALS::nvecserial;m" -DCMAKE_PREFIX_PATH="$1"
+  cmake --build plain
+  if plain/program 2> /dev/null; then fail "The program passes on ARKODE too."; fi
+  "$1/bin/exprb-run" plain/program
 }
 
 c_sources="main.c paper_problem.c"

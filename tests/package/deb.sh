@@ -10,3 +10,4 @@ deb=$(echo packages/exprb_"$version"_*.deb)
 dpkg-deb --extract "$deb" root
 with_cmake from-deb C exprb::exprb "$c_sources" -DCMAKE_PREFIX_PATH="$PWD/root/usr"
 with_pkg_config "$PWD/root/usr" "$CC" exprb "$c_sources"
+use_launcher "$PWD/root/usr"

@@ -12,3 +12,6 @@ if grep -rlF -e "$source_dir/" -e "$build_dir/" -e "$PWD/first" \
   fail "These installed files name the checkout, the build or the first prefix."
 fi
 use_install "$PWD/elsewhere/moved"
+
+mv elsewhere/moved "elsewhere/with space"
+use_launcher "$PWD/elsewhere/with space"

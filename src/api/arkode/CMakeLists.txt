@@ -5,15 +5,22 @@ exprb_scan_arkode(${generated}/exprb/arkode_names.h ${CMAKE_CURRENT_BINARY_DIR}/
 target_sources(exprb_objects PRIVATE adapters.cpp aliases.cpp options.cpp)
 target_include_directories(exprb_objects SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 
-# It goes into the Fortran library, whose users link no C++ runtime.
-add_library(exprb_interception OBJECT EXCLUDE_FROM_ALL interception.cpp)
-set_target_properties(exprb_interception PROPERTIES POSITION_INDEPENDENT_CODE ON UNITY_BUILD OFF)
-target_compile_options(exprb_interception PRIVATE -fno-exceptions)
-target_compile_definitions(exprb_interception PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
-target_include_directories(exprb_interception PRIVATE ${PROJECT_SOURCE_DIR}/src)
-target_include_directories(exprb_interception SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
-target_link_libraries(exprb_interception PRIVATE SUNDIALS::arkode)
-exprb_compile_cheaply(exprb_interception)
+# Objects that define ARKODE's functions, for programs that may have no C++ runtime.
+function(exprb_add_interception target source)
+  add_library(${target} OBJECT EXCLUDE_FROM_ALL ${source})
+  set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON UNITY_BUILD OFF)
+  target_compile_options(${target} PRIVATE -fno-exceptions -funwind-tables)
+  target_compile_definitions(${target} PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/src)
+  target_include_directories(${target} SYSTEM PRIVATE ${PROJECT_BINARY_DIR}/src/api/arkode)
+  target_link_libraries(${target} PRIVATE SUNDIALS::arkode)
+  exprb_compile_cheaply(${target})
+endfunction()
+
+exprb_add_interception(exprb_interception interception.cpp)
+if(BUILD_SHARED_LIBS AND CMAKE_SYSTEM_NAME STREQUAL Linux)
+  add_subdirectory(preload)
+endif()
 
 # A forced include cannot lose to SUNDIALS' headers by the order of -I flags, as a shadow header can.
 add_library(exprb_arkode INTERFACE)

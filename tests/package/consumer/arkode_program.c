@@ -18,7 +18,7 @@ int main(void) {
 #endif
   N_Vector y = N_VNew_Serial(1, context);
   N_VConst(1, y);
-  void* integrator = ARKStepCreate(decay, NULL, 0, y, context);
+  void* integrator = ARKStepCreate(NULL, decay, 0, y, context);
   sunrealtype t = 0;
   ARKStepSetFixedStep(integrator, 2);
   ARKStepEvolve(integrator, 2, y, &t, ARK_NORMAL);
