@@ -90,13 +90,50 @@ shipped_example(CXX_parhyp/ark_heat2D_hypre_pfmg.cpp 1e-5 1e-5 ARGS --np 2 2 ${h
   PRINTS "Preconditioner solves = [1-9]")
 shipped_example(CXX_parhyp/ark_heat2D_hypre_pfmg_imex.cpp 1e-5 1e-10 ARGS --np 2 2 ${hypre})
 
+if(TARGET shipped_ark_heat2D_hypre_pfmg)
+  exprb_mpi_launcher(two_ranks 2)
+  foreach(tolerance 1e-3 1e-4 1e-5 1e-6)
+    time_shipped_example(hypre pfmg_${tolerance} ark_heat2D_hypre_pfmg LAUNCHER ${two_ranks}
+      ARGS --np 2 1 --mesh 128 128 --rtol ${tolerance} --atol ${tolerance})
+  endforeach()
+endif()
+
 # exprb as the inner stepper of a real MRIStep, whose fixed slow steps set the accuracy.
 shipped_example(C_serial/ark_onewaycouple_mri.c 1e-6 1e-6)
 shipped_example(C_serial/ark_brusselator_mri.c 1e-6 1e-6)
 shipped_example(C_serial/ark_brusselator_1D_mri.c 1e-6 1e-6)
 shipped_example(C_serial/ark_kpr_mri.c 1e-6 1e-6)
+shipped_example(C_serial/ark_twowaycouple_mri.c 1e-6 1e-6 EXTENDED)
+shipped_example(C_serial/ark_reaction_diffusion_mri.c 1e-6 1e-6 EXTENDED)
+shipped_example_variants(C_serial/ark_kpr_mri.c 1e-6 1e-6)
+shipped_example_variants(C_serial/ark_brusselator1D_imexmri.c 1e-6 1e-6)
+shipped_example(CXX_serial/ark_kpr_nestedmri.cpp 1e-4 1e-4 EXTENDED)
+
+shipped_example_variants(C_serial/ark_brusselator_fp.c 1e-6 1e-10 TIGHT_REFERENCE)
+shipped_example_variants(C_serial/ark_KrylovDemo_prec.c 1e-5 1e-5)
 
 # SUNDIALS 7 has these too.
 shipped_example(C_serial/ark_advection_diffusion_reaction_splitting.c 1e-4 1e-9)
 shipped_example(CXX_manyvector/ark_sod_lsrk.cpp 1e-4 1e-11 USES nvecmanyvector
   ARGS --integrator ARKODE_ZONNEVELD_5_3_4 TIGHT_REFERENCE)
+shipped_example(C_serial/ark_analytic_partitioned.c 1e-4 1e-6 ARGS forcing EXTENDED)
+shipped_example(C_serial/ark_analytic_partitioned.c 1e-4 1e-6 ARGS splitting EXTENDED)
+foreach(method BEST_2_2_2 RUTH_3_3_2 YOSHIDA_8_6_2)
+  shipped_example(C_serial/ark_analytic_partitioned.c 1e-4 1e-6
+    ARGS splitting ARKODE_SPLITTING_${method} EXTENDED)
+endforeach()
+
+# These print values that depend on the steps, so only a column of errors is checked: the drift of
+# the angular momentum, of the entropy or of the energy, or the distance from the exact solution.
+shipped_example(C_serial/ark_kepler.c 1e-2 1e-2 ARGS --stepper ERK --step-mode adapt
+  COMPARE error 0 EXTENDED)
+shipped_example(C_serial/ark_kepler.c 1e-6 1e-6 ARGS --stepper ERK --step-mode fixed --count-orbits
+  EXTENDED)
+shipped_example(C_serial/ark_conserved_exp_entropy_erk.c 1e-6 1e-12 ARGS 1 COMPARE error 5)
+foreach(implicit 0 1)
+  shipped_example(C_serial/ark_conserved_exp_entropy_ark.c 1e-6 1e-12 ARGS 1 ${implicit}
+    COMPARE error 5)
+  shipped_example(C_serial/ark_dissipated_exp_entropy.c 1e-6 1e-6 ARGS 1 ${implicit}
+    COMPARE error 4)
+endforeach()
+shipped_example(CXX_serial/ark_pendulum.cpp 1e-6 1e-12 COMPARE error 5)

@@ -7,6 +7,7 @@
 //   all     those from this column on
 //   last    the last entry of this column
 //   errors  those from this column on, which are errors, with zero
+//   error   this column alone, in any number of rows, with zero
 
 #include <algorithm>
 #include <cmath>
@@ -36,7 +37,7 @@ double placeOfLastDigit(const std::string& word) {
 
 // A row of the solution is a line of numbers alone, or one with a label that the examples give it.
 Row rowOf(std::string text, int line) {
-  for (const std::string label : {"c1, c2 =", "rootsfound[] ="}) {
+  for (const std::string label : {"c1, c2 =", "rootsfound[] =", "L(p,q)-L0 =", "Error:"}) {
     const std::size_t at = text.find(label);
     if (at != std::string::npos) text.erase(0, at + label.size());
   }
@@ -60,6 +61,8 @@ Row solutionIn(const char* path, const std::string& mode, std::size_t column) {
     if (row.size() <= column) continue;
     if (mode == "last") {
       all = {row[column]};
+    } else if (mode == "error") {
+      all.push_back(row[column]);
     } else {
       all.insert(all.end(), &row[column], row.data() + row.size());
     }
@@ -72,24 +75,24 @@ Row solutionIn(const char* path, const std::string& mode, std::size_t column) {
 int main(int argc, char** argv) {
   if (argc != 8) return 2;
   const std::string mode = argv[6];
-  const Row expected = solutionIn(argv[1], mode, std::stoul(argv[7]));
+  const Row expected = solutionIn(argv[mode == "error" ? 2 : 1], mode, std::stoul(argv[7]));
   const Row actual = solutionIn(argv[2], mode, std::stoul(argv[7]));
   if (expected.empty() || actual.size() != expected.size()) {
     std::printf("%zu numbers were printed, and %zu expected\n", actual.size(), expected.size());
     return 1;
   }
   double worst = 0;
-  int misses = 0;
+  int failures = 0;
   for (std::size_t i = 0; i < expected.size(); ++i) {
-    const PrintedNumber goal = mode == "errors" ? PrintedNumber{} : expected[i];
+    const PrintedNumber goal = mode == "errors" || mode == "error" ? PrintedNumber{} : expected[i];
     const double gap = std::abs(actual[i].value - goal.value) - goal.last_digit;
     const double ratio = gap / (std::stod(argv[3]) * std::abs(goal.value) + std::stod(argv[4]));
     worst = std::max(worst, ratio);
-    if (!(ratio <= std::stod(argv[5])) && ++misses <= 5) {
+    if (!(ratio <= std::stod(argv[5])) && ++failures <= 5) {
       std::printf("line %d: %.10g, expected %.10g\n", actual[i].line, actual[i].value, goal.value);
     }
   }
-  std::printf("%zu numbers, %d missed, at most %.2g tolerances apart\n", expected.size(), misses,
+  std::printf("%zu numbers, %d too far, at most %.2g tolerances apart\n", expected.size(), failures,
               worst);
-  return misses == 0 ? 0 : 1;
+  return failures == 0 ? 0 : 1;
 }

@@ -1,0 +1,27 @@
+/* Linked into a program, it appends the CPU time of main in microseconds to the file that
+ * EXPRB_STOPWATCH names. Loading the libraries takes longer than many examples, and is left out. */
+
+#define _POSIX_C_SOURCE 199309L /* NOLINT(bugprone-reserved-identifier) */
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <time.h>
+
+static double started;
+
+static double microseconds(void) {
+  struct timespec now;
+  clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &now);
+  return 1e6 * (double)now.tv_sec + 1e-3 * (double)now.tv_nsec;
+}
+
+__attribute__((constructor)) static void start(void) { started = microseconds(); }
+
+__attribute__((destructor)) static void stop(void) {
+  const double elapsed = microseconds() - started;
+  const char* path = getenv("EXPRB_STOPWATCH");
+  FILE* file = path != NULL ? fopen(path, "a") : NULL;
+  if (file == NULL) return;
+  fprintf(file, "%.0f\n", elapsed);
+  fclose(file);
+}

@@ -1,0 +1,66 @@
+#!/usr/bin/env bash
+# time_programs.sh <build folder> <group> [<pattern of names>]
+#
+# Times whole programs on ARKODE and on exprb, and prints a table in Markdown. The groups are
+# examples, clients and hypre. The build's target time_<group> builds the programs and runs this.
+set -euo pipefail
+shopt -s nullglob
+export LC_ALL=C LD_BIND_NOW=1 OMP_NUM_THREADS=1
+
+cases=("$(realpath "$1")/timed/$2"/${3:-*}.case)
+((${#cases[@]} > 0)) || { echo "This build has no such programs." >&2 && exit 2; }
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+cd "$scratch"
+
+repeat_microseconds=200000
+most_repeats=30
+
+# Prints the least time of the command, summed over its ranks. Its output goes to output.txt.
+least_time() {
+  local least=0 spent=0 runs time rank_time
+  for ((runs = 0; runs < most_repeats && spent < repeat_microseconds; ++runs)); do
+    : > stopwatch
+    EXPRB_STOPWATCH=$scratch/stopwatch timeout 600 "$@" > output.txt 2>&1 < /dev/null || true
+    time=0
+    while read -r rank_time; do time=$((time + rank_time)); done < stopwatch
+    ((time > 0)) || break
+    spent=$((spent + time))
+    if ((least == 0 || time < least)); then least=$time; fi
+  done
+  echo "$least"
+}
+
+printed_error() { awk '/Max error/ { e = sprintf("%.1e", $NF) } END { print e ? e : "-" }' output.txt; }
+
+# Prints the name, each side's time and error, and the verdict of the case's test.
+measure() {
+  local test='' test_folder='' on_exprb=() on_arkode=() verdict=-
+  # shellcheck source=/dev/null
+  source "$1"
+  if [[ -n $test ]]; then
+    verdict=yes
+    ctest --test-dir "$test_folder" -C Extended -R "^$test\$" --no-tests=error > /dev/null 2>&1 ||
+      verdict='**no**'
+  fi
+  echo "$(basename "$1" .case) $(least_time "${on_arkode[@]}") $(printed_error)" \
+    "$(least_time "${on_exprb[@]}") $(printed_error) $verdict"
+}
+
+echo "| Program | ARKODE (ms) | exprb (ms) | exprb / ARKODE | Errors on ARKODE, exprb | Right |"
+echo "|---|--:|--:|--:|---|---|"
+for case in "${cases[@]}"; do measure "$case"; done | awk '
+  $2 == 0 || $4 == 0 { printf "| %s | | | crashed | | %s |\n", $1, $6; ++wrong; next }
+  {
+    ratio = $4 / $2
+    printf "| %s | %.3g | %.3g | %.2f | %s | %s |\n", $1, $2 / 1000, $4 / 1000, ratio,
+      $3 == "-" ? "" : $3 ", " $5, $6
+    fflush()
+    log_sum += log(ratio); ++count; slow += ratio > 1.5; wrong += $6 ~ /no/
+    if (ratio > worst) { worst = ratio; worst_name = $1 }
+  }
+  END {
+    printf "\nexprb / ARKODE over %d runs: geometric mean %.2f; worst %.2f (%s); %d over 1.5; %d wrong.\n",
+      count, count ? exp(log_sum / count) : 0, worst, worst_name, slow, wrong
+    exit wrong > 0
+  }'
