@@ -21,9 +21,9 @@ target_link_libraries(exprb_wide_drop_in PRIVATE exprb_wide_problems exprb::arko
 exprb_compile_cheaply(exprb_wide_drop_in)
 
 add_executable(exprb_benchmark
-  arena.cpp exprb_method.cpp main.cpp options.cpp race.cpp report/manual.cpp report/markdown.cpp
-  studies.cpp subject.cpp wide/arkstep_program.cpp wide/bdf_program.cpp wide/wide_subject.cpp
-  wide_race.cpp $<TARGET_OBJECTS:exprb_wide_drop_in>)
+  arena.cpp exprb_method.cpp growth.cpp main.cpp options.cpp race.cpp report/manual.cpp
+  report/markdown.cpp studies.cpp subject.cpp wide/arkstep_program.cpp wide/bdf_program.cpp
+  wide/lsrk_program.cpp wide/wide_subject.cpp wide_race.cpp $<TARGET_OBJECTS:exprb_wide_drop_in>)
 target_link_libraries(exprb_benchmark PRIVATE exprb_wide_problems SUNDIALS::ida)
 target_compile_definitions(exprb_benchmark PRIVATE
   EXPRB_BENCHMARK_CACHE="${PROJECT_BINARY_DIR}/benchmark-cache"
@@ -34,10 +34,12 @@ exprb_compile_cheaply(exprb_benchmark)
 set_target_properties(exprb_benchmark_harness exprb_wide_problems exprb_benchmark PROPERTIES
   UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 
-exprb_add_test(harness_test SOURCES harness_test.cpp LIBRARIES exprb_benchmark_harness
+exprb_add_test(harness_test SOURCES harness_test.cpp wide_test.cpp LIBRARIES exprb_wide_problems
   LABELS benchmark)
 
 # Every integrator must reach the error on every problem, on a tiny grid. No time is checked.
 add_test(NAME benchmark.smoke
   COMMAND exprb_benchmark race --nodes 4 --targets 1e-4 --repeat 0 --search)
-set_tests_properties(benchmark.smoke PROPERTIES LABELS benchmark TIMEOUT 300)
+add_test(NAME benchmark.wide_smoke COMMAND exprb_benchmark wide --nodes 6 --targets 1e-3 --repeat 0
+  --limit 5 --search --peers ARKODE,CVODE,IMEX,LSRK)
+set_tests_properties(benchmark.smoke benchmark.wide_smoke PROPERTIES LABELS benchmark TIMEOUT 300)

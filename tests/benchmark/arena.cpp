@@ -59,6 +59,7 @@ std::filesystem::path Arena::timesFile(const std::string& extension) const {
 }
 
 Timings Arena::timePeer(const std::string& peer, const std::vector<double>& targets) const {
+  if (!subject_->suits(peer)) throw std::invalid_argument(peer + " does not suit this problem");
   PeerSearch searcher = search(peer);
   Results saved = loadResults(timesFile(peer));
   Timings timings;

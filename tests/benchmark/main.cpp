@@ -28,14 +28,16 @@ int runProgram(const std::vector<std::string>& arguments) {
     return arguments.empty() ? kMisused : 0;
   }
   const std::map<std::string, bool (*)(const Options&)> modes = {
-      {"wide", wideMode},       {"race", raceMode},       {"peers", peersMode},
-      {"report", reportMode},   {"sweep", sweepMode},     {"solve", solveMode},
-      {"engines", enginesMode}, {"scaling", scalingMode}, {"correction", correctionMode},
+      {"wide", wideMode},       {"growth", growthMode},
+      {"race", raceMode},       {"peers", peersMode},
+      {"report", reportMode},   {"sweep", sweepMode},
+      {"solve", solveMode},     {"engines", enginesMode},
+      {"scaling", scalingMode}, {"correction", correctionMode},
       {"threads", threadsMode}};
   const auto mode = modes.find(arguments[0]);
   if (mode == modes.end()) throw std::invalid_argument(arguments[0] + " is not a mode; see --help");
   const Options options = parseOptions(arguments);
-  if (options.mode != "scaling") keepFreedMemory();
+  if (options.mode != "scaling" && options.mode != "growth") keepFreedMemory();
   const std::string departures = options.exprb.describe();
   std::printf("SUNDIALS %s from %s\nexprb: %s\n", sundialsVersion().c_str(), EXPRB_SUNDIALS_FOLDER,
               departures.empty() ? "defaults" : departures.c_str());

@@ -14,6 +14,7 @@ bool solveMode(const Options& options);
 bool enginesMode(const Options& options);
 bool correctionMode(const Options& options);
 bool scalingMode(const Options& options);
+bool growthMode(const Options& options);
 bool threadsMode(const Options& options);
 
 }  // namespace exprb::bench

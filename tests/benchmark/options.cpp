@@ -25,6 +25,7 @@ Modes
               or, if given, at equal --tolerances
   correction  euler and cm3 with and without correction, at equal error
   scaling     time and peak memory in 1D, from 1000 up to --nodes unknowns
+  growth      time and memory on triangles at ten times the unknowns, beside BDF
   threads     two threads against one
 
 What runs
@@ -33,13 +34,14 @@ What runs
                      or, all together as "wide": oregonator network outputs flame
                      diffusion1d kuramoto cahn1d cable diffusion2d cahn2d patterns
                      equilibrium composite triangles graded mass
+                     or costly, whose f costs far more than a solve
   --targets X,Y      the errors to reach (wide: 1e-3,1e-6; race: 1e-4,1e-6,1e-8)
   --tolerances X,Y   for sweep, solve, scaling and threads
   --nodes N          grid nodes along each side, in place of the standard grid
   --klu              everything on KLU with AMD
 
 The peers. Their best settings are searched for once, and timed again in each race.
-  --peers A,B        ARKODE, CVODE or both
+  --peers A,B        ARKODE, CVODE (IDA with a mass matrix); for wide also IMEX, LSRK
   --peer-solver S    only this one of band, klu, dense, pcgN, gmresN, bicgstabN
   --search           search again
   --saved            take their saved times: for tuning, not for publishing
@@ -104,6 +106,7 @@ std::vector<std::string> someOf(const std::vector<std::string>& known, const std
 std::vector<std::string> problemsFrom(const std::string& text) {
   std::vector<std::string> known = wideProblemNames();
   if (text == "wide") return known;
+  known.emplace_back(kCostlyProblem);
   for (const std::string& name : problemNames()) known.push_back(name);
   return someOf(known, text);
 }
@@ -131,7 +134,10 @@ void applyValue(const std::string& name, const std::string& value, Options& opti
       {"--targets", [&] { options.targets = descendingFrom(value); }},
       {"--tolerances", [&] { options.tolerances = descendingFrom(value); }},
       {"--nodes", [&] { options.nodes = wholeNumberFrom(value, 2); }},
-      {"--peers", [&] { options.peers = someOf(peerNames(), value); }},
+      {"--peers",
+       [&] {
+         options.peers = someOf({kArkode, kCvode, kImEx, kLsrk}, value);
+       }},
       {"--peer-solver", [&] { options.peer_solver = value; }},
       {"--form", [&] { exprb.form = oneOf(split("f,product", ','), value); }},
       {"--solver", [&] { exprb.solver = value; }},
@@ -155,7 +161,7 @@ void applyValue(const std::string& name, const std::string& value, Options& opti
 
 bool Options::isPublishable() const {
   return peer_times != PeerTimes::kSaved && exprb.describe().empty() && peer_solver.empty() &&
-         peers.size() == peerNames().size() && nodes == 0 && targets.empty();
+         peers == peerNames() && nodes == 0 && targets.empty();
 }
 
 Options parseOptions(const std::vector<std::string>& arguments) {

@@ -26,6 +26,8 @@ class Subject {
   virtual double errorOf(const std::vector<double>& y,
                          const std::vector<double>& reference) const = 0;
 
+  virtual bool suits(const std::string& peer) const { return peer == kArkode || peer == kCvode; }
+
   // The settings worth trying. The first choice is that of the linear solver.
   virtual std::vector<Choice> choices(const std::string& integrator) const = 0;
 

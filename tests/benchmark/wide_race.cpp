@@ -13,6 +13,7 @@
 namespace exprb::bench {
 namespace {
 
+constexpr const char* kFlipped = "Flipped";
 constexpr double kFlippedTolerance = 1e-5;
 
 struct WideRow {
@@ -20,16 +21,13 @@ struct WideRow {
   std::string kind;
   Index size = 0;
   Results results;
-  double flipped = 0;  // ARKODE's time over exprb's.
+  double flipped = 0;  // ARKODE's time over exprb's, if ARKODE is among the peers.
 };
 
 // One program at one tolerance, with the solver that suits ARKODE best and no other setting.
 double compareFlipped(const Arena& arena, const Results& results, const Options& options) {
-  const auto arkode = results.find(kArkode);
   const std::string solver =
-      arkode == results.end()
-          ? arena.subject().choices(kArkode).front().values.front()
-          : settingsFromText(arkode->second.rbegin()->second.settings).at("solver");
+      settingsFromText(results.at(kArkode).rbegin()->second.settings).at("solver");
   Results saved = loadResults(arena.timesFile("flipped"));
   Timing& before = saved[solver][kFlippedTolerance];
   if (!before.reached() || options.peer_times != PeerTimes::kSaved) {
@@ -51,7 +49,10 @@ double compareFlipped(const Arena& arena, const Results& results, const Options&
 WideRow raceWide(const Arena& arena, const std::string& name, const Options& options) {
   const std::vector<double> targets = givenOr(options.targets, {1e-3, 1e-6});
   WideRow row{name, arena.subject().kind(), arena.subject().size(), {}};
-  for (const std::string& peer : options.peers) row.results[peer] = arena.timePeer(peer, targets);
+  for (const std::string& peer : options.peers) {
+    if (arena.subject().suits(peer)) row.results[peer] = arena.timePeer(peer, targets);
+  }
+  if (row.results.empty()) return row;
   PeerSearch search = arena.search(kExprb);
   for (const double target : targets) {
     row.results[kExprb][target] = search.fastest(target, options.limit);
@@ -60,12 +61,19 @@ WideRow raceWide(const Arena& arena, const std::string& name, const Options& opt
   return row;
 }
 
-std::vector<double> ratiosOf(const WideRow& row, const std::string& peer) {
+// Empty if the column's peer does not suit the problem.
+std::vector<double> ratiosOf(const WideRow& row, const std::string& column) {
+  if (column == kFlipped) return {row.flipped};
   std::vector<double> ratios;
-  for (const auto& entry : row.results.at(peer)) {
-    ratios.push_back(speedRatio(row.results, peer, entry.first));
+  if (row.results.count(column) == 0) return ratios;
+  for (const auto& entry : row.results.at(column)) {
+    ratios.push_back(speedRatio(row.results, column, entry.first));
   }
   return ratios;
+}
+
+bool hasArkode(const std::vector<std::string>& peers) {
+  return std::count(peers.begin(), peers.end(), kArkode) != 0;
 }
 
 template <typename Items, typename Text>
@@ -75,20 +83,20 @@ std::string listOf(const Items& items, const char* separator, const Text& text_o
   return list;
 }
 
-std::string ratioTable(const std::vector<WideRow>& rows, const std::vector<std::string>& peers) {
+std::string ratioTable(const std::vector<WideRow>& rows, std::vector<std::string> peers) {
+  if (hasArkode(peers)) peers.emplace_back(kFlipped);
   std::vector<std::string> heading = {"Problem", "Kind", "Unknowns", "exprb (ms)"};
   for (const std::string& peer : peers) heading.push_back(peer == kCvode ? "CVODE or IDA" : peer);
-  heading.emplace_back("Flipped");
   std::vector<std::string> rule(heading.size(), "--:");
   rule[0] = rule[1] = "---";
   std::string table = tableRow(heading) + tableRow(rule);
-  std::vector<std::vector<double>> columns(peers.size() + 1);
+  std::vector<std::vector<double>> columns(peers.size());
   for (const WideRow& row : rows) {
     const auto time = [](const auto& entry) { return millisecondsCell(entry.second); };
     std::vector<std::string> cells = {row.name, row.kind, std::to_string(row.size),
                                       listOf(row.results.at(kExprb), ", ", time)};
     for (std::size_t i = 0; i < columns.size(); ++i) {
-      const auto ratios = i < peers.size() ? ratiosOf(row, peers[i]) : std::vector{row.flipped};
+      const auto ratios = ratiosOf(row, peers[i]);
       columns[i].insert(columns[i].end(), ratios.begin(), ratios.end());
       cells.push_back(listOf(ratios, ", ", ratioCell));
     }
@@ -97,8 +105,9 @@ std::string ratioTable(const std::vector<WideRow>& rows, const std::vector<std::
   std::vector<std::string> means = {"", "geometric mean", "", ""};
   std::vector<std::string> least = {"", "least", "", ""};
   for (const std::vector<double>& column : columns) {
-    means.push_back(ratioCell(geometricMean(column)));
-    least.push_back(ratioCell(*std::min_element(column.begin(), column.end())));
+    means.push_back(column.empty() ? "" : ratioCell(geometricMean(column)));
+    least.push_back(column.empty() ? ""
+                                   : ratioCell(*std::min_element(column.begin(), column.end())));
   }
   return table + tableRow(means) + tableRow(least);
 }
@@ -110,6 +119,7 @@ std::string settingsTable(const std::vector<WideRow>& rows, const std::vector<st
   for (const WideRow& row : rows) {
     const auto cell = [&row](const std::string& integrator, std::string (*text_of)(const Timing&)) {
       std::vector<std::string> texts;
+      if (row.results.count(integrator) == 0) return std::string();
       for (const auto& entry : row.results.at(integrator)) texts.push_back(text_of(entry.second));
       texts.erase(std::unique(texts.begin(), texts.end()), texts.end());
       return listOf(texts, "; ", [](const std::string& text) { return text; });
@@ -124,13 +134,15 @@ std::string settingsTable(const std::vector<WideRow>& rows, const std::vector<st
 std::string wideSection(const std::vector<WideRow>& rows, const Options& options) {
   const std::string errors = listOf(rows.front().results.at(kExprb), " and ",
                                     [](const auto& entry) { return format("%.0e", entry.first); });
-  return measuredOn() +
-         format(
-             "The ratios are the peer's time over exprb's, to errors of %s, each side at its best "
-             "solver. *Flipped* is ARKODE's time over exprb's for one program at a tolerance of "
-             "%.0e. Losses are bold.\n\n",
-             errors.c_str(), kFlippedTolerance) +
-         ratioTable(rows, options.peers) + "\n" + settingsTable(rows, options.peers);
+  std::string text = measuredOn() + "The ratios are the peer's time over exprb's, to errors of " +
+                     errors + ", each side at its best solver. Losses are bold.";
+  if (hasArkode(options.peers)) {
+    text +=
+        format(" *Flipped* is ARKODE's time over exprb's for one program at a tolerance of %.0e.",
+               kFlippedTolerance);
+  }
+  return text + "\n\n" + ratioTable(rows, options.peers) + "\n" +
+         settingsTable(rows, options.peers);
 }
 
 }  // namespace
@@ -143,11 +155,16 @@ bool wideMode(const Options& options) {
   std::vector<WideRow> rows;
   for (const std::string& name : givenOr(options.problems, wideProblemNames())) {
     const Arena arena(name, options);
-    WideRow& row = rows.emplace_back(raceWide(arena, name, options));
+    WideRow row = raceWide(arena, name, options);
+    if (row.results.empty()) continue;
     complete = printResults(row.results, options) && complete;
-    row.flipped = compareFlipped(arena, row.results, options);
-    complete = complete && row.flipped > 0;
+    if (hasArkode(options.peers)) {
+      row.flipped = compareFlipped(arena, row.results, options);
+      complete = complete && row.flipped > 0;
+    }
+    rows.push_back(row);
   }
+  if (rows.empty()) throw std::invalid_argument("none of these peers suits any of these problems");
   const std::string section = wideSection(rows, options);
   std::printf("\n%s", section.c_str());
   if (options.peer_times == PeerTimes::kSaved) std::puts("With saved peer times: not to publish.");

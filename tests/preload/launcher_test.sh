@@ -61,5 +61,12 @@ case $1 in
     expect_quietly 0 "ran on exprb"$'\n'"ran on exprb" "${mpi[@]}" "$launcher" "$host" implicit
     expect_quietly 0 "ran on exprb"$'\n'"ran on exprb" "$launcher" "${mpi[@]}" "$host" implicit
     ;;
+  RunsDealII)
+    cmake -S "$(dirname "$0")/deal_ii" -B "$programs/deal_ii" > /dev/null
+    cmake --build "$programs/deal_ii"
+    expect_quietly 0 "error" "$launcher" "$programs/deal_ii/heat"
+    echo "$output"
+    expect_quietly 0 "caught from f" "$launcher" "$programs/deal_ii/heat" throw
+    ;;
   *) exit 2 ;;
 esac

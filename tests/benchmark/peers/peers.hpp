@@ -20,6 +20,10 @@ struct Choice {
 
 inline constexpr const char* kArkode = "ARKODE";
 inline constexpr const char* kCvode = "CVODE";
+inline constexpr const char* kImEx = "IMEX";
+inline constexpr const char* kLsrk = "LSRK";
+
+// Those that apply to every problem.
 inline std::vector<std::string> peerNames() { return {kArkode, kCvode}; }
 
 std::vector<Choice> choicesFor(const std::string& peer, const Problem& problem);

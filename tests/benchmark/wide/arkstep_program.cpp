@@ -39,7 +39,8 @@ void attachSolvers(Program& program, ArkStep& stepper) {
 ArkStep createArkStep(Program& program, double tolerance) {
   const WideProblem& problem = program.problem();
   ArkStep stepper;
-  stepper.integrator.reset(ARKStepCreate(nullptr, Program::rhs, 0, program.y(), context()));
+  stepper.integrator.reset(ARKStepCreate(program.isSplit() ? Program::nonlinearPart : nullptr,
+                                         Program::rhs, 0, program.y(), context()));
   void* memory = stepper.integrator.get();
 #if SUNDIALS_VERSION_MAJOR < 7
   requireAccepted(ARKStepSetErrFile(memory, nullptr));
@@ -88,6 +89,7 @@ std::vector<double> runOnArkode(Program& program, const PeerSettings& settings, 
   void* memory = stepper.integrator.get();
   for (const auto& [setting, value] : settings) {
     if (setting == "order") requireAccepted(ARK_FUNCTION(SetOrder)(memory, std::stoi(value)));
+    if (setting == "linear" && value == "1") requireAccepted(ARK_FUNCTION(SetLinear)(memory, 0));
     if (value == "lagrange") {
       requireAccepted(ARK_FUNCTION(SetInterpolantType)(memory, ARK_INTERP_LAGRANGE));
     }

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <stdexcept>
 
+#include "benchmark/peers/peers.hpp"
 #include "benchmark/wide/equations.hpp"
 #include "benchmark/wide/kinetics.hpp"
 
@@ -61,6 +62,14 @@ WideProblem outputs(Index nodes) {
                      [](double t) { return std::sin(3 * t) * std::sin(2 * t); }};
   problem.model = reacting<Cooling>(mesh, {0.1}, wall);
   problem.outputs = 1000;
+  return problem;
+}
+
+WideProblem costly(Index nodes) {
+  const Mesh mesh = cubeMesh(1, nodes, 1, Ends::kClosed);
+  WideProblem problem = startingFrom(mesh, 2, [](auto) { return std::vector{1.0}; });
+  problem.model =
+      reacting<Radiation>(mesh, {0.1}, {5, [](double t) { return 2 - std::cos(3 * t); }});
   return problem;
 }
 
@@ -169,26 +178,50 @@ struct Listing {
   WideProblem (*make)(Index nodes);
   Index nodes;
   std::vector<std::string> solvers;
+  std::vector<std::string> peers = {};
 };
 
+// IMEX applies where the stiff part is linear. Stabilised explicit methods apply where the spectrum
+// is near the real axis, there is no mass matrix, and a step needs at most some hundred stages.
 const std::vector<Listing>& listings() {
   static const std::vector<Listing> all = {
       {"oregonator", "an oscillating reaction", oregonator, 1, {"dense"}},
       {"network", "a stiff mass-action network", network, 1, {"dense", "klu"}},
-      {"outputs", "1D, a moving boundary value, 1,000 outputs", outputs, 400, {"band", "klu"}},
-      {"flame", "a flame in 1D", flame, 400, {"band", "klu"}},
-      {"diffusion1d", "nonlinear diffusion in 1D", diffusion<1>, 500, {"band", "klu"}},
-      {"kuramoto", "Kuramoto–Sivashinsky, periodic", kuramoto, 512, {"klu"}},
+      {"outputs",
+       "1D, a moving boundary value, 1,000 outputs",
+       outputs,
+       400,
+       {"band", "klu"},
+       {kImEx, kLsrk}},
+      {"flame", "a flame in 1D", flame, 400, {"band", "klu"}, {kImEx, kLsrk}},
+      {"diffusion1d", "nonlinear diffusion in 1D", diffusion<1>, 500, {"band", "klu"}, {kLsrk}},
+      {"kuramoto", "Kuramoto–Sivashinsky, periodic", kuramoto, 512, {"klu"}, {kImEx, kLsrk}},
       {"cahn1d", "Cahn–Hilliard in 1D", separation<1>, 400, {"band", "klu"}},
-      {"cable", "an excitable cable on a tree", cable, 20, {"klu"}},
-      {"diffusion2d", "nonlinear diffusion in 2D", diffusion<2>, 64, {"klu", "gmres30"}},
-      {"cahn2d", "Cahn–Hilliard in 2D", separation<2>, 40, {"klu", "gmres30"}},
-      {"patterns", "Gray–Scott, periodic, mildly stiff", patterns, 64, {"gmres30", "klu"}},
+      {"cable", "an excitable cable on a tree", cable, 20, {"klu"}, {kImEx, kLsrk}},
+      {"diffusion2d", "nonlinear diffusion in 2D", diffusion<2>, 64, {"klu", "gmres30"}, {kLsrk}},
+      {"cahn2d", "Cahn–Hilliard in 2D", separation<2>, 40, {"klu", "gmres30"}, {kLsrk}},
+      {"patterns",
+       "Gray–Scott, periodic, mildly stiff",
+       patterns,
+       64,
+       {"gmres30", "klu"},
+       {kImEx, kLsrk}},
       {"equilibrium", "2D, a reaction at rate 1e6", equilibrium, 40, {"klu", "gmres30"}},
-      {"composite", "3D, conductivities 600 times apart", composite, 20, {"pcg500", "gmres30"}},
-      {"triangles", "triangles in random order, lumped", lumped, 70, {"klu", "gmres30"}},
-      {"graded", "the same, strongly graded", graded, 70, {"klu"}},
-      {"mass", "the same, with a consistent mass matrix", galerkin, 70, {"klu"}}};
+      {"composite",
+       "3D, conductivities 600 times apart",
+       composite,
+       20,
+       {"pcg500", "gmres30"},
+       {kImEx, kLsrk}},
+      {"triangles",
+       "triangles in random order, lumped",
+       lumped,
+       70,
+       {"klu", "gmres30"},
+       {kImEx, kLsrk}},
+      {"graded", "the same, strongly graded", graded, 70, {"klu"}, {kImEx}},
+      {"mass", "the same, with a consistent mass matrix", galerkin, 70, {"klu"}, {kImEx}},
+      {kCostlyProblem, "1D, an f that costs far more than a solve", costly, 200, {"band"}}};
   return all;
 }
 
@@ -197,6 +230,7 @@ const std::vector<Listing>& listings() {
 std::vector<std::string> wideProblemNames() {
   std::vector<std::string> names;
   for (const Listing& listing : listings()) names.emplace_back(listing.name);
+  names.pop_back();  // The costly one.
   return names;
 }
 
@@ -207,6 +241,7 @@ WideProblem makeWideProblem(const std::string& name, Index nodes) {
     problem.name = name;
     problem.kind = listing.kind;
     problem.solvers = listing.solvers;
+    problem.peers = listing.peers;
     return problem;
   }
   throw std::invalid_argument("there is no problem named " + name);

@@ -17,6 +17,7 @@ struct WideProblem {
   std::vector<double> initial;
   double end_time = 1;
   std::vector<std::string> solvers;  // Those worth trying, the likeliest winner first.
+  std::vector<std::string> peers;    // Those that apply besides ARKODE's DIRK methods and BDF.
   Index species = 1;                 // The size of the Jacobi preconditioner's blocks.
   int outputs = 1;                   // Evenly spaced in time.
 
@@ -29,6 +30,9 @@ struct WideProblem {
 
 // The sixteen problems of the race.
 std::vector<std::string> wideProblemNames();
+
+// One more, whose f costs far more than a linear solve.
+inline constexpr const char* kCostlyProblem = "costly";
 
 // nodes, along each side or branch, replaces the standard mesh unless it is 0.
 WideProblem makeWideProblem(const std::string& name, Index nodes = 0);

@@ -131,6 +131,18 @@ class KuramotoSivashinsky : public Model {
     }
   }
 
+  std::unique_ptr<Model> linearPart() const override {
+    auto part = std::make_unique<KuramotoSivashinsky>(*this);
+    part->advection_ = 0;
+    return part;
+  }
+
+  void nonlinearPart(const double* u, double* out) const override {
+    for (Index i = 0; i < nodes_; ++i) {
+      out[i] = advection_ * (u[wrap(i - 1)] * u[wrap(i - 1)] - u[wrap(i + 1)] * u[wrap(i + 1)]);
+    }
+  }
+
  private:
   Index wrap(Index i) const { return i < 0 ? i + nodes_ : i >= nodes_ ? i - nodes_ : i; }
 
@@ -204,6 +216,16 @@ class GalerkinAllenCahn : public Model {
         terms.add(i, j, diffusivity_ * *laplacian++ + mass * AllenCahn::slopes(u + j)[0]);
       });
     }
+  }
+
+  std::unique_ptr<Model> linearPart() const override {
+    return std::make_unique<ReactionDiffusion<NoReaction<1>>>(mesh_, std::array{diffusivity_},
+                                                              wall_);
+  }
+
+  void nonlinearPart(const double* u, double* out) const override {
+    for (std::size_t i = 0; i < rates_.size(); ++i) rates_[i] = AllenCahn::rates(u + i)[0];
+    for (Index i = 0; i < mesh_.mass.size(); ++i) out[i] = mesh_.mass.rowTimes(i, rates_.data());
   }
 
  private:

@@ -17,4 +17,8 @@ std::vector<double> runOnDropIn(Program& program, const PeerSettings& settings, 
 // CVODE, or IDA if there is a mass matrix.
 std::vector<double> runOnBdf(Program& program, const PeerSettings& settings, Run& run);
 
+// LSRKStep's method "rkc" or "rkl", which stands as the setting "solver". It needs SUNDIALS 7.2.
+inline constexpr bool kHasLsrk = SUNDIALS_VERSION_MAJOR * 100 + SUNDIALS_VERSION_MINOR >= 702;
+std::vector<double> runOnLsrk(Program& program, const PeerSettings& settings, Run& run);
+
 }  // namespace exprb::bench

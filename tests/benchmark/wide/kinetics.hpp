@@ -34,6 +34,31 @@ struct Cooling {
   static std::array<double, 1> slopes(const double* u) { return {-3 * u[0] * u[0]}; }
 };
 
+// Emission summed over the bands of a Planck spectrum. It costs far more than a band solve.
+struct Radiation {
+  static constexpr int kSpecies = 1;
+  static constexpr int kBands = 100;
+  static constexpr double kBandWidth = 0.1;
+
+  // The sum of nu term(nu, n) / kBands, where n = 1 / (exp(nu / temperature) - 1).
+  template <typename Term>
+  static std::array<double, 1> sumOverBands(double temperature, const Term& term) {
+    double sum = 0;
+    for (int band = 1; band <= kBands; ++band) {
+      const double nu = kBandWidth * band;
+      sum += nu * term(nu, 1 / (std::exp(nu / temperature) - 1));
+    }
+    return {sum / kBands};
+  }
+  static std::array<double, 1> rates(const double* u) {
+    return sumOverBands(u[0], [](double nu, double n) { return -nu * n; });
+  }
+  static std::array<double, 1> slopes(const double* u) {
+    return sumOverBands(
+        u[0], [u](double nu, double n) { return -nu * nu * n * (n + 1) / (u[0] * u[0]); });
+  }
+};
+
 struct AllenCahn {
   static constexpr int kSpecies = 1;
   static constexpr double kRate = 5;

@@ -5,14 +5,14 @@
 
 namespace exprb::bench {
 
-Layouts::Layouts(const WideProblem& problem) {
+Layouts::Layouts(const WideProblem& problem, const Model& laid_out) : model(laid_out) {
   constexpr Index kLargestDense = 1000;
   constexpr Index kWidestBand = 200;
   const Index size = problem.size();
   const Index species = problem.species;
   std::vector<Position> positions;
   Terms recorder(positions);
-  problem.model->jacobian(problem.initial.data(), recorder);
+  model.jacobian(problem.initial.data(), recorder);
 
   std::vector<RowMatrix::Entry> entries;
   for (const auto& [row, column] : positions) {

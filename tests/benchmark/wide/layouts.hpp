@@ -9,7 +9,10 @@ namespace exprb::bench {
 // Where each term of a problem's Jacobian goes in each kind of matrix. A user's code knows this
 // from its mesh, so it is worked out before any run is timed.
 struct Layouts {
-  explicit Layouts(const WideProblem& problem);
+  // The model is the problem's, or its linear part.
+  Layouts(const WideProblem& problem, const Model& laid_out);
+
+  const Model& model;
 
   std::vector<Index> dense;   // Empty for a large problem.
   std::vector<Index> band;    // Empty for a wide band.

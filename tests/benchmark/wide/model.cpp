@@ -10,6 +10,14 @@ void Model::jacobianTimes(const double*, const double*, double*) const {
   throw std::logic_error("this model has no product with its Jacobian");
 }
 
+std::unique_ptr<Model> Model::linearPart() const {
+  throw std::logic_error("this model has no splitting");
+}
+
+void Model::nonlinearPart(const double*, double*) const {
+  throw std::logic_error("this model has no splitting");
+}
+
 RowMatrix::RowMatrix(Index size, std::vector<Entry> entries)
     : starts(static_cast<std::size_t>(size) + 1) {
   const auto position = [](const Entry& entry) { return Position(entry.row, entry.column); };

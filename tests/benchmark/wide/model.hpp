@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <utility>
 #include <vector>
 
@@ -31,8 +32,7 @@ class Terms {
   double* values_ = nullptr;
 };
 
-// The right-hand side of M y' = f(t, y), as a user would write it. f is linear in no special way
-// that an integrator is told of, and its Jacobian J does not depend on t.
+// The right-hand side of M y' = f(t, y), as a user would write it. Its Jacobian J is free of t.
 class Model {
  public:
   virtual ~Model() = default;
@@ -42,6 +42,10 @@ class Model {
 
   // out = J v. Only a model that is offered iterative solvers needs it.
   virtual void jacobianTimes(const double* y, const double* v, double* out) const;
+
+  // A splitting of f into a stiff linear part and the rest. Only a model for IMEX methods needs it.
+  virtual std::unique_ptr<Model> linearPart() const;
+  virtual void nonlinearPart(const double* y, double* out) const;
 };
 
 // A sparse matrix by rows.

@@ -5,6 +5,7 @@
 #include <sunmatrix/sunmatrix_sparse.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "benchmark/report/text.hpp"
 
@@ -17,7 +18,7 @@ Program::Program(const WideProblem& problem, const Layouts& layouts, const std::
       deadline_(deadline),
       state_(problem.initial),
       y_(vectorOver(state_)),
-      solver_(makeSolverNamed(solver)) {}
+      solver_(solver.empty() ? AttachedSolver{} : makeSolverNamed(solver)) {}
 
 AttachedSolver Program::makeSolverNamed(const std::string& name) const {
   const bool offered = std::count(problem_.solvers.begin(), problem_.solvers.end(), name) != 0;
@@ -56,8 +57,28 @@ void Program::writePattern(SUNMatrix matrix) const {
 
 int Program::rhs(double t, N_Vector y, N_Vector out, void* self) {
   ++of(self).rhs_evaluations_;
-  of(self).problem_.model->rhs(t, NV_DATA_S(y), NV_DATA_S(out));
+  of(self).layouts_.model.rhs(t, NV_DATA_S(y), NV_DATA_S(out));
   return of(self).status();
+}
+
+int Program::nonlinearPart(double, N_Vector y, N_Vector out, void* self) {
+  of(self).problem_.model->nonlinearPart(NV_DATA_S(y), NV_DATA_S(out));
+  return of(self).status();
+}
+
+int Program::spectralRadius(double, N_Vector y, N_Vector, double* real, double* imaginary,
+                            void* self, N_Vector row_sums, N_Vector, N_Vector) {
+  const Layouts& layouts = of(self).layouts_;
+  std::vector<double> values(layouts.columns.values.size());
+  Terms terms(layouts.sparse, values.data());
+  layouts.model.jacobian(NV_DATA_S(y), terms);
+  N_VConst(0, row_sums);
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    NV_DATA_S(row_sums)[layouts.columns.columns[k]] += std::abs(values[k]);
+  }
+  *real = -N_VMaxNorm(row_sums);
+  *imaginary = 0;
+  return 0;
 }
 
 // Every integrator sets the matrix to zero first.
@@ -69,13 +90,13 @@ int Program::jacobian(double, N_Vector y, N_Vector, SUNMatrix matrix, void* self
   Terms terms = kind == SUNMATRIX_SPARSE ? Terms(layouts.sparse, SM_DATA_S(matrix))
                 : kind == SUNMATRIX_BAND ? Terms(layouts.band, SM_DATA_B(matrix))
                                          : Terms(layouts.dense, SM_DATA_D(matrix));
-  of(self).problem_.model->jacobian(NV_DATA_S(y), terms);
+  of(self).layouts_.model.jacobian(NV_DATA_S(y), terms);
   return of(self).status();
 }
 
 int Program::jacobianTimes(N_Vector v, N_Vector out, double, N_Vector y, N_Vector, void* self,
                            N_Vector) {
-  of(self).problem_.model->jacobianTimes(NV_DATA_S(y), NV_DATA_S(v), NV_DATA_S(out));
+  of(self).layouts_.model.jacobianTimes(NV_DATA_S(y), NV_DATA_S(v), NV_DATA_S(out));
   return of(self).status();
 }
 
@@ -90,7 +111,7 @@ int Program::setUpJacobi(double, N_Vector y, N_Vector, sunbooleantype reuse,
   if (*evaluated) {
     blocks.assign(length + 1, 0);
     Terms terms(program.layouts_.blocks, blocks.data());
-    program.problem_.model->jacobian(NV_DATA_S(y), terms);
+    program.layouts_.model.jacobian(NV_DATA_S(y), terms);
   }
   program.inverses_.resize(length);
   double* inverse = program.inverses_.data();

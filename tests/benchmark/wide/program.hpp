@@ -13,11 +13,12 @@ namespace exprb::bench {
 // solver and the loop over the outputs. It lasts for one run, and is the callbacks' user data.
 class Program {
  public:
-  // solver is one of makeSolver's. An iterative one gets block Jacobi on the left.
+  // solver is one of makeSolver's, or empty. An iterative one gets block Jacobi on the left.
   Program(const WideProblem& problem, const Layouts& layouts, const std::string& solver,
           Deadline& deadline);
 
   const WideProblem& problem() const { return problem_; }
+  bool isSplit() const { return &layouts_.model != problem_.model.get(); }
   N_Vector y() const { return y_.get(); }
   const AttachedSolver& solver() const { return solver_; }
   AttachedSolver makeMassSolver() const;
@@ -39,6 +40,13 @@ class Program {
   static int solveJacobi(double t, N_Vector y, N_Vector f, N_Vector r, N_Vector z, double gamma,
                          double delta, int side, void* self);
   static int mass(double t, SUNMatrix matrix, void* self, N_Vector, N_Vector, N_Vector);
+
+  // For IMEX methods, whose layouts are those of the linear part.
+  static int nonlinearPart(double t, N_Vector y, N_Vector out, void* self);
+
+  // For LSRKStep: Gershgorin's bound.
+  static int spectralRadius(double t, N_Vector y, N_Vector f, double* real, double* imaginary,
+                            void* self, N_Vector, N_Vector, N_Vector);
 
   // For IDA: f(t, y) - M y', and its Jacobian J - shift M.
   static int residual(double t, N_Vector y, N_Vector slope, N_Vector out, void* self);

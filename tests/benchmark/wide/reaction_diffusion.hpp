@@ -14,6 +14,13 @@ struct Wall {
   double (*outside)(double t) = [](double) { return 0.0; };
 };
 
+template <int Species>
+struct NoReaction {
+  static constexpr int kSpecies = Species;
+  static std::array<double, Species> rates(const double*) { return {}; }
+  static std::array<double, std::size_t{Species} * Species> slopes(const double*) { return {}; }
+};
+
 // u' = D L u + r(u) + the wall's inflow, with the species stored node by node.
 template <typename Kinetics>
 class ReactionDiffusion : public Model {
@@ -39,7 +46,7 @@ class ReactionDiffusion : public Model {
       const Index first = node * kSpecies;
       for (Index s = 0; s < kSpecies; ++s) {
         for (Index r = 0; r < kSpecies; ++r) {
-          terms.add(first + s, first + r, slopes.data()[s * kSpecies + r]);
+          if (r == s || kReacts) terms.add(first + s, first + r, slopes.data()[s * kSpecies + r]);
         }
         const double diffusivity = diffusivities_.data()[s];
         if (diffusivity == 0) continue;
@@ -63,7 +70,20 @@ class ReactionDiffusion : public Model {
     }
   }
 
+  std::unique_ptr<Model> linearPart() const override {
+    return std::make_unique<ReactionDiffusion<Inert>>(mesh_, diffusivities_, wall_);
+  }
+
+  void nonlinearPart(const double* y, double* out) const override {
+    for (Index node = 0; node < mesh_.laplacian.size(); ++node) {
+      for (const double rate : Kinetics::rates(y + node * kSpecies)) *out++ = rate;
+    }
+  }
+
  private:
+  using Inert = NoReaction<Kinetics::kSpecies>;
+  static constexpr bool kReacts = !std::is_same_v<Kinetics, Inert>;
+
   double transferAt(Index node) const { return wall_.transfer * mesh_.wall.data()[node]; }
 
   auto slopesAt(Index node, const double* y) const {

@@ -1,5 +1,6 @@
 #include "benchmark/wide/wide_subject.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "benchmark/report/results.hpp"
@@ -7,6 +8,19 @@
 #include "benchmark/wide/integrators.hpp"
 
 namespace exprb::bench {
+
+WideSubject::WideSubject(WideProblem problem)
+    : problem_(std::move(problem)), layouts_(problem_, *problem_.model) {
+  if (!WideSubject::suits(kImEx)) return;
+  linear_part_ = problem_.model->linearPart();
+  linear_layouts_.emplace(problem_, *linear_part_);
+}
+
+bool WideSubject::suits(const std::string& peer) const {
+  if (peer == kLsrk && !kHasLsrk) return false;
+  return Subject::suits(peer) ||
+         std::count(problem_.peers.begin(), problem_.peers.end(), peer) != 0;
+}
 
 // With a sum over f, so that a changed problem gets new files.
 std::string WideSubject::key() const {
@@ -35,8 +49,10 @@ double WideSubject::errorOf(const std::vector<double>& y,
 }
 
 std::vector<Choice> WideSubject::choices(const std::string& integrator) const {
+  if (integrator == kLsrk) return {{"solver", {"rkc", "rkl"}}};
   std::vector<Choice> choices = {{"solver", problem_.solvers}};
-  if (integrator == kArkode) {
+  if (integrator == kImEx) choices.push_back({"linear", {"1", "0"}});
+  if (integrator == kArkode || integrator == kImEx) {
     choices.push_back({"order", {"3", "4"}});
     choices.push_back({"predictor", {"0", "1"}});
     // Hermite's uses f, and so amplifies stiff errors in predictors and at outputs inside a step.
@@ -46,9 +62,14 @@ std::vector<Choice> WideSubject::choices(const std::string& integrator) const {
 }
 
 Method WideSubject::peer(const std::string& name, const PeerSettings& settings) const {
-  const auto integrate = name == kExprb ? runOnDropIn : name == kArkode ? runOnArkode : runOnBdf;
-  return [this, integrate, settings](Deadline& deadline, Run& run) {
-    Program program(problem_, layouts_, settings.at("solver"), deadline);
+  const auto integrate = name == kExprb   ? runOnDropIn
+                         : name == kCvode ? runOnBdf
+                         : name == kLsrk  ? runOnLsrk
+                                          : runOnArkode;
+  const Layouts* layouts = name == kImEx ? &linear_layouts_.value() : &layouts_;
+  const std::string solver = name == kLsrk ? "" : settings.at("solver");
+  return [this, integrate, layouts, solver, settings](Deadline& deadline, Run& run) {
+    Program program(problem_, *layouts, solver, deadline);
     return integrate(program, settings, run);
   };
 }
