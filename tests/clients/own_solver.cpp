@@ -84,7 +84,7 @@ auto opaqueMatrix(Library& library, SUNContext context) {
 auto opaqueSolver(BandSolver& band, SUNContext context) {
   auto solver = owned(SUNLinSolNewEmpty(context), SUNLinSolFreeEmpty);
   solver->content = &band;
-  solver->ops->gettype = [](SUNLinearSolver) { return SUNLINEARSOLVER_DIRECT; };
+  solver->ops->gettype = [](SUNLinearSolver) { return SUNLINEARSOLVER_MATRIX_ITERATIVE; };
   solver->ops->solve = BandSolver::solve;
   return solver;
 }
