@@ -57,7 +57,7 @@ EXPRB_EXPORT int ExpRBStepSetAdaptController(void* mem, SUNAdaptController C);
 EXPRB_EXPORT int ExpRBStepSetAdaptControllerByName(void* mem, const char* cname);
 #endif
 
-/* Keeps steps below a fraction [0.5] of what EStab returns. */
+/* Keeps steps below a fraction [0.5] of what EStab returns; 0 or less is no limit. */
 EXPRB_EXPORT int ExpRBStepSetStabilityFn(void* mem, ARKExpStabFn EStab, void* estab_data);
 EXPRB_EXPORT int ExpRBStepSetCFLFraction(void* mem, sunrealtype cfl_frac);
 
@@ -72,6 +72,25 @@ EXPRB_EXPORT int ExpRBStepGetRootInfo(void* mem, int* rootsfound);
 EXPRB_EXPORT int ExpRBStepSetPostprocessStepFn(void* mem, ARKPostProcessFn ProcessStep);
 EXPRB_EXPORT int ExpRBStepSetPostprocessStageFn(void* mem, ARKPostProcessFn ProcessStage);
 EXPRB_EXPORT int ExpRBStepSetMonitorFn(void* mem, ExpRBMonitorFn monitor, void* monitor_data);
+/* Called before each attempt at a step, and after each accepted step. */
+EXPRB_EXPORT int ExpRBStepSetPreStepFn(void* mem, ExpRBPreStepFn prestep_fn);
+EXPRB_EXPORT int ExpRBStepSetPostStepFn(void* mem, ExpRBPostStepFn poststep_fn);
+
+/* ---- Relaxation: each step is scaled by a factor near 1, so that it conserves or dissipates what
+ * rfn computes as the equation does. A value out of range restores the default. ---- */
+
+/* NULL for both turns it off. */
+EXPRB_EXPORT int ExpRBStepSetRelaxFn(void* mem, ExpRBRelaxFn rfn, ExpRBRelaxJacFn rjac);
+EXPRB_EXPORT int ExpRBStepSetRelaxLowerBound(void* mem, sunrealtype lower); /* [0.8] */
+EXPRB_EXPORT int ExpRBStepSetRelaxUpperBound(void* mem, sunrealtype upper); /* [1.2] */
+EXPRB_EXPORT int ExpRBStepSetRelaxEtaFail(void* mem, sunrealtype eta_rf);   /* [0.25] */
+EXPRB_EXPORT int ExpRBStepSetRelaxMaxFails(void* mem, int max_fails);       /* [10] */
+EXPRB_EXPORT int ExpRBStepSetRelaxMaxIters(void* mem, int max_iters);       /* [10] */
+EXPRB_EXPORT int ExpRBStepSetRelaxResTol(void* mem, sunrealtype res_tol);   /* [10 roundings] */
+/* For the factor [4 roundings, 1e-14]. */
+EXPRB_EXPORT int ExpRBStepSetRelaxTol(void* mem, sunrealtype rel_tol, sunrealtype abs_tol);
+/* ARK_RELAX_BRENT (0) or ARK_RELAX_NEWTON (1). Newton's method finds the factor for both. */
+EXPRB_EXPORT int ExpRBStepSetRelaxSolver(void* mem, int solver);
 
 /* ---- exprb inside another integrator. Free a stepper with SUNDIALS' function. ---- */
 

@@ -21,6 +21,12 @@ EXPRB_EXPORT int ExpRBStepSetProgressFile(void* mem, FILE* file);
 EXPRB_EXPORT int ExpRBStepGetCurrentTime(void* mem, sunrealtype* tcur);
 /* The integrator's own vector: read-only, and valid until the next step. */
 EXPRB_EXPORT int ExpRBStepGetCurrentState(void* mem, N_Vector* state);
+/* The last accepted time and state, also inside a callback. */
+EXPRB_EXPORT int ExpRBStepGetLastTime(void* mem, sunrealtype* tn);
+EXPRB_EXPORT int ExpRBStepGetLastState(void* mem, N_Vector* state);
+/* For f: the stage of a Runge-Kutta step that it is called for, from 0. Any other call, as in an
+ * exponential step, is given as stage 1 of 3: neither the first nor the last. */
+EXPRB_EXPORT int ExpRBStepGetStageIndex(void* mem, int* stage, int* max_stages);
 EXPRB_EXPORT int ExpRBStepGetActualInitStep(void* mem, sunrealtype* hinused);
 EXPRB_EXPORT int ExpRBStepGetLastStep(void* mem, sunrealtype* hlast);
 EXPRB_EXPORT int ExpRBStepGetCurrentStep(void* mem, sunrealtype* hcur);
@@ -38,6 +44,8 @@ EXPRB_EXPORT int ExpRBStepGetWorkSpace(void* mem, long int* lenrw, long int* len
 /* ---- Steps. ---- */
 
 EXPRB_EXPORT int ExpRBStepGetNumSteps(void* mem, long int* nsteps);
+/* Those of them that were explicit. Only a handle from ARKStepCreate or ERKStepCreate takes any. */
+EXPRB_EXPORT int ExpRBStepGetNumRungeKuttaSteps(void* mem, long int* nsteps);
 EXPRB_EXPORT int ExpRBStepGetNumStepAttempts(void* mem, long int* attempts);
 EXPRB_EXPORT int ExpRBStepGetNumErrTestFails(void* mem, long int* netfails);
 EXPRB_EXPORT int ExpRBStepGetNumStepSolveFails(void* mem, long int* nncfails);
@@ -45,6 +53,13 @@ EXPRB_EXPORT int ExpRBStepGetNumConstrFails(void* mem, long int* nconstrfails);
 EXPRB_EXPORT int ExpRBStepGetNumExpSteps(void* mem, long int* expsteps);
 EXPRB_EXPORT int ExpRBStepGetNumAccSteps(void* mem, long int* accsteps);
 EXPRB_EXPORT int ExpRBStepGetNumGEvals(void* mem, long int* ngevals);
+
+EXPRB_EXPORT int ExpRBStepGetNumRelaxFnEvals(void* mem, long int* r_evals);
+EXPRB_EXPORT int ExpRBStepGetNumRelaxJacEvals(void* mem, long int* J_evals);
+EXPRB_EXPORT int ExpRBStepGetNumRelaxFails(void* mem, long int* relax_fails);
+EXPRB_EXPORT int ExpRBStepGetNumRelaxBoundFails(void* mem, long int* fails);
+EXPRB_EXPORT int ExpRBStepGetNumRelaxSolveFails(void* mem, long int* fails);
+EXPRB_EXPORT int ExpRBStepGetNumRelaxSolveIters(void* mem, long int* iters);
 
 /* ---- Work. ---- */
 

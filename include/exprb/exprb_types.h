@@ -49,6 +49,17 @@ typedef int (*ExpRBBoundaryPowersFn)(sunrealtype t, N_Vector y, int power, N_Vec
  * Any value but 0 ends the call of ExpRBStepEvolve. */
 typedef int (*ExpRBMonitorFn)(sunrealtype t, sunrealtype h, N_Vector y, void* monitor_data);
 
+/* The hooks of SUNDIALS 7.7. step counts the steps before this one, and attempt counts from 1. y is
+ * read-only. Any value but 0 ends the call of ExpRBStepEvolve. */
+typedef int (*ExpRBPreStepFn)(sunrealtype t, N_Vector y, long int step, int attempt,
+                              void* user_data);
+typedef int (*ExpRBPostStepFn)(sunrealtype t, N_Vector y, long int step, void* user_data);
+
+/* For relaxation: r[0] = e(y), the quantity that is conserved or dissipated, and J = its gradient.
+ */
+typedef int (*ExpRBRelaxFn)(N_Vector y, sunrealtype* r, void* user_data);
+typedef int (*ExpRBRelaxJacFn)(N_Vector y, N_Vector J, void* user_data);
+
 /* Receives each error in the place of stderr; SUNDIALS 6 calls this type ARKErrHandlerFn. */
 typedef void (*ExpRBErrHandlerFn)(int error_code, const char* module, const char* function,
                                   char* msg, void* eh_data);

@@ -119,6 +119,8 @@ EXPRB_EXPORT int ExpRBStepSetMaxNumSteps(void* mem, long int mxsteps);
 EXPRB_EXPORT int ExpRBStepSetLinearSolver(void* mem, SUNLinearSolver LS, SUNMatrix A);
 EXPRB_EXPORT int ExpRBStepSetJacFn(void* mem, ARKLsJacFn jac);
 
+/* Optional: checks the settings and sets up the method, as the first Evolve would. */
+EXPRB_EXPORT int ExpRBStepInit(void* mem);
 EXPRB_EXPORT int ExpRBStepEvolve(void* mem, sunrealtype tout, N_Vector yout, sunrealtype* tret,
                                  int itask);
 /* The solution (k = 0) or a derivative (k <= 5) at a time inside the last step. */

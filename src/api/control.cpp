@@ -20,14 +20,14 @@ int changeStepping(void* mem, const char* function, const Change& change) noexce
 // A value outside (low, high) restores the default.
 int setParameter(void* mem, const char* function, double ControllerSettings::*parameter,
                  double value, double low, double high) noexcept {
-  return changeStepping(mem, function, [&](StepTaker& stepping) {
+  return changeStepping(mem, function, [&](StepLoop& stepping) {
     const bool in_range = requireNumber(value, "the argument") > low && value < high;
     stepping.controller.settings().*parameter = in_range ? value : ControllerSettings().*parameter;
   });
 }
 
 int setLimit(void* mem, const char* function, int StepSettings::*limit, int value) noexcept {
-  return changeStepping(mem, function, [&](StepTaker& stepping) {
+  return changeStepping(mem, function, [&](StepLoop& stepping) {
     stepping.settings.*limit = value > 0 ? value : StepSettings().*limit;
   });
 }
@@ -42,11 +42,12 @@ void setStepBounds(ControllerSettings& settings, double least, double greatest) 
 
 int ExpRBStepSetDefaults(void* mem) {
   return guarded(mem, __func__, [](Handle& handle) {
-    handle.integrator.editMethod() = handle.environment.defaultMethod();
+    handle.integrator.editMethod() = handle.defaultMethod();
     handle.integrator.setMaxSteps(Integrator::kDefaultMaxSteps);
-    StepTaker& stepping = handle.integrator.stepping();
+    StepLoop& stepping = handle.integrator.stepping();
     stepping.settings = {};
     stepping.tolerances = {};
+    stepping.relaxation.settings = {};
     stepping.constraints.set(nullptr);
     stepping.schedule.setFixedStep(0);
     stepping.schedule.setStopTime(std::nullopt);
@@ -57,7 +58,7 @@ int ExpRBStepSetDefaults(void* mem) {
 }
 
 int ExpRBStepSStolerances(void* mem, sunrealtype reltol, sunrealtype abstol) {
-  return changeStepping(mem, __func__, [&](StepTaker& stepping) {
+  return changeStepping(mem, __func__, [&](StepLoop& stepping) {
     if (requireNonNegative(reltol, "reltol") + requireNonNegative(abstol, "abstol") == 0) {
       fail(ARK_ILL_INPUT, "reltol and abstol are both zero");
     }
@@ -76,13 +77,13 @@ int ExpRBStepSVtolerances(void* mem, sunrealtype reltol, N_Vector abstol) {
 }
 
 int ExpRBStepWFtolerances(void* mem, ARKEwtFn efun) {
-  return changeStepping(mem, __func__, [&](StepTaker& stepping) {
+  return changeStepping(mem, __func__, [&](StepLoop& stepping) {
     stepping.tolerances.setFunction(required(efun, "efun"));
   });
 }
 
 int ExpRBStepSetFixedStep(void* mem, sunrealtype hfixed) {
-  return changeStepping(mem, __func__, [&](StepTaker& stepping) {
+  return changeStepping(mem, __func__, [&](StepLoop& stepping) {
     stepping.schedule.setFixedStep(requireFinite(hfixed, "hfixed"));
   });
 }
@@ -95,7 +96,7 @@ int ExpRBStepSetStopTime(void* mem, sunrealtype tstop) {
 
 int ExpRBStepClearStopTime(void* mem) {
   return changeStepping(mem, __func__,
-                        [](StepTaker& stepping) { stepping.schedule.setStopTime(std::nullopt); });
+                        [](StepLoop& stepping) { stepping.schedule.setStopTime(std::nullopt); });
 }
 
 int ExpRBStepSetBreakpoints(void* mem, int count, const sunrealtype* times) {
@@ -135,21 +136,21 @@ int ExpRBStepSetMaxNumSteps(void* mem, long int mxsteps) {
 }
 
 int ExpRBStepSetInitStep(void* mem, sunrealtype hin) {
-  return changeStepping(mem, __func__, [&](StepTaker& stepping) {
+  return changeStepping(mem, __func__, [&](StepLoop& stepping) {
     stepping.settings.first_step = requireFinite(hin, "hin");
     stepping.controller.restart(0);
   });
 }
 
 int ExpRBStepSetMinStep(void* mem, sunrealtype hmin) {
-  return changeStepping(mem, __func__, [&](StepTaker& stepping) {
+  return changeStepping(mem, __func__, [&](StepLoop& stepping) {
     ControllerSettings& settings = stepping.controller.settings();
     setStepBounds(settings, std::max(requireFinite(hmin, "hmin"), 0.0), settings.max_step);
   });
 }
 
 int ExpRBStepSetMaxStep(void* mem, sunrealtype hmax) {
-  return changeStepping(mem, __func__, [&](StepTaker& stepping) {
+  return changeStepping(mem, __func__, [&](StepLoop& stepping) {
     ControllerSettings& settings = stepping.controller.settings();
     setStepBounds(settings, settings.min_step, requireNumber(hmax, "hmax") > 0 ? hmax : kInfinity);
   });
@@ -197,21 +198,21 @@ int ExpRBStepSetMaxCFailGrowth(void* mem, sunrealtype etacf) {
 }
 
 int ExpRBStepSetMinReduction(void* mem, sunrealtype eta_min) {
-  return changeStepping(mem, __func__, [&](StepTaker& stepping) {
+  return changeStepping(mem, __func__, [&](StepLoop& stepping) {
     const bool in_range = requireNumber(eta_min, "eta_min") > 0 && eta_min < 1;
     stepping.controller.settings().min_reduction = in_range ? std::optional(eta_min) : std::nullopt;
   });
 }
 
 int ExpRBStepSetSmallNumEFails(void* mem, int small_nef) {
-  return changeStepping(mem, __func__, [&](StepTaker& stepping) {
+  return changeStepping(mem, __func__, [&](StepLoop& stepping) {
     stepping.controller.settings().few_rejections =
         small_nef > 0 ? small_nef : ControllerSettings().few_rejections;
   });
 }
 
 int ExpRBStepSetFixedStepBounds(void* mem, sunrealtype lb, sunrealtype ub) {
-  return changeStepping(mem, __func__, [&](StepTaker& stepping) {
+  return changeStepping(mem, __func__, [&](StepLoop& stepping) {
     const bool in_range = requireNumber(lb, "lb") <= 1 && requireNumber(ub, "ub") >= 1;
     stepping.controller.settings().keep_from = in_range ? lb : 1;
     stepping.controller.settings().keep_to = in_range ? ub : 1;
@@ -219,14 +220,14 @@ int ExpRBStepSetFixedStepBounds(void* mem, sunrealtype lb, sunrealtype ub) {
 }
 
 int ExpRBStepSetStabilityFn(void* mem, ARKExpStabFn EStab, void* estab_data) {
-  return changeStepping(mem, __func__, [&](StepTaker& stepping) {
+  return changeStepping(mem, __func__, [&](StepLoop& stepping) {
     stepping.settings.stability = EStab;
     stepping.settings.stability_data = estab_data;
   });
 }
 
 int ExpRBStepSetCFLFraction(void* mem, sunrealtype cfl_frac) {
-  return changeStepping(mem, __func__, [&](StepTaker& stepping) {
+  return changeStepping(mem, __func__, [&](StepLoop& stepping) {
     stepping.settings.stability_fraction =
         requireFinite(cfl_frac, "cfl_frac") > 0 ? cfl_frac : StepSettings().stability_fraction;
   });

@@ -9,7 +9,7 @@
 #include <string_view>
 
 #include "api/handle.hpp"
-#include "driver/step_rules.hpp"
+#include "driver/step_rule.hpp"
 
 using namespace exprb;
 
@@ -35,8 +35,8 @@ int ExpRBStepSetAdaptivityMethod(void* mem, int imethod, int idefault, int /*pq*
 
 int ExpRBStepSetAdaptivityFn(void* mem, ARKAdaptFn hfun, void* h_data) {
   return guarded(mem, __func__, [&](Handle& handle) {
-    const Table& table = handle.integrator.method().table;
-    setStepRule(handle, hfun != nullptr ? makeCallbackRule(hfun, h_data, table) : nullptr);
+    const auto order = [&handle] { return handle.integrator.trajectory().methodOrder(); };
+    setStepRule(handle, hfun != nullptr ? makeCallbackRule(hfun, h_data, order) : nullptr);
   });
 }
 

@@ -74,11 +74,4 @@ Environment Environment::read() {
   return environment;
 }
 
-MethodSettings Environment::defaultMethod() const {
-  MethodSettings settings;
-  if (table) settings.table = *table;
-  if (engine) settings.engine.forced = *engine;
-  return settings;
-}
-
 }  // namespace exprb

@@ -17,7 +17,7 @@ struct Environment {
   // that do not check their handle would crash.
   static Environment read();
 
-  MethodSettings defaultMethod() const;
+  bool choosesMethod() const { return table || engine; }
 
   bool statistics = false;
   bool progress = false;

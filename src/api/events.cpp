@@ -71,6 +71,18 @@ int ExpRBStepSetPostprocessStageFn(void* mem, ARKPostProcessFn ProcessStage) {
   });
 }
 
+int ExpRBStepSetPreStepFn(void* mem, ExpRBPreStepFn prestep_fn) {
+  return guarded(mem, __func__, [&](Handle& handle) {
+    handle.integrator.stepping().settings.before_attempt = prestep_fn;
+  });
+}
+
+int ExpRBStepSetPostStepFn(void* mem, ExpRBPostStepFn poststep_fn) {
+  return guarded(mem, __func__, [&](Handle& handle) {
+    handle.integrator.stepping().settings.after_step = poststep_fn;
+  });
+}
+
 int ExpRBStepSetMonitorFn(void* mem, ExpRBMonitorFn monitor, void* monitor_data) {
   return guarded(mem, __func__, [&](Handle& handle) {
     StepSettings& settings = handle.integrator.stepping().settings;

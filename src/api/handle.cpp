@@ -18,8 +18,7 @@ void checkTableAllows(const Table& table, std::optional<int> order) {
 
 Handle::Handle(ProblemDefinition definition, double t0, N_Vector y0, SUNContext context)
     : reporter(context), integrator(std::move(definition), t0, y0) {
-  if (environment.table || environment.engine)
-    integrator.editMethod() = environment.defaultMethod();
+  if (environment.choosesMethod()) integrator.editMethod() = defaultMethod();
   if (environment.progress) integrator.progress().setFile(stderr, true);
 }
 
@@ -29,7 +28,7 @@ Handle* Handle::find(void* mem) { return hasHandleTag(mem) ? static_cast<Handle*
 int Handle::reportCurrentException(const char* function) noexcept {
   const int code = reporter.reportCurrentException(function);
   if (code == ARK_MEM_FAIL || code == ARK_UNRECOGNIZED_ERROR)
-    integrator.trajectory().discardIdleStepper();
+    integrator.trajectory().discardIdleMethod();
   const bool is_foreign = code == ARK_UNRECOGNIZED_ERROR;
   callback_exception = is_foreign && environment.rethrow ? std::current_exception() : nullptr;
   return code;
@@ -53,15 +52,29 @@ IbvpDefinition& Handle::ibvp() {
   return std::get<IbvpDefinition>(integrator.editDefinition().equations);
 }
 
+MethodSettings Handle::defaultMethod() const {
+  MethodSettings settings;
+  if (environment.table) settings.table = *environment.table;
+  if (environment.engine) settings.engine.forced = *environment.engine;
+  settings.runge_kutta.allowed = has_arkode_name && !environment.choosesMethod();
+  return settings;
+}
+
+MethodSettings& Handle::editExponentialMethod() {
+  MethodSettings& settings = integrator.editMethod();
+  settings.runge_kutta.allowed = false;
+  return settings;
+}
+
 void Handle::setTable(Table table) {
   if (correction_order_is_new) checkTableAllows(table, integrator.method().correction_order);
-  integrator.editMethod().table = std::move(table);
+  editExponentialMethod().table = std::move(table);
   table_is_new = true;
 }
 
 void Handle::setCorrectionOrder(std::optional<int> order) {
   if (table_is_new) checkTableAllows(integrator.method().table, order);
-  integrator.editMethod().correction_order = order;
+  editExponentialMethod().correction_order = order;
   correction_order_is_new = true;
 }
 

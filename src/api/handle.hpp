@@ -48,12 +48,16 @@ struct Handle {
   // the last Evolve. A clash with an older setting waits for Evolve: it may be about to change.
   void setTable(Table table);
   void setCorrectionOrder(std::optional<int> order);
+  MethodSettings defaultMethod() const;
+  // For a change that only the exponential method knows, which therefore takes all steps from now.
+  MethodSettings& editExponentialMethod();
 
   std::uint64_t tag = kHandleTag;
   Reporter reporter;
   Environment environment = Environment::read();
   Integrator integrator;
   std::exception_ptr callback_exception;
+  bool has_arkode_name = false;  // Whether ARKStepCreate or ERKStepCreate made it.
   bool table_is_new = false;
   bool correction_order_is_new = false;
   // As given, since ARKStepSetExplicit and ARKStepSetImplicit leave one of them out.

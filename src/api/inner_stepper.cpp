@@ -180,7 +180,7 @@ int ExpRBStepGetAccumulatedError(void* mem, sunrealtype* accum_error) {
   return guarded(mem, __func__, [&](Handle& handle) {
     required(accum_error, "accum_error");
     if (handle.accumulation == ARK_ACCUMERROR_NONE) return ARK_WARNING;
-    const StepTaker& stepping = handle.integrator.stepping();
+    const StepLoop& stepping = handle.integrator.stepping();
     const AccumulatedError& errors = stepping.accumulated;
     const double span = std::abs(handle.integrator.trajectory().time() - errors.since);
     double error = handle.accumulation == ARK_ACCUMERROR_MAX ? errors.largest : errors.sum;

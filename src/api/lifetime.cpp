@@ -125,6 +125,10 @@ int ExpRBStepResize(void* mem, N_Vector ynew, sunrealtype hscale, sunrealtype t0
   });
 }
 
+int ExpRBStepInit(void* mem) {
+  return guarded(mem, __func__, [](Handle& handle) { handle.integrator.initialize(); });
+}
+
 int ExpRBStepEvolve(void* mem, sunrealtype tout, N_Vector yout, sunrealtype* tret, int itask) {
   return guarded(mem, __func__, [&](Handle& handle) {
     if (itask != ARK_NORMAL && itask != ARK_ONE_STEP) {

@@ -23,7 +23,7 @@ int ExpRBStepSetTableName(void* mem, const char* name) {
 
 int ExpRBStepSetOrder(void* mem, int order) {
   return guarded(mem, __func__, [&](Handle& handle) {
-    handle.setTable(order <= 0 ? handle.environment.defaultMethod().table
+    handle.setTable(order <= 0 ? handle.defaultMethod().table
                                : tableOfOrder(std::clamp(order, 2, 6)));
   });
 }
@@ -38,7 +38,7 @@ int ExpRBStepSetCorrectionOrder(void* mem, int p) {
 int ExpRBStepSetEngine(void* mem, const char* name) {
   return guarded(mem, __func__, [&](Handle& handle) {
     const std::optional<EngineKind> forced = engineOrAuto(required(name, "name"), "name");
-    handle.integrator.editMethod().engine.forced = forced;
+    handle.editExponentialMethod().engine.forced = forced;
   });
 }
 

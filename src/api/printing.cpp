@@ -31,6 +31,10 @@ class Listing {
   void countIfAny(const char* column, const char* name, long value) {
     countIfAny(csv_ ? column : name, value);
   }
+  // For rows that CSV has no column for.
+  void countInTable(const char* name, long value) {
+    if (!csv_) countIfAny(name, value);
+  }
   void finish() {
     if (csv_) std::fputc('\n', file_);
   }
@@ -45,6 +49,7 @@ void listSteps(Integrator& integrator, Listing& list) {
   const StepCounters& counters = integrator.stepping().counters;
   list.real("Current time", integrator.trajectory().time());
   list.count("Steps", counters.steps);
+  list.countInTable("Explicit Runge-Kutta steps", counters.explicit_steps);
   list.count("Step attempts", counters.attempts);
   list.countIfAny("Stability limited steps", counters.stability_limited);
   list.count("Error test fails", counters.error_test_failures);
@@ -52,8 +57,12 @@ void listSteps(Integrator& integrator, Listing& list) {
   list.countIfAny("Inequality constraint fails", counters.constraint_failures);
   list.real("Initial step size", counters.first_step);
   list.real("Last step size", counters.last_step);
-  list.real("Current step size", integrator.stepping().nextStep());
+  list.real("Current step size", integrator.stepping().currentStep());
   list.countIfAny("Root fn evals", integrator.roots().evaluations());
+  const RelaxationCounters& relaxation = integrator.stepping().relaxation.counters;
+  list.countInTable("Relax fn evals", relaxation.entropy_evals);
+  list.countInTable("Relax Jac evals", relaxation.gradient_evals);
+  list.countInTable("Relax fails", relaxation.failures);
 }
 
 void listSolver(const std::string& prefix, const SolverCounters& solver, Listing& list) {
@@ -113,7 +122,7 @@ void adviseOnMatrix(Integrator& integrator, std::FILE* file) {
 }
 
 void listSettings(Integrator& integrator, Listing& list) {
-  StepTaker& stepping = integrator.stepping();
+  StepLoop& stepping = integrator.stepping();
   const ControllerSettings& controller = stepping.controller.settings();
   if (const auto& order = integrator.method().correction_order) {
     list.count("Correction order", *order);
@@ -163,6 +172,10 @@ int ExpRBStepWriteParameters(void* mem, FILE* fp) {
     std::fprintf(required(fp, "fp"), "exprb: table %s of order %d, engine %s\n",
                  method.table.name.c_str(), method.table.order,
                  engine ? kEngineNames[indexOf(*engine)] : "auto");
+    if (const auto table = explicitTableFor(handle.integrator.definition(), method)) {
+      std::fprintf(fp, "exprb: while not stiff, an explicit method of order %d with %zu stages\n",
+                   table->order(), table->stages());
+    }
     Listing list(fp, false);
     listSettings(handle.integrator, list);
   });

@@ -14,14 +14,17 @@ using namespace exprb;
 
 EXPRB_GETTER(CurrentTime, sunrealtype*, tcur, it.trajectory().time())
 EXPRB_GETTER(CurrentState, N_Vector*, state, it.trajectory().state())
+EXPRB_GETTER(LastTime, sunrealtype*, tn, it.trajectory().time())
+EXPRB_GETTER(LastState, N_Vector*, state, it.trajectory().state())
 EXPRB_GETTER(ActualInitStep, sunrealtype*, hinused, it.stepping().counters.first_step)
 EXPRB_GETTER(LastStep, sunrealtype*, hlast, it.stepping().counters.last_step)
-EXPRB_GETTER(CurrentStep, sunrealtype*, hcur, it.stepping().nextStep())
+EXPRB_GETTER(CurrentStep, sunrealtype*, hcur, it.stepping().currentStep())
 EXPRB_GETTER(StepDirection, sunrealtype*, stepdir, it.stepping().schedule.direction())
 EXPRB_GETTER(TolScaleFactor, sunrealtype*, tolsfac, it.stepping().counters.tolerance_scale)
 EXPRB_GETTER(UserData, void**, user_data, it.definition().user_data)
 
 EXPRB_GETTER(NumSteps, long int*, nsteps, it.stepping().counters.steps)
+EXPRB_GETTER(NumRungeKuttaSteps, long int*, nsteps, it.stepping().counters.explicit_steps)
 EXPRB_GETTER(NumStepAttempts, long int*, attempts, it.stepping().counters.attempts)
 EXPRB_GETTER(NumErrTestFails, long int*, netfails, it.stepping().counters.error_test_failures)
 EXPRB_GETTER(NumStepSolveFails, long int*, nncfails, it.stepping().counters.recoverable_failures)
@@ -67,12 +70,22 @@ int ExpRBStepGetNumSplitRhsEvals(void* mem, long int* nfe_evals, long int* nfi_e
 int ExpRBStepGetStepStats(void* mem, long int* nsteps, sunrealtype* hinused, sunrealtype* hlast,
                           sunrealtype* hcur, sunrealtype* tcur) {
   return guarded(mem, __func__, [&](Handle& handle) {
-    const StepTaker& stepping = handle.integrator.stepping();
+    const StepLoop& stepping = handle.integrator.stepping();
     *required(nsteps, "nsteps") = stepping.counters.steps;
     *required(hinused, "hinused") = stepping.counters.first_step;
     *required(hlast, "hlast") = stepping.counters.last_step;
-    *required(hcur, "hcur") = stepping.nextStep();
+    *required(hcur, "hcur") = stepping.currentStep();
     *required(tcur, "tcur") = handle.integrator.trajectory().time();
+  });
+}
+
+// A program may skip work in the first or the last stage. So any other call is said to be between.
+int ExpRBStepGetStageIndex(void* mem, int* stage, int* max_stages) {
+  return guarded(mem, __func__, [&](Handle& handle) {
+    const StageIndex index =
+        handle.integrator.trajectory().method().stageIndex().value_or(StageIndex{1, 3});
+    *required(stage, "stage") = index.stage;
+    *required(max_stages, "max_stages") = index.stages;
   });
 }
 

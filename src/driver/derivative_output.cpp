@@ -10,8 +10,17 @@
 namespace exprb {
 namespace {
 
+// Three more than the highest derivative, so that even that one is a cubic.
 constexpr std::size_t kDegree = 8;
+// The points close in on t by this factor at a time, down to a 2^-32 part of the step,
+constexpr double kNarrowing = 4;
 constexpr int kMaxNarrowings = 16;
+// or to this many shortest steps, where the rounding of their times begins to show.
+constexpr double kNarrowestInShortestSteps = 1e4;
+// Differentiation magnifies the rounding of the states by about twice the degree squared, and they
+// have a few roundings each. A slope with less noise than the second constant needs no help.
+constexpr double kMagnifiedRounding = 1e3 * kEpsilon;
+constexpr double kHarmlessNoise = 1e-8;
 constexpr double kPi = 3.14159265358979323846;
 
 using Coefficients = std::array<double, kDegree + 1>;
@@ -75,8 +84,8 @@ void preferExactSlope(Trajectory& trajectory, double t, double width, const Tole
   N_Vector weights = trajectory.weights();
   const double size = space.norm(slope, weights);
   const double noise =
-      1e3 * kEpsilon * (space.norm(trajectory.state(), weights) + std::abs(t) * size) / width;
-  if (noise < 1e-8 * size) return;
+      kMagnifiedRounding * (space.norm(trajectory.state(), weights) + std::abs(t) * size) / width;
+  if (noise < kHarmlessNoise * size) return;
   const Vector y = space.borrow();
   const Vector exact = space.borrow();
   trajectory.stateAt(t, y);
@@ -102,9 +111,9 @@ void differentiateOutput(Trajectory& trajectory, double t, int derivative,
   double to = trajectory.endTime();
   sample(trajectory, from, to, states);
   for (int i = 0; i < kMaxNarrowings && !isResolved(trajectory, states, out); ++i) {
-    if (std::abs(to - from) < 1e4 * shortestStep(t)) break;
-    from = t + (from - t) / 4;
-    to = t + (to - t) / 4;
+    if (std::abs(to - from) < kNarrowestInShortestSteps * shortestStep(t)) break;
+    from = t + (from - t) / kNarrowing;
+    to = t + (to - t) / kNarrowing;
     sample(trajectory, from, to, states);
   }
 

@@ -38,6 +38,7 @@ int Integrator::evolve(double t_out, bool one_step, N_Vector y_out, double& t_re
     beginRun(t_out);
   }
   checkRequest(t_out, one_step);
+  initialize();
   progress_.resume();
   try {
     const Arrival arrival = stepUntilArrival(t_out, one_step);
@@ -112,8 +113,8 @@ void Integrator::beginRun(double t_out) {
   const double t = trajectory_->time();
   if (std::abs(t_out - t) > trajectory_->rounding()) {
     schedule.setDirection(t_out > t ? 1 : -1);
-  } else if (stepping_.nextStep() != 0) {
-    schedule.setDirection(stepping_.nextStep() > 0 ? 1 : -1);
+  } else if (stepping_.currentStep() != 0) {
+    schedule.setDirection(stepping_.currentStep() > 0 ? 1 : -1);
   } else {
     fail(ARK_TOO_CLOSE, "tout = %.15g is too close to the initial time to start from", t_out);
   }
@@ -131,11 +132,14 @@ void Integrator::checkRequest(double t_out, bool one_step) {
     fail(ARK_ILL_INPUT, "tout = %.15g lies behind the last step, which began at %.15g", t_out,
          trajectory_->startTime());
   }
+}
+
+void Integrator::initialize() {
   if (!stepping_.schedule.isFixed() && method_.table.embedded_order == 0) {
     fail(ARK_ILL_INPUT, "table \"%s\" has no error estimate, so it needs a fixed step",
          method_.table.name.c_str());
   }
-  trajectory_->stepper();
+  trajectory_->method();
 }
 
 void Integrator::output(double t, int derivative, N_Vector out) {
@@ -184,10 +188,11 @@ void Integrator::resize(double t, N_Vector y, double step_scale) {
 
 void Integrator::reinitialize(double t, N_Vector y) {
   reset(t, y);
-  trajectory_->discardStepper();
+  trajectory_->discardMethod();
   work_ = {};
   roots_.resetCounter();
   stepping_.counters = {};
+  stepping_.relaxation.counters = {};
   stepping_.accumulated = {t};
   stepping_.schedule.setDirection(0);
   stepping_.controller.restart(0);
@@ -232,13 +237,13 @@ void Integrator::setDirection(double direction) {
 
 ProblemDefinition& Integrator::editDefinition() {
   requireIdle();
-  trajectory_->discardStepper();
+  trajectory_->discardMethod();
   return definition_;
 }
 
 MethodSettings& Integrator::editMethod() {
   requireIdle();
-  trajectory_->discardStepper();
+  trajectory_->discardMethod();
   return method_;
 }
 

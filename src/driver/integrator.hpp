@@ -5,15 +5,16 @@
 
 #include "driver/progress_line.hpp"
 #include "driver/root_finder.hpp"
-#include "driver/step_taker.hpp"
+#include "driver/step_loop.hpp"
 #include "driver/trajectory.hpp"
 
 namespace exprb {
 
-// One run of one problem: takes steps until a root, the stop time or the output time is reached.
+// One run of one problem, with its settings. It has the StepLoop extend the Trajectory until a
+// root, the stop time or the output time is reached.
 class Integrator {
  public:
-  static constexpr long kDefaultMaxSteps = 500;
+  static constexpr long kDefaultMaxSteps = 500;  // ARKODE's.
 
   Integrator(ProblemDefinition definition, double t0, N_Vector y0);
   Integrator(const Integrator&) = delete;
@@ -22,6 +23,9 @@ class Integrator {
   // Returns ARK_SUCCESS, ARK_TSTOP_RETURN or ARK_ROOT_RETURN. If a step fails, the outputs receive
   // the last accepted state before the exception leaves.
   int evolve(double t_out, bool one_step, N_Vector y_out, double& t_returned);
+
+  // Makes the method ahead of the first step, and refuses settings that do not fit together.
+  void initialize();
 
   // The solution (derivative 0) or a derivative of it, inside the last step.
   void output(double t, int derivative, N_Vector out);
@@ -44,9 +48,13 @@ class Integrator {
   // For changes, which the next step takes up. Refused inside a callback.
   ProblemDefinition& editDefinition();
   MethodSettings& editMethod();
-  void setUserData(void* user_data) { definition_.user_data = user_data; }
+  void setUserData(void* user_data) {
+    definition_.user_data = user_data;
+    trajectory_->forgetSlope();
+  }
   void setOuterForcing(std::function<void(double, N_Vector)> add) {
     definition_.add_outer_forcing = std::move(add);
+    trajectory_->forgetSlope();
   }
 
   // Refuses a call that comes from one of this integrator's callbacks.
@@ -54,7 +62,7 @@ class Integrator {
 
   Trajectory& trajectory() { return *trajectory_; }
   VectorSpace& space() { return trajectory_->space(); }
-  StepTaker& stepping() { return stepping_; }
+  StepLoop& stepping() { return stepping_; }
   RootFinder& roots() { return roots_; }
   ProgressLine& progress() { return progress_; }
   WorkCounters& work() { return work_; }
@@ -77,7 +85,7 @@ class Integrator {
   MethodSettings method_;
   WorkCounters work_;
   std::unique_ptr<Trajectory> trajectory_;
-  StepTaker stepping_;
+  StepLoop stepping_;
   RootFinder roots_;
   ProgressLine progress_;
   long max_steps_ = kDefaultMaxSteps;  // For one call of evolve(); negative: no limit.

@@ -31,11 +31,11 @@ std::optional<double> Schedule::breakpointAfter(double t) const {
 }
 
 bool Schedule::isBreakpoint(double t) const {
+  if (breakpoints_.empty()) return false;
   const auto next = std::lower_bound(breakpoints_.begin(), breakpoints_.end(), t - shortestStep(t));
   return next != breakpoints_.end() && *next <= t + shortestStep(t);
 }
 
-// The stop time or the next breakpoint. Where they differ only by rounding, it is the stop time.
 std::optional<double> Schedule::latestEnd(double t) const {
   const std::optional<double> breakpoint = breakpointAfter(t);
   if (!breakpoint) return stop_time_;

@@ -24,6 +24,8 @@ class Schedule {
   // The first that is far enough beyond t to take a step to.
   std::optional<double> breakpointAfter(double t) const;
   bool isBreakpoint(double t) const;
+  // The stop time or the next breakpoint. Where they differ only by rounding, it is the stop time.
+  std::optional<double> latestEnd(double t) const;
 
   // Signed; 0 means adaptive steps.
   double fixedStep() const { return fixed_step_; }
@@ -39,7 +41,6 @@ class Schedule {
   double endOfAdaptiveStep(double t, double length, double longest) const;
 
  private:
-  std::optional<double> latestEnd(double t) const;
   double gridTime(long index) const { return origin_ + static_cast<double>(index) * fixed_step_; }
 
   double direction_ = 0;

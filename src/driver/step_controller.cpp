@@ -9,11 +9,27 @@
 namespace exprb {
 namespace {
 
+// Keeps the powers of an error finite. The bounds on growth apply long before.
 constexpr double kSmallestError = 1e-30;
 // A smaller estimate may be the engine's noise, and says nothing about a trend.
 constexpr double kSmallestTrendError = 1e-2;
+// Two estimates are weak evidence, so their trend at most halves a step.
 constexpr double kStrongestTrend = 0.5;
+// A retry is clearly shorter, whatever the user's parameters are.
 constexpr double kLongestRetry = 0.9;
+// The least ratio of two steps is ARKODE's. A step that fails again is far too long, as at a jump.
+constexpr double kLeastRatio = 0.1;
+constexpr double kLeastRatioOfRepeatedRetry = 1e-3;
+// A step below this part of its planned length was cut by the Schedule, and not by rounding.
+constexpr double kCutShort = 0.99;
+// After a failure the ceiling starts at this part of the failed length. Its growth is squared in
+// each step, so it holds for about five steps.
+constexpr double kCeilingAfterFailure = 0.5;
+constexpr double kFirstGrowthOfCeiling = 1.1;
+constexpr double kLargestGrowthOfCeiling = 1e6;
+// A step is the difference of two rounded times, so it can exceed the least step by this much.
+constexpr double kSlackOfLeastStep = 1 + 1e-6;
+constexpr double kPartOfShortestStepInRounding = 0.125;
 
 }  // namespace
 
@@ -25,7 +41,8 @@ double StepController::lengthFrom(double t) const {
 }
 
 bool StepController::isShortest(double t, double length) const {
-  return length <= std::max(settings_.min_step * (1 + 1e-6), shortestStep(t)) + shortestStep(t) / 8;
+  return length <= std::max(kSlackOfLeastStep * settings_.min_step, shortestStep(t)) +
+                       kPartOfShortestStepInRounding * shortestStep(t);
 }
 
 void StepController::restart(double length) {
@@ -63,17 +80,17 @@ void StepController::accept(const StepOutcome& outcome, double max_growth) {
   const Sample now = sampleOf(outcome);
   double ratio = settings_.safety * (rule_ ? ruleRatio(outcome) : predictedRatio(outcome));
   if (ratio >= settings_.keep_from && ratio <= settings_.keep_to) ratio = 1;
-  ratio = std::max(ratio, settings_.min_reduction.value_or(0.1));
+  ratio = std::max(ratio, settings_.min_reduction.value_or(kLeastRatio));
 
   double growth = accepted_.length == 0 ? settings_.max_first_growth : settings_.max_growth;
   if (was_rejected_) growth = 1;
   if (max_growth > 0) growth = std::min(growth, max_growth);
-  // A step that the stop time cut short does not hold back the next.
-  const double planned = now.length < 0.99 * length_ ? length_ : 0;
+  // A step that a stop time or a breakpoint cut short does not hold back the next.
+  const double planned = now.length < kCutShort * length_ ? length_ : 0;
   length_ = std::min({ratio * now.length, std::max(growth * now.length, planned), ceiling_});
 
   ceiling_ *= ceiling_growth_;
-  ceiling_growth_ = std::min(ceiling_growth_ * ceiling_growth_, 1e6);
+  ceiling_growth_ = std::min(ceiling_growth_ * ceiling_growth_, kLargestGrowthOfCeiling);
   accepted_ = now;
   was_rejected_ = false;
 }
@@ -96,7 +113,8 @@ void StepController::rejectForError(const StepOutcome& outcome, int count) {
   if (count >= settings_.few_rejections) {
     ratio = std::min(ratio, settings_.repeated_rejection_ratio);
   }
-  ratio = std::max(ratio, settings_.min_reduction.value_or(count == 1 ? 0.1 : 1e-3));
+  ratio = std::max(ratio, settings_.min_reduction.value_or(
+                              count == 1 ? kLeastRatio : kLeastRatioOfRepeatedRetry));
   rejected_ = sampleOf(outcome);
   reject(std::min(ratio, kLongestRetry) * rejected_.length);
 }
@@ -104,8 +122,8 @@ void StepController::rejectForError(const StepOutcome& outcome, int count) {
 // A failure does not say by how much the step was too long, so every second cut is deeper.
 void StepController::rejectForFailure(double length, int count) {
   if (count == 1) {
-    ceiling_ = length / 2;
-    ceiling_growth_ = 1.1;
+    ceiling_ = kCeilingAfterFailure * length;
+    ceiling_growth_ = kFirstGrowthOfCeiling;
   }
   const int depth = (count + 1) / 2;
   reject(length * std::min(std::pow(settings_.failure_ratio, depth), kLongestRetry));

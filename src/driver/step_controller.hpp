@@ -8,6 +8,7 @@
 
 namespace exprb {
 
+// The bounds on the ratio of two steps are ARKODE's defaults.
 struct ControllerSettings {
   double min_step = 0;
   double max_step = kInfinity;

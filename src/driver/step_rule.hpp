@@ -1,6 +1,10 @@
 #pragma once
 
-#include <sundials/sundials_nvector.h>
+#include <arkode/arkode.h>
+#include <exprb/exprb_types.h>
+
+#include <functional>
+#include <memory>
 
 namespace exprb {
 
@@ -28,5 +32,17 @@ class StepRule {
   virtual void record(const StepOutcome& outcome) = 0;
   virtual void forget() = 0;
 };
+
+// One of ARKODE's formulas, ARK_ADAPT_PID to ARK_ADAPT_IMEX_GUS, with three gains or null.
+std::unique_ptr<StepRule> makeFormulaRule(int method, const double* gains);
+
+// The user's function, which is also told the order of the method.
+std::unique_ptr<StepRule> makeCallbackRule(ARKAdaptFn function, void* data,
+                                           std::function<int()> method_order);
+
+#if EXPRB_SUNDIALS_AT_LEAST(6, 7)
+// The rule destroys an owned controller, also when it cannot be made.
+std::unique_ptr<StepRule> makeControllerRule(SUNAdaptController controller, bool owned);
+#endif
 
 }  // namespace exprb

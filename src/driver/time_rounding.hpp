@@ -18,7 +18,11 @@ inline double timeRounding(double t, double step) {
                   std::max(2 * kEpsilon * std::abs(t), kNegligiblePartOfStep * std::abs(step)));
 }
 
-// The shortest step from t whose interior points are still distinct.
-inline double shortestStep(double t) { return std::max(16 * kEpsilon * std::abs(t), 1e-290); }
+// The shortest step from t whose interior points are still distinct, and not subnormal.
+inline double shortestStep(double t) {
+  constexpr double kRoundingsInStep = 16;
+  constexpr double kWellAboveSubnormal = 1e-290;
+  return std::max(kRoundingsInStep * kEpsilon * std::abs(t), kWellAboveSubnormal);
+}
 
 }  // namespace exprb

@@ -5,6 +5,7 @@
 namespace exprb {
 namespace {
 
+// Below the error of most fixed steps, and far enough above rounding for every engine.
 constexpr double kFixedStepRelative = 1e-8;
 constexpr double kFixedStepAbsolute = 1e-10;
 

@@ -15,18 +15,18 @@ void requireFiniteEntries(VectorSpace& space, N_Vector x, const char* name) {
   if (space.norm(x, zero) != 0) fail(ARK_ILL_INPUT, "%s has an entry that is not finite", name);
 }
 
-// Marks a call into the Stepper, which the callbacks that it makes must not enter again. If the
-// call throws, the Stepper is taken to know nothing.
-class Trajectory::Use {
+// Marks a call into the method, which the callbacks that it makes must not enter again. If the
+// call throws, the method is taken to know nothing.
+class Trajectory::MethodCall {
  public:
-  explicit Use(Trajectory& owner) : owner_(owner) {
-    if (owner.in_use_) fail(ARK_ILL_INPUT, "it cannot be called from a callback inside a step");
-    owner.in_use_ = true;
+  explicit MethodCall(Trajectory& owner) : owner_(owner) {
+    if (owner.in_method_) fail(ARK_ILL_INPUT, "it cannot be called from a callback inside a step");
+    owner.in_method_ = true;
   }
-  Use(const Use&) = delete;
-  Use& operator=(const Use&) = delete;
-  ~Use() {
-    owner_.in_use_ = false;
+  MethodCall(const MethodCall&) = delete;
+  MethodCall& operator=(const MethodCall&) = delete;
+  ~MethodCall() {
+    owner_.in_method_ = false;
     owner_.held_ = result_;
   }
 
@@ -66,11 +66,19 @@ N_Vector Trajectory::weights() const {
   return hasStep() ? static_cast<N_Vector>(start_weights_) : nullptr;
 }
 
+int Trajectory::methodOrder() const {
+  const auto table = next_.is_explicit ? explicitTableFor(definition_, settings_) : nullptr;
+  return table ? table->order() : settings_.table.order;
+}
+
 void Trajectory::restart(double t, N_Vector y) {
-  const Use use(*this);
+  const MethodCall call(*this);
   requireFiniteEntries(space_, y, "the initial state");
   space_.copy(y, state_);
-  start_time_ = time_ = step_end_ = t;
+  start_time_ = time_ = t;
+  last_ = {};
+  last_.relaxed_end = t;
+  slope_holds_ = false;
   step_begun_ = false;
 }
 
@@ -78,27 +86,31 @@ void Trajectory::truncate(double t) {
   stateAt(t, candidate_);
   std::swap(state_, candidate_);
   time_ = t;
+  slope_holds_ = false;
 }
 
-void Trajectory::discardStepper() {
-  const Use use(*this);
-  stepper_.reset();
+void Trajectory::discardMethod() {
+  const MethodCall call(*this);
+  method_.reset();
 }
 
-void Trajectory::discardIdleStepper() noexcept {
-  if (in_use_) return;
-  stepper_.reset();
+void Trajectory::discardIdleMethod() noexcept {
+  if (in_method_) return;
+  method_.reset();
   held_ = Held::kNothing;
 }
 
-OneStepMethod& Trajectory::stepper() {
-  if (!stepper_) stepper_ = makeExponentialRosenbrock(space_, definition_, settings_, counters_);
-  return *stepper_;
+OneStepMethod& Trajectory::method() {
+  if (!method_) method_ = makeMethod(space_, definition_, settings_, counters_);
+  return *method_;
 }
 
 void Trajectory::beginStep(const Tolerances& tolerances) {
   step_begun_ = false;
-  if (held_ != Held::kLastStep) held_ = Held::kNothing;
+  if (held_ != Held::kLastStep) {
+    held_ = Held::kNothing;
+    slope_holds_ = false;
+  }
   tolerances.computeWeights(space_, state_, definition_.user_data, weights_);
   step_begun_ = true;
 }
@@ -106,54 +118,81 @@ void Trajectory::beginStep(const Tolerances& tolerances) {
 // Repeated attempts share one start, and with it the Jacobian.
 void Trajectory::startAtCurrentPoint() {
   if (held_ == Held::kCurrentPoint || held_ == Held::kCandidate) return;
-  stepper().start(time_, state_, weights_);
+  method().start(time_, state_, weights_);
 }
 
 double Trajectory::suggestFirstStep(double t_far) {
-  Use use(*this);
+  MethodCall call(*this);
   startAtCurrentPoint();
-  const double length = std::abs(stepper().suggestFirstStep(t_far));
-  use.leaves(Held::kCurrentPoint);
+  const double length = std::abs(method().suggestFirstStep(t_far));
+  call.leaves(Held::kCurrentPoint);
   return length;
 }
 
-StepReport Trajectory::attempt(double t_end, bool estimate) {
-  Use use(*this);
+StepReport Trajectory::attempt(double t_end, bool estimate, StepContext context) {
+  MethodCall call(*this);
+  context.avoids_start = context.avoids_start || (time_ == last_.end && last_.context.avoids_end);
+  context.continues = std::exchange(slope_holds_, false) && !context.avoids_start;
   startAtCurrentPoint();
-  const StepReport report = stepper().attempt(t_end, estimate, candidate_, false);
+  method().prepare(context);
+  const StepReport report = method().attempt(t_end, estimate, candidate_, false);
   if (!std::isfinite(report.error) || !std::isfinite(space_.norm(candidate_, weights_))) {
     failRecoverably(ARK_ERR_FAILURE, "the step gave values that are not finite");
   }
-  candidate_time_ = t_end;
-  candidate_estimated_ = estimate;
-  use.leaves(Held::kCandidate);
+  next_ = {t_end, estimate, report.is_explicit, context, t_end};
+  call.leaves(Held::kCandidate);
   return report;
 }
 
 double Trajectory::errorAtCandidate(const Tolerances& tolerances) {
   const Vector weights = space_.borrow();
   tolerances.computeWeights(space_, candidate_, definition_.user_data, weights);
-  return space_.norm(stepper().localError(), weights);
+  return space_.norm(method().localError(), weights);
 }
 
-// Only handles move, so the vectors that the Stepper points to keep their contents.
+void Trajectory::sampleCandidate(double t, N_Vector y, N_Vector slope) {
+  MethodCall call(*this);
+  method().statesAt({&t, 1}, {&y, 1});
+  method().derivative(t, y, weights_, slope);
+  call.leaves(Held::kCandidate);
+}
+
+void Trajectory::relaxCandidate(double factor, double t_end) {
+  space_.linearSum(1, candidate_, -1, state_, candidate_);
+  space_.linearSum(1, state_, factor, candidate_, candidate_);
+  next_.relaxation = factor;
+  next_.relaxed_end = t_end;
+}
+
+// Only handles move, so the vectors that the method points to keep their contents.
 void Trajectory::accept() {
   std::swap(start_state_, state_);
   std::swap(state_, candidate_);
   std::swap(start_weights_, weights_);
-  start_time_ = time_;
-  time_ = step_end_ = candidate_time_;
+  last_ = next_;
+  start_time_ = std::exchange(time_, last_.relaxed_end);
   last_length_ = std::abs(time_ - start_time_);
-  step_estimated_ = candidate_estimated_;
   step_begun_ = false;
+  slope_holds_ = held_ == Held::kCandidate;
   held_ = held_ == Held::kCandidate ? Held::kLastStep : Held::kNothing;
 }
 
-void Trajectory::replay(bool estimate) {
+void Trajectory::repeatLastStep(bool estimate) {
   const Vector end_state = space_.borrow();
-  stepper().start(start_time_, start_state_, start_weights_);
-  stepper().attempt(step_end_, estimate, end_state, true);
-  step_estimated_ = estimate;
+  slope_holds_ = last_.context.continues = false;
+  last_.context.repeats_explicit = last_.is_explicit;
+  method().start(start_time_, start_state_, start_weights_);
+  method().prepare(last_.context);
+  method().attempt(last_.end, estimate, end_state, true);
+  last_.has_estimate = estimate;
+}
+
+// The method's solution, stretched in t and in y so that it ends where the relaxed step does.
+void Trajectory::relaxedStateAt(double t, N_Vector state) {
+  const double theta = (t - start_time_) / (last_.relaxed_end - start_time_);
+  const double unrelaxed = start_time_ + theta * (last_.end - start_time_);
+  method().statesAt({&unrelaxed, 1}, {&state, 1});
+  space_.linearSum(1 - last_.relaxation, start_state_, last_.relaxation, state, state);
 }
 
 void Trajectory::statesAt(Span<const double> times, Span<const N_Vector> states) {
@@ -168,10 +207,14 @@ void Trajectory::statesAt(Span<const double> times, Span<const N_Vector> states)
   }
   if (first == last) return;
 
-  Use use(*this);
-  if (held_ != Held::kLastStep) replay(step_estimated_);
-  stepper().statesAt({&times[first], last - first}, {&states[first], last - first});
-  use.leaves(Held::kLastStep);
+  MethodCall call(*this);
+  if (held_ != Held::kLastStep) repeatLastStep(last_.has_estimate);
+  if (last_.relaxation == 1) {
+    method().statesAt({&times[first], last - first}, {&states[first], last - first});
+  } else {
+    for (std::size_t i = first; i < last; ++i) relaxedStateAt(times[i], states[i]);
+  }
+  call.leaves(Held::kLastStep);
 }
 
 N_Vector Trajectory::localError() {
@@ -179,18 +222,18 @@ N_Vector Trajectory::localError() {
   if (settings_.table.embedded_order == 0) {
     fail(ARK_ILL_INPUT, "table \"%s\" has no error estimate", settings_.table.name.c_str());
   }
-  Use use(*this);
-  if (held_ != Held::kLastStep || !step_estimated_) replay(true);
-  use.leaves(Held::kLastStep);
-  return stepper().localError();
+  MethodCall call(*this);
+  if (held_ != Held::kLastStep || !last_.has_estimate) repeatLastStep(true);
+  call.leaves(Held::kLastStep);
+  return method().localError();
 }
 
 void Trajectory::derivative(double t, N_Vector y, const Tolerances& tolerances, N_Vector out) {
   const Vector weights = space_.borrow();
   tolerances.computeWeights(space_, y, definition_.user_data, weights);
-  Use use(*this);
-  stepper().derivative(t, y, weights, out);
-  use.leaves(held_);
+  MethodCall call(*this);
+  method().derivative(t, y, weights, out);
+  call.leaves(held_);
 }
 
 }  // namespace exprb

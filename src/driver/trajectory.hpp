@@ -3,14 +3,15 @@
 #include <memory>
 
 #include "driver/tolerances.hpp"
-#include "method/exponential_rosenbrock.hpp"
+#include "method/explicit/method_switch.hpp"
 
 namespace exprb {
 
 void requireFiniteEntries(VectorSpace& space, N_Vector x, const char* name);
 
-// The current state and the step that led to it. The Stepper only remembers its last attempt, so
-// when output is wanted from a step that it has forgotten, that step is taken again.
+// The computed solution: the current state, the step that led to it, and a candidate for the next.
+// It owns the method that computes them. That only remembers its last attempt, so when output is
+// wanted from a step that it has forgotten, the step is taken again.
 class Trajectory {
  public:
   // The last three arguments must outlive it.
@@ -21,7 +22,7 @@ class Trajectory {
   double time() const { return time_; }
   N_Vector state() const { return state_; }
   // Where the last step ended before any truncate(). States up to there are still known.
-  double endTime() const { return step_end_; }
+  double endTime() const { return last_.relaxed_end; }
   // Where the last step began; time() if there is none.
   double startTime() const { return start_time_; }
   bool hasStep() const { return start_time_ != time_; }
@@ -30,26 +31,34 @@ class Trajectory {
 
   // The weights of the step in progress, or else of the last one; null before the first.
   N_Vector weights() const;
-  // Null while there is no Stepper.
-  const SolvePoint* solvePoint() const { return stepper_ ? &stepper_->solvePoint() : nullptr; }
+  // Null while there is no method.
+  const SolvePoint* solvePoint() const { return method_ ? &method_->solvePoint() : nullptr; }
+  // Of the method that made the candidate.
+  int methodOrder() const;
 
   void restart(double t, N_Vector y);
   // Gives up the part of the last step that lies beyond t.
   void truncate(double t);
+  // f or the state has changed, so the slope at the end of the last step cannot start the next.
+  void forgetSlope() { slope_holds_ = false; }
   // To be called before the definition or the settings change.
-  void discardStepper();
+  void discardMethod();
   // The same, but does nothing inside a step.
-  void discardIdleStepper() noexcept;
-  // Makes the Stepper, which refuses a problem and a method that do not fit together.
-  OneStepMethod& stepper();
+  void discardIdleMethod() noexcept;
+  // Makes the method, which refuses a problem and settings that do not fit together.
+  OneStepMethod& method();
 
-  // A step is beginStep(), attempts until one is good, and accept().
+  // A step is beginStep(), attempts until a candidate is good, and accept().
   void beginStep(const Tolerances& tolerances);
   double suggestFirstStep(double t_far);
-  StepReport attempt(double t_end, bool estimate);
+  StepReport attempt(double t_end, bool estimate, StepContext context);
   N_Vector candidate() const { return candidate_; }
   // The candidate's estimated error, in the weights of the candidate itself.
   double errorAtCandidate(const Tolerances& tolerances);
+  // y and y' at a time inside the attempt.
+  void sampleCandidate(double t, N_Vector y, N_Vector slope);
+  // Scales the candidate's increment, and moves its end.
+  void relaxCandidate(double factor, double t_end);
   void accept();
 
   // The solution at covered times, in the order of the run. The step's ends cost nothing.
@@ -60,28 +69,39 @@ class Trajectory {
   void derivative(double t, N_Vector y, const Tolerances& tolerances, N_Vector out);
 
  private:
+  // What the method knows.
   enum class Held { kNothing, kCurrentPoint, kCandidate, kLastStep };
-  class Use;
+  class MethodCall;
+
+  // What it takes to repeat an attempt, and what relaxation has made of it.
+  struct Attempt {
+    double end = 0;
+    bool has_estimate = false;
+    bool is_explicit = false;
+    StepContext context = {};
+    double relaxed_end = 0;
+    double relaxation = 1;
+  };
 
   void startAtCurrentPoint();
-  void replay(bool estimate);
+  void repeatLastStep(bool estimate);
+  void relaxedStateAt(double t, N_Vector state);
 
   const ProblemDefinition& definition_;
   const MethodSettings& settings_;
   WorkCounters& counters_;
   VectorSpace space_;
   Vector start_state_, start_weights_, state_, weights_, candidate_;
-  std::unique_ptr<OneStepMethod> stepper_;
-  Held held_ = Held::kNothing;  // What the Stepper knows.
+  std::unique_ptr<OneStepMethod> method_;
+  Held held_ = Held::kNothing;
   double start_time_ = 0;
   double time_ = 0;
-  double step_end_ = 0;  // Beyond time_ after truncate().
   double last_length_ = 0;
-  double candidate_time_ = 0;
-  bool candidate_estimated_ = false;
-  bool step_estimated_ = false;
+  Attempt last_;
+  Attempt next_;
+  bool slope_holds_ = false;
   bool step_begun_ = false;
-  bool in_use_ = false;
+  bool in_method_ = false;
 };
 
 }  // namespace exprb

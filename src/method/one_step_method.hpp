@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "linalg/solver/solver_definition.hpp"
 #include "support/span.hpp"
 
@@ -11,6 +13,24 @@ struct StepReport {
   // The next step should be at most this many times as long; 0 for no limit. An exponential step
   // can be exact and yet too long to see the solution's features, such as sources and roots.
   double max_growth = 0;
+  bool is_explicit = false;  // Whether a Runge-Kutta method took the step.
+};
+
+// What the driver knows about an attempt. An exponential step needs none of it.
+struct StepContext {
+  double horizon = 0;  // The run goes at least this far.
+  // The data may jump at that end of the step, so f must be sampled just inside.
+  bool avoids_start = false;
+  bool avoids_end = false;
+  // The start is the end of the last attempt, and f is still the same there.
+  bool continues = false;
+  // Set if an accepted step is taken again for output, to its StepReport::is_explicit.
+  std::optional<bool> repeats_explicit = std::nullopt;
+};
+
+struct StageIndex {
+  int stage = 0;
+  int stages = 0;
 };
 
 // Takes single steps on one problem, and knows nothing of step control. Every member may throw
@@ -25,6 +45,9 @@ class OneStepMethod {
 
   // The length to try first, for a run towards t_far.
   virtual double suggestFirstStep(double t_far) = 0;
+
+  // Comes before each attempt.
+  virtual void prepare(const StepContext& /*context*/) {}
 
   // One step to t_end, in either direction. Without estimate the report is empty. Unless it must
   // complete, a step that is sure to fail the error test ends early.
@@ -41,6 +64,10 @@ class OneStepMethod {
   virtual void derivative(double t, N_Vector y, N_Vector weights, N_Vector out) = 0;
 
   virtual const SolvePoint& solvePoint() const = 0;
+  // Empty unless f is being called for a stage of a Runge-Kutta method.
+  virtual std::optional<StageIndex> stageIndex() const { return std::nullopt; }
+  // The Jacobian at solvePoint(), in the format of the attached matrix; null if there is none.
+  virtual SUNMatrix jacobianMatrix() { return nullptr; }
 };
 
 }  // namespace exprb

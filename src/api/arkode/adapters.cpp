@@ -6,6 +6,43 @@
 
 namespace exprb::arkode {
 
+namespace {
+
+template <typename Load>
+int nameTable(void* mem, const char* function, const Load& load) {
+  return guarded(mem, function, [&](Handle& handle) {
+    ButcherTable::Shared table = load();
+    handle.integrator.editMethod().runge_kutta.named = std::move(table);
+  });
+}
+
+// Nothing changes unless the table is good and its part of the right-hand side exists.
+template <typename Load>
+int selectPartsAndTable(void* mem, const char* function, bool use_explicit, bool use_implicit,
+                        const Load& load) {
+  return guarded(mem, function, [&](Handle& handle) {
+    ButcherTable::Shared table = use_explicit ? load() : nullptr;
+    const int status = selectParts(mem, use_explicit, use_implicit);
+    if (status == 0) handle.integrator.editMethod().runge_kutta.named = std::move(table);
+    return status;
+  });
+}
+
+ButcherTable::Shared tableInUse(Handle& handle) {
+  return explicitTableFor(handle.integrator.definition(), handle.integrator.method());
+}
+
+}  // namespace
+
+void* create(ARKRhsFn fe, ARKRhsFn fi, double t0, N_Vector y0, SUNContext context) {
+  void* mem = ExpRBStepCreateSplit(fe, fi, t0, y0, context);
+  if (Handle* handle = Handle::find(mem)) {
+    handle->has_arkode_name = true;
+    handle->integrator.editMethod().runge_kutta.allowed = !handle->environment.choosesMethod();
+  }
+  return mem;
+}
+
 int refuse(const char* function, void* mem) {
 #if EXPRB_SUNDIALS_AT_LEAST(7, 1)
   constexpr int kCode = ARK_STEPPER_UNSUPPORTED;
@@ -39,9 +76,68 @@ int selectParts(void* mem, bool use_explicit, bool use_implicit) {
   });
 }
 
+// A table's own orders count, as in ARKStep when it is the only one.
+int setTables(void* mem, int /*order*/, int /*embedded_order*/, ARKodeButcherTable implicit,
+              ARKodeButcherTable other) {
+  return selectPartsAndTable(mem, "ARKStepSetTables", other != nullptr, implicit != nullptr, [&] {
+    return implicit == nullptr ? std::make_shared<ButcherTable>(other) : nullptr;
+  });
+}
+
+int setTableNumbers(void* mem, int implicit, int other) {
+  return selectPartsAndTable(mem, "ARKStepSetTableNum", other >= 0, implicit >= 0,
+                             [&] { return ButcherTable::numbered(other); });
+}
+
 int setTableNames(void* mem, const char* implicit, const char* other) {
-  return selectParts(mem, other != nullptr && std::string_view(other) != "ARKODE_ERK_NONE",
-                     implicit != nullptr && std::string_view(implicit) != "ARKODE_DIRK_NONE");
+  return selectPartsAndTable(
+      mem, "ARKStepSetTableName", other != nullptr && std::string_view(other) != "ARKODE_ERK_NONE",
+      implicit != nullptr && std::string_view(implicit) != "ARKODE_DIRK_NONE",
+      [&] { return ButcherTable::named(other); });
+}
+
+int setTable(void* mem, ARKodeButcherTable table) {
+  return nameTable(mem, "ERKStepSetTable", [&] { return std::make_shared<ButcherTable>(table); });
+}
+
+int setTableNumber(void* mem, int number) {
+  return nameTable(mem, "ERKStepSetTableNum", [&] { return ButcherTable::numbered(number); });
+}
+
+int setTableName(void* mem, const char* name) {
+  return nameTable(mem, "ERKStepSetTableName",
+                   [&] { return ButcherTable::named(required(name, "etable")); });
+}
+
+int setOrder(void* mem, int order) {
+  return guarded(mem, "ARKodeSetOrder", [&](Handle& handle) {
+    const bool allowed = handle.integrator.method().runge_kutta.allowed;
+    const int status = ExpRBStepSetOrder(mem, order);
+    if (status == 0) handle.integrator.editMethod().runge_kutta = {allowed, order, nullptr};
+    return status;
+  });
+}
+
+int getButcherTable(void* mem, ARKodeButcherTable* table) {
+  return guarded(mem, "GetCurrentButcherTable", [&](Handle& handle) {
+    const ButcherTable::Shared in_use = tableInUse(handle);
+    if (!in_use) fail(ARK_ILL_INPUT, "all steps are exponential, and have no Butcher table");
+    *required(table, "the output argument") = in_use->get();
+  });
+}
+
+int getButcherTables(void* mem, ARKodeButcherTable* implicit, ARKodeButcherTable* other) {
+  if (implicit != nullptr) *implicit = nullptr;
+  return getButcherTable(mem, other);
+}
+
+int writeButcher(void* mem, FILE* file) {
+  return guarded(mem, "WriteButcher", [&](Handle& handle) {
+    const ButcherTable::Shared in_use = tableInUse(handle);
+    if (!in_use) return ExpRBStepWriteParameters(mem, file);
+    ARKodeButcherTable_Write(in_use->get(), required(file, "fp"));
+    return ARK_SUCCESS;
+  });
 }
 
 int getPartitionRhsEvals(void* mem, int partition, long* count) {

@@ -6,6 +6,9 @@
 
 namespace exprb::arkode {
 
+// As ExpRBStepCreateSplit, but fe alone may be stepped explicitly.
+void* create(ARKRhsFn fe, ARKRhsFn fi, double t0, N_Vector y0, SUNContext context);
+
 // Reports that the named function cannot work on exprb, and returns the code.
 int refuse(const char* function, void* mem);
 
@@ -18,13 +21,22 @@ int selectParts(void* mem, bool use_explicit, bool use_implicit);
 inline int setExplicit(void* mem) { return selectParts(mem, true, false); }
 inline int setImplicit(void* mem) { return selectParts(mem, false, true); }
 inline int setImEx(void* mem) { return selectParts(mem, true, true); }
-inline int setTables(void* mem, int, int, ARKodeButcherTable implicit, ARKodeButcherTable other) {
-  return selectParts(mem, other != nullptr, implicit != nullptr);
-}
-inline int setTableNumbers(void* mem, int implicit, int other) {
-  return selectParts(mem, other >= 0, implicit >= 0);
-}
+int setTables(void* mem, int order, int embedded_order, ARKodeButcherTable implicit,
+              ARKodeButcherTable other);
+int setTableNumbers(void* mem, int implicit, int other);
 int setTableNames(void* mem, const char* implicit, const char* other);
+
+// ERKStep's choice of the explicit table.
+int setTable(void* mem, ARKodeButcherTable table);
+int setTableNumber(void* mem, int number);
+int setTableName(void* mem, const char* name);
+// Sets the order of both methods, and leaves the choice between them open.
+int setOrder(void* mem, int order);
+
+// The table of the explicit steps, which stays the integrator's. Refused if there are none.
+int getButcherTable(void* mem, ARKodeButcherTable* table);
+int getButcherTables(void* mem, ARKodeButcherTable* implicit, ARKodeButcherTable* other);
+int writeButcher(void* mem, FILE* file);
 
 inline int reInitExplicit(void* mem, ARKRhsFn f, double t0, N_Vector y0) {
   return ExpRBStepReInitSplit(mem, f, nullptr, t0, y0);

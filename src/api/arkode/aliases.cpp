@@ -36,12 +36,12 @@ auto dispatch(const char* function, void** mem) {
 
 extern "C" EXPRB_EXPORT void* ExpRB_ARKStepCreate(ARKRhsFn fe, ARKRhsFn fi, sunrealtype t0,
                                                   N_Vector y0, SUNContext ctx) {
-  return ExpRBStepCreateSplit(fe, fi, t0, y0, ctx);
+  return create(fe, fi, t0, y0, ctx);
 }
 
 extern "C" EXPRB_EXPORT void* ExpRB_ERKStepCreate(ARKRhsFn f, sunrealtype t0, N_Vector y0,
                                                   SUNContext ctx) {
-  return ExpRBStepCreateSplit(f, nullptr, t0, y0, ctx);
+  return create(f, nullptr, t0, y0, ctx);
 }
 
 }  // namespace exprb::arkode

@@ -42,6 +42,17 @@ struct Refused {
   static int call(const char* function, void** mem) { return refuse(function, *mem); }
 };
 
+// For a function of a SUNDIALS that exprb has not been built with. If its arguments turn out to be
+// other ones, it is refused, and the library still builds.
+template <auto Function>
+struct CallsIfDeclaredAlike {
+  template <typename... Arguments>
+  static int call(const char* function, Arguments... arguments) {
+    constexpr bool kAlike = std::is_invocable_v<decltype(Function), Arguments...>;
+    return std::conditional_t<kAlike, Calls<Function>, Refused>::call(function, arguments...);
+  }
+};
+
 // Whatever is not named further down is refused, as is all of MRIStep, SPRKStep and the like.
 struct OtherStepper {
 #define EXPRB_ARKODE_ACTION(action) using action = Refused;
@@ -56,7 +67,7 @@ struct OtherStepper {
 struct AnyRungeKutta : OtherStepper {
   EXPRB_SAME(GetDky); EXPRB_SAME(Free); EXPRB_SAME(Reset); EXPRB_SAME(Resize);
   EXPRB_SAME(SetDefaults); EXPRB_SAME(SetUserData); EXPRB_SAME(SetErrHandlerFn);
-  EXPRB_SAME(SetErrFile); EXPRB_SAME(SetOrder); EXPRB_SAME(SStolerances); EXPRB_SAME(SVtolerances);
+  EXPRB_SAME(SetErrFile); EXPRB_SAME(SStolerances); EXPRB_SAME(SVtolerances);
   EXPRB_SAME(WFtolerances);
   EXPRB_SAME(SetFixedStep); EXPRB_SAME(SetStopTime); EXPRB_SAME(ClearStopTime);
   EXPRB_SAME(SetStepDirection); EXPRB_SAME(SetMaxNumSteps); EXPRB_SAME(SetInitStep);
@@ -90,6 +101,12 @@ struct AnyRungeKutta : OtherStepper {
   EXPRB_SAME(GetNumMassMult); EXPRB_SAME(GetNumMassSolves); EXPRB_SAME(GetNumMassIters);
   EXPRB_SAME(GetNumMassConvFails); EXPRB_SAME(GetNumMassPrecEvals);
   EXPRB_SAME(GetNumMassPrecSolves); EXPRB_SAME(GetLastMassFlag);
+  EXPRB_SAME(SetRelaxFn); EXPRB_SAME(SetRelaxEtaFail); EXPRB_SAME(SetRelaxLowerBound);
+  EXPRB_SAME(SetRelaxUpperBound); EXPRB_SAME(SetRelaxMaxFails); EXPRB_SAME(SetRelaxMaxIters);
+  EXPRB_SAME(SetRelaxSolver); EXPRB_SAME(SetRelaxResTol); EXPRB_SAME(SetRelaxTol);
+  EXPRB_SAME(GetNumRelaxFnEvals); EXPRB_SAME(GetNumRelaxJacEvals); EXPRB_SAME(GetNumRelaxFails);
+  EXPRB_SAME(GetNumRelaxBoundFails); EXPRB_SAME(GetNumRelaxSolveFails);
+  EXPRB_SAME(GetNumRelaxSolveIters);
 #if EXPRB_SUNDIALS_AT_LEAST(6, 7)
   EXPRB_SAME(SetAdaptController);
 #endif
@@ -111,7 +128,6 @@ struct AnyRungeKutta : OtherStepper {
   EXPRB_ACCEPT(SetJacEvalFrequency); EXPRB_ACCEPT(SetLinearSolutionScaling);
   EXPRB_ACCEPT(SetEpsLin); EXPRB_ACCEPT(SetMassEpsLin); EXPRB_ACCEPT(SetLSNormFactor);
   EXPRB_ACCEPT(SetMassLSNormFactor); EXPRB_ACCEPT(SetJacTimesRhsFn);
-  EXPRB_ACCEPT(SetTable); EXPRB_ACCEPT(SetTableNum); EXPRB_ACCEPT(SetTableName);
   EXPRB_ACCEPT(SetOptimalParams); EXPRB_ACCEPT(SetAdaptivityAdjustment);
   EXPRB_ACCEPT(SetInterpolantType); EXPRB_ACCEPT(SetInterpolantDegree);
   EXPRB_ACCEPT(SetDenseOrder); EXPRB_ACCEPT(SetInterpolateStopTime);
@@ -120,7 +136,8 @@ struct AnyRungeKutta : OtherStepper {
 
   using Evolve = Calls<evolve>;
   using GetResWeights = Calls<ExpRBStepGetErrWeights>;
-  using WriteButcher = Calls<ExpRBStepWriteParameters>;
+  using SetOrder = Calls<setOrder>;
+  using WriteButcher = Calls<writeButcher>;
   using PrintMem = Calls<ExpRBStepWriteParameters>;
   using GetNumNonlinSolvIters = Zero;
   using GetNumNonlinSolvConvFails = Zero;
@@ -141,18 +158,30 @@ struct ARKStep : AnyRungeKutta {
   using SetTables = Calls<setTables>;
   using SetTableNum = Calls<setTableNumbers>;
   using SetTableName = Calls<setTableNames>;
+  using GetCurrentButcherTables = Calls<getButcherTables>;
   using GetNumRhsEvals = Calls<ExpRBStepGetNumSplitRhsEvals>;
   using GetTimestepperStats = Calls<getSplitStepperStats>;
 };
 
 struct ERKStep : AnyRungeKutta {
   using ReInit = Calls<reInitExplicit>;
+  using SetTable = Calls<setTable>;
+  using SetTableNum = Calls<setTableNumber>;
+  using SetTableName = Calls<setTableName>;
+  using GetCurrentButcherTable = Calls<getButcherTable>;
   using GetTimestepperStats = Calls<getStepperStats>;
 };
 
 struct ARKode : AnyRungeKutta {
   using GetNumRhsEvals = Calls<getPartitionRhsEvals>;
   using SetOptions = Calls<setOptions>;
+  // From SUNDIALS 7.7 on.
+  using Init = CallsIfDeclaredAlike<ExpRBStepInit>;
+  using SetPreStepFn = CallsIfDeclaredAlike<ExpRBStepSetPreStepFn>;
+  using SetPostStepFn = CallsIfDeclaredAlike<ExpRBStepSetPostStepFn>;
+  using GetStageIndex = CallsIfDeclaredAlike<ExpRBStepGetStageIndex>;
+  using GetLastTime = CallsIfDeclaredAlike<ExpRBStepGetLastTime>;
+  using GetLastState = CallsIfDeclaredAlike<ExpRBStepGetLastState>;
 };
 
 struct ARKBandPrec : OtherStepper {

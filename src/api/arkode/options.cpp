@@ -94,12 +94,13 @@ constexpr std::pair<std::string_view, int (*)(void*, Words&)> kOptions[] = {
     {"max_step", numeric<ExpRBStepSetMaxStep>},
     {"min_reduction", numeric<ExpRBStepSetMinReduction>},
     {"min_step", numeric<ExpRBStepSetMinStep>},
-    {"order", numeric<ExpRBStepSetOrder>},
+    {"order", numeric<setOrder>},
     {"safety_factor", numeric<ExpRBStepSetSafetyFactor>},
     {"scalar_tolerances", numeric<ExpRBStepSStolerances>},
     {"small_num_efails", numeric<ExpRBStepSetSmallNumEFails>},
     {"step_direction", numeric<ExpRBStepSetStepDirection>},
     {"stop_time", numeric<ExpRBStepSetStopTime>},
+    {"table_name", [](void* mem, Words& words) { return setTableName(mem, words.text().data()); }},
     {"table_names", tableNamesOption}};
 
 }  // namespace

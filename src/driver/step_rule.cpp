@@ -1,4 +1,4 @@
-#include "driver/step_rules.hpp"
+#include "driver/step_rule.hpp"
 
 #include <algorithm>
 #include <array>
@@ -9,7 +9,12 @@
 namespace exprb {
 namespace {
 
-double boundedError(const StepOutcome& outcome) { return std::max(outcome.error, 1e-10); }
+// ARKODE's floor, which keeps the formulas' powers and quotients finite.
+constexpr double kLeastErrorOfRule = 1e-10;
+
+double boundedError(const StepOutcome& outcome) {
+  return std::max(outcome.error, kLeastErrorOfRule);
+}
 
 // A rule that looks at the two last accepted steps; entry 0 is the later.
 class RuleWithHistory : public StepRule {
@@ -72,14 +77,14 @@ constexpr std::array<FormulaRule::Gains, 6> kDefaultGains = {
 
 class CallbackRule : public RuleWithHistory {
  public:
-  CallbackRule(ARKAdaptFn function, void* data, const Table& table)
-      : function_(function), data_(data), table_(table) {}
+  CallbackRule(ARKAdaptFn function, void* data, std::function<int()> method_order)
+      : function_(function), data_(data), method_order_(std::move(method_order)) {}
 
   double ratio(const StepOutcome& outcome) override {
     double next = 0;
     const int status =
         function_(outcome.y, outcome.t, outcome.step, steps_[0], steps_[1], boundedError(outcome),
-                  errors_[0], errors_[1], table_.order, outcome.order, &next, data_);
+                  errors_[0], errors_[1], method_order_(), outcome.order, &next, data_);
     if (status != 0) fail(ARK_ILL_INPUT, "the adaptivity function returned %d", status);
     return std::abs(next / outcome.step);
   }
@@ -87,7 +92,7 @@ class CallbackRule : public RuleWithHistory {
  private:
   ARKAdaptFn function_;
   void* data_;
-  const Table& table_;
+  std::function<int()> method_order_;
 };
 
 #if EXPRB_SUNDIALS_AT_LEAST(6, 7)
@@ -126,8 +131,9 @@ std::unique_ptr<StepRule> makeFormulaRule(int method, const double* gains) {
   return std::make_unique<FormulaRule>(method, chosen);
 }
 
-std::unique_ptr<StepRule> makeCallbackRule(ARKAdaptFn function, void* data, const Table& table) {
-  return std::make_unique<CallbackRule>(function, data, table);
+std::unique_ptr<StepRule> makeCallbackRule(ARKAdaptFn function, void* data,
+                                           std::function<int()> method_order) {
+  return std::make_unique<CallbackRule>(function, data, std::move(method_order));
 }
 
 #if EXPRB_SUNDIALS_AT_LEAST(6, 7)

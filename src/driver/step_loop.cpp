@@ -1,0 +1,274 @@
+#include "driver/step_loop.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "driver/later_codes.hpp"
+#include "driver/time_rounding.hpp"
+
+namespace exprb {
+namespace {
+
+// A run gets this many steps at the rounding of t to leave a jump behind.
+constexpr int kMaxStalledSteps = 50;
+// The weights are those of the step's start, but in a long step a component may fall so far that
+// they say nothing about its end. They may be too lenient there by this factor.
+constexpr double kAllowedFall = 3;
+// Of the way to the first output, when the method has no suggestion. Steps grow quickly from there.
+constexpr double kFallbackFirstStep = 1e-6;
+// A step that moves y by fewer tolerances than this may break a constraint by as much less.
+// Otherwise ever shorter steps would creep along a constraint that the solution crosses.
+constexpr double kMoveOfFullViolation = 5;
+
+}  // namespace
+
+// Each test that rejects an attempt shortens the next, or fails if that cannot be done.
+void StepLoop::advance(Trajectory& trajectory, double horizon, void* user_data) {
+  Step step{trajectory, horizon, user_data};
+  try {
+    begin(step);
+    for (;;) {
+      if (!attempt(step, chooseEnd(trajectory))) continue;
+      if (!passesErrorTest(step)) continue;
+      if (!relaxes(step)) continue;
+      if (!keepsConstraints(step)) continue;
+      break;
+    }
+    chooseNextLength(step);
+    postprocess(step);
+  } catch (...) {
+    step_in_progress_ = 0;
+    throw;
+  }
+  step_in_progress_ = 0;
+  accept(step);
+}
+
+double StepLoop::currentStep() const {
+  if (step_in_progress_ != 0) return step_in_progress_;
+  if (schedule.isFixed()) return schedule.fixedStep();
+  if (controller.length() == 0) return settings.first_step;
+  return std::copysign(controller.lengthFrom(0), schedule.direction());
+}
+
+void StepLoop::begin(Step& step) {
+  tolerances.chooseDefaults(schedule.isFixed());
+  step.trajectory.beginStep(tolerances);
+  checkToleranceIsAttainable(step.trajectory);
+  if (!schedule.isFixed() && controller.length() == 0) chooseFirstStep(step);
+}
+
+void StepLoop::checkToleranceIsAttainable(Trajectory& trajectory) {
+  const double size = trajectory.space().norm(trajectory.state(), trajectory.weights());
+  if (std::isnan(size)) fail(ARK_ILL_INPUT, "the solution or an error weight is not a number");
+  const double rounding = kEpsilon * size;
+  counters.tolerance_scale = rounding > 1 ? 2 * rounding : 1;
+  if (rounding > 1) {
+    fail(ARK_TOO_MUCH_ACC,
+         "the tolerances are below the solution's rounding; raise them %.3g times",
+         counters.tolerance_scale);
+  }
+}
+
+void StepLoop::chooseFirstStep(Step& step) {
+  double length = settings.first_step * schedule.direction();
+  if (length < 0) {
+    fail(ARK_ILL_INPUT, "the first step %g points away from tout", settings.first_step);
+  }
+  // The suggestion needs the Jacobian, whose function may ask for the step.
+  step_in_progress_ = kFallbackFirstStep * (step.horizon - step.trajectory.time());
+  if (length == 0) {
+    try {
+      length = step.trajectory.suggestFirstStep(step.horizon);
+    } catch (const Failure& failure) {
+      if (!failure.recoverable()) throw;
+    }
+  }
+  controller.restart(length > 0 && std::isfinite(length) ? length : std::abs(step_in_progress_));
+}
+
+// As in ARKODE, a value of 0 or less sets no limit, in either direction of time.
+double StepLoop::stableLength(Trajectory& trajectory) const {
+  if (settings.stability == nullptr) return kInfinity;
+  const double t = trajectory.time();
+  double limit = 0;
+  const int status = settings.stability(trajectory.state(), t, &limit, settings.stability_data);
+  if (status != 0) fail(ARK_ILL_INPUT, "the stability function returned %d", status);
+  if (limit <= 0) return kInfinity;
+  const double length = settings.stability_fraction * limit;
+  if (!(length >= shortestStep(t))) fail(ARK_ILL_INPUT, "the stability function gave %g", limit);
+  return length;
+}
+
+double StepLoop::chooseEnd(Trajectory& trajectory) {
+  const double t = trajectory.time();
+  if (schedule.isFixed()) return schedule.endOfFixedStep(t);
+  const double stable = stableLength(trajectory);
+  const double accurate = controller.lengthFrom(t);
+  ++(stable < accurate ? counters.stability_limited : counters.accuracy_limited);
+  return schedule.endOfAdaptiveStep(t, std::min(accurate, stable),
+                                    std::min(controller.settings().max_step, stable));
+}
+
+// Null if a shorter step may be tried.
+const char* StepLoop::whyNoRetry(const Step& step, int count, int limit) const {
+  if (schedule.isFixed()) return "a fixed step cannot be cut";
+  if (controller.isShortest(step.trajectory.time(), std::abs(step_in_progress_))) {
+    return "no shorter step is possible or allowed";
+  }
+  return count >= limit ? "the step has failed too often" : nullptr;
+}
+
+// False after a recoverable failure of a callback, a solver or an engine.
+bool StepLoop::attempt(Step& step, double t_end) {
+  if (!std::isfinite(t_end)) fail(ARK_ILL_INPUT, "the time has overflowed");
+  Trajectory& trajectory = step.trajectory;
+  const double t = trajectory.time();
+  const bool adapts = !schedule.isFixed();
+  step_in_progress_ = t_end - t;
+  step.is_modified = false;
+  ++counters.attempts;
+  ++step.attempts;
+  if (settings.before_attempt != nullptr) {
+    const int status = settings.before_attempt(t, trajectory.state(), counters.steps, step.attempts,
+                                               step.user_data);
+    if (status != 0) fail(kPreStepFailure, "the pre-step function returned %d", status);
+  }
+
+  StepContext context;
+  context.horizon = step.horizon;
+  context.avoids_start = schedule.isBreakpoint(t);
+  context.avoids_end = schedule.isBreakpoint(t_end) || (adapts && schedule.stopTime() == t_end);
+  try {
+    step.report = trajectory.attempt(t_end, adapts, context);
+    double error = step.report.error;
+    if (adapts && error <= 1 && !step.report.is_explicit) {
+      error = std::max(error, trajectory.errorAtCandidate(tolerances) / kAllowedFall);
+    }
+    step.outcome = {t_end, trajectory.candidate(), t_end - t, error, step.report.order};
+    return true;
+  } catch (const Failure& failure) {
+    if (!failure.recoverable()) throw;
+    ++counters.recoverable_failures;
+    const double length = std::abs(t_end - t);
+    const int count = ++step.recoverable_failures;
+    if (const char* reason = whyNoRetry(step, count, settings.max_recoverable_failures)) {
+      fail(failure.code(), "%s with a step of %g, and %s", failure.what(), length, reason);
+    }
+    controller.rejectForFailure(length, count);
+    return false;
+  }
+}
+
+bool StepLoop::passesErrorTest(Step& step) {
+  if (step.outcome.error <= 1) return true;
+  ++counters.error_test_failures;
+  const int count = ++step.error_test_failures;
+  if (const char* reason = whyNoRetry(step, count, settings.max_error_test_failures)) {
+    fail(ARK_ERR_FAILURE, "the error is %.3g times the tolerance with a step of %g, and %s",
+         step.outcome.error, std::abs(step.outcome.step), reason);
+  }
+  controller.rejectForError(step.outcome, count);
+  return false;
+}
+
+// Relaxation scales the step's increment, and its length with it. Where the end is prescribed, the
+// length stays, and the change of y counts as an error.
+bool StepLoop::relaxes(Step& step) {
+  if (!relaxation.isOn()) return true;
+  Trajectory& trajectory = step.trajectory;
+  StepOutcome& outcome = step.outcome;
+  const double t = trajectory.time();
+  if (const auto found = relaxation.solve(trajectory, outcome.t, step.user_data)) {
+    double t_end = t + found->factor * outcome.step;
+    const std::optional<double> latest = schedule.latestEnd(t);
+    if (latest && (outcome.t == *latest || schedule.lead(t_end, *latest) > 0)) t_end = *latest;
+    const double lag = std::abs((t_end - t) / outcome.step - found->factor);
+    if (schedule.isFixed() || lag * found->increment_norm <= 1) {
+      trajectory.relaxCandidate(found->factor, t_end);
+      outcome.t = t_end;
+      outcome.step = t_end - t;
+      step.is_modified = true;
+      return true;
+    }
+  }
+  ++relaxation.counters.failures;
+  const double length = std::abs(outcome.step);
+  if (const char* reason =
+          whyNoRetry(step, ++step.relaxation_failures, relaxation.settings.max_failures)) {
+    fail(kRelaxationFailure, "relaxation finds no factor for a step of %g, and %s", length, reason);
+  }
+  controller.reject(relaxation.settings.failure_ratio * length);
+  return false;
+}
+
+bool StepLoop::keepsConstraints(Step& step) {
+  Trajectory& trajectory = step.trajectory;
+  VectorSpace& space = trajectory.space();
+  N_Vector y = step.outcome.y;
+  if (constraints.holdFor(space, y)) return true;
+  const Vector weights = space.borrow();
+  space.linearSum(1, y, -1, trajectory.state(), weights);
+  const double move =
+      std::clamp(space.norm(weights, trajectory.weights()), kEpsilon, kMoveOfFullViolation);
+  space.scale(kMoveOfFullViolation / move, trajectory.weights(), weights);
+  step.is_modified = true;
+  if (constraints.enforce(space, y, weights)) return true;
+
+  ++counters.constraint_failures;
+  const double length = std::abs(step.outcome.step);
+  if (const char* reason =
+          whyNoRetry(step, ++step.constraint_failures, settings.max_constraint_failures)) {
+    fail(ARK_CONSTR_FAIL, "a step of %g breaks the constraints, and %s", length, reason);
+  }
+  controller.reject(length * constraints.safeFraction(space, trajectory.state(), y));
+  return false;
+}
+
+void StepLoop::chooseNextLength(const Step& step) {
+  if (schedule.isFixed()) return;
+  controller.accept(step.outcome, step.report.max_growth);
+  // Steps that pass the error test, yet stay at the rounding of t, would never arrive.
+  stalled_steps_ = controller.length() <= 2 * shortestStep(step.outcome.t) ? stalled_steps_ + 1 : 0;
+  if (stalled_steps_ < kMaxStalledSteps) return;
+  stalled_steps_ = 0;
+  fail(ARK_ERR_FAILURE, "the steps have shrunk to the rounding of t");
+}
+
+void StepLoop::postprocess(Step& step) const {
+  if (settings.postprocess == nullptr) return;
+  step.is_modified = true;
+  const int status = settings.postprocess(step.outcome.t, step.outcome.y, step.user_data);
+  if (status != 0) {
+    fail(ARK_POSTPROCESS_STEP_FAIL, "the step post-processing function returned %d", status);
+  }
+  if (!std::isfinite(step.trajectory.space().norm(step.outcome.y, step.trajectory.weights()))) {
+    fail(ARK_POSTPROCESS_STEP_FAIL,
+         "the step post-processing function left values that are not finite");
+  }
+}
+
+void StepLoop::accept(Step& step) {
+  const StepOutcome& outcome = step.outcome;
+  step.trajectory.accept();
+  // The caller may change f at a stop time.
+  if (step.is_modified || schedule.stopTime() == outcome.t) step.trajectory.forgetSlope();
+  if (++counters.steps == 1) counters.first_step = outcome.step;
+  if (step.report.is_explicit) ++counters.explicit_steps;
+  counters.last_step = outcome.step;
+  accumulated.largest = std::max(accumulated.largest, outcome.error);
+  accumulated.sum += outcome.error;
+  accumulated.integral += outcome.error * std::abs(outcome.step);
+
+  N_Vector y = step.trajectory.state();
+  if (settings.after_step != nullptr) {
+    const int status = settings.after_step(outcome.t, y, counters.steps - 1, step.user_data);
+    if (status != 0) fail(kPostStepFailure, "the post-step function returned %d", status);
+  }
+  if (settings.monitor != nullptr) {
+    const int status = settings.monitor(outcome.t, outcome.step, y, settings.monitor_data);
+    if (status != 0) fail(ARK_POSTPROCESS_STEP_FAIL, "the monitor returned %d", status);
+  }
+}
+
+}  // namespace exprb

@@ -1,0 +1,107 @@
+#pragma once
+
+#include <exprb/exprb_types.h>
+
+#include "driver/constraints.hpp"
+#include "driver/relaxation.hpp"
+#include "driver/schedule.hpp"
+#include "driver/step_controller.hpp"
+#include "driver/trajectory.hpp"
+
+namespace exprb {
+
+struct StepSettings {
+  double first_step = 0;  // Signed; 0: the method's suggestion.
+  // Limits for the attempts at one step. They are ARKODE's, but for the first: a long exponential
+  // step that meets a jump takes more than 7 cuts to find it.
+  int max_error_test_failures = 20;
+  int max_recoverable_failures = 10;
+  int max_constraint_failures = 10;
+  ARKExpStabFn stability = nullptr;
+  void* stability_data = nullptr;
+  double stability_fraction = 0.5;
+  ExpRBPreStepFn before_attempt = nullptr;
+  ARKPostProcessFn postprocess = nullptr;
+  ExpRBPostStepFn after_step = nullptr;
+  ExpRBMonitorFn monitor = nullptr;
+  void* monitor_data = nullptr;
+};
+
+struct StepCounters {
+  long steps = 0;
+  long explicit_steps = 0;
+  long attempts = 0;
+  long error_test_failures = 0;
+  long recoverable_failures = 0;
+  long constraint_failures = 0;
+  long stability_limited = 0;  // This and the next add up to the adaptive attempts.
+  long accuracy_limited = 0;
+  double first_step = 0;
+  double last_step = 0;
+  double tolerance_scale = 1;  // By how much the tolerances must be raised to be attainable.
+};
+
+// The error estimates of the accepted steps since some time.
+struct AccumulatedError {
+  double since = 0;
+  double largest = 0;
+  double sum = 0;
+  double integral = 0;
+};
+
+// The loop that attempts a step until it is accepted. advance() has every reason for a rejection,
+// in order. The Schedule says where a step may end, the StepController how long it should be, and
+// the Trajectory has its method take it.
+class StepLoop {
+ public:
+  // The run is known to go as far as horizon. After a Failure the Trajectory has not moved, unless
+  // that came from a hook which sees accepted steps.
+  void advance(Trajectory& trajectory, double horizon, void* user_data);
+
+  // The step being attempted, or else the next, with its sign; 0 if it is not known yet.
+  double currentStep() const;
+
+  StepSettings settings;
+  Tolerances tolerances;
+  Schedule schedule;
+  StepController controller;
+  Constraints constraints;
+  Relaxation relaxation;
+  StepCounters counters;
+  AccumulatedError accumulated;
+
+ private:
+  // The step that advance() is working on.
+  struct Step {
+    Trajectory& trajectory;
+    double horizon;
+    void* user_data;
+    StepOutcome outcome = {};  // Of the last attempt.
+    StepReport report = {};
+    bool is_modified = false;  // After the method has computed it.
+    int attempts = 0;
+    int recoverable_failures = 0;
+    int error_test_failures = 0;
+    int relaxation_failures = 0;
+    int constraint_failures = 0;
+  };
+
+  void begin(Step& step);
+  void checkToleranceIsAttainable(Trajectory& trajectory);
+  void chooseFirstStep(Step& step);
+  double stableLength(Trajectory& trajectory) const;
+  double chooseEnd(Trajectory& trajectory);
+  bool attempt(Step& step, double t_end);
+  bool passesErrorTest(Step& step);
+  bool relaxes(Step& step);
+  bool keepsConstraints(Step& step);
+  const char* whyNoRetry(const Step& step, int count, int limit) const;
+  void chooseNextLength(const Step& step);
+  void postprocess(Step& step) const;
+  void accept(Step& step);
+
+  double step_in_progress_ = 0;
+  int stalled_steps_ = 0;
+};
+
+}  // namespace exprb

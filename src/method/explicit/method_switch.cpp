@@ -1,0 +1,291 @@
+#include "method/explicit/method_switch.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "method/explicit/dominant_eigenvalue.hpp"
+#include "method/explicit/runge_kutta.hpp"
+#include "method/exponential_rosenbrock.hpp"
+#include "support/cost_model.hpp"
+
+namespace exprb {
+namespace {
+
+// ---- Fixed steps ----
+
+// An unstable mode makes the change of the slope grow without bound. So the spectrum is examined
+// whenever that change has grown by this factor, from a level that follows it down at this rate.
+constexpr double kSuspectGrowth = 3;
+constexpr double kFastestFallOfLevel = 0.9;
+// A step is unstable if it amplifies a mode by this much more than the equation does. Within the
+// stability interval more is allowed, since the user of a low order accepts slowly growing waves.
+constexpr double kAmplificationBeyondInterval = 1.001;
+constexpr double kAmplificationWithinInterval = 1.1;
+// Explicit steps resume once a step this many times as long would be stable.
+constexpr double kMarginOfReturn = 1.25;
+
+// ---- Adaptive steps. Work is counted in evaluations of f. ----
+
+// Stability limits a step that covers this part of the stability interval. The region of stability
+// is narrower in other directions, and the controller stays below its edge.
+constexpr double kStiffPartOfInterval = 0.5;
+// A test for stiffness takes about as much work as a step, so this keeps it to 3 %.
+constexpr long kStepsBetweenTests = 32;
+// Explicit steps that are rejected this often in a row have met a sudden stiffness.
+constexpr int kMostExplicitRejections = 5;
+// In an exponential step each evaluation comes with this much work on vectors, itself included.
+constexpr double kWorkPerExponentialEvaluation = 3;
+constexpr double kEvaluationsOfShortExponentialStep = 30;
+constexpr double kNanosecondsOfSmallMatrices = 3000;  // In each exponential step.
+// Exponential steps start short. They may fall behind by the work of this many of them.
+constexpr double kStepsOfTrial = 5;
+// A trial begins when the stiff explicit work, done or still to do, is this many times its own.
+// After each trial that lost, it takes that many times more again.
+constexpr double kWorkBeforeTrial = 3;
+
+class MethodSwitch final : public OneStepMethod {
+ public:
+  MethodSwitch(VectorSpace& space, const ProblemDefinition& definition,
+               const MethodSettings& settings, ButcherTable::Shared table, WorkCounters& counters)
+      : space_(space),
+        definition_(definition),
+        settings_(settings),
+        table_(std::move(table)),
+        counters_(counters) {
+    use(true);
+  }
+
+  void start(double t, N_Vector y, N_Vector weights) override {
+    start_ = {t, 0, y, nullptr, weights};
+    attempts_ = 0;
+    method().start(t, y, weights);
+  }
+  double suggestFirstStep(double t_far) override {
+    if (table_->embeddedOrder() == 0) use(false);
+    return method().suggestFirstStep(t_far);
+  }
+  void prepare(const StepContext& context) override { context_ = context; }
+  StepReport attempt(double t_end, bool estimate, N_Vector y_end, bool must_complete) override;
+  void statesAt(Span<const double> times, Span<const N_Vector> states) override {
+    method().statesAt(times, states);
+  }
+  N_Vector localError() const override { return method_->localError(); }
+  void derivative(double t, N_Vector y, N_Vector weights, N_Vector out) override {
+    method().derivative(t, y, weights, out);
+  }
+  const SolvePoint& solvePoint() const override { return method_ ? method_->solvePoint() : start_; }
+  std::optional<StageIndex> stageIndex() const override {
+    return method_ ? method_->stageIndex() : std::nullopt;
+  }
+  SUNMatrix jacobianMatrix() override { return method().jacobianMatrix(); }
+
+ private:
+  OneStepMethod& method();
+  void use(bool explicit_steps);
+  StepReport attemptWith(bool explicit_step, double t_end, bool estimate, N_Vector y_end);
+  StepReport attemptFixed(double t_end, N_Vector y_end);
+  StepReport attemptAdaptive(double t_end, N_Vector y_end);
+
+  double loadChangeOfSlope();
+  void estimateSpectrum(double t_end);
+  bool isUnstable(double step) const;
+  bool fixedStepWasStable(double t_end);
+  void testForStiffness(double t_end);
+  void compareWork(double step, long evaluations, StepReport& report);
+  long evaluations() const { return counters_.explicit_rhs_evals + counters_.difference_rhs_evals; }
+  double explicitWork(double steps) const {
+    return steps * static_cast<double>(table_->stages() + 1);
+  }
+  double exponentialWork(double evaluations) const {
+    return kWorkPerExponentialEvaluation * evaluations +
+           kNanosecondsOfSmallMatrices / cost::callback(space_.size());
+  }
+
+  VectorSpace& space_;
+  const ProblemDefinition& definition_;
+  const MethodSettings& settings_;
+  ButcherTable::Shared table_;
+  WorkCounters& counters_;
+  // Only one exists at a time, since both would use the one solver of a mass matrix.
+  std::unique_ptr<OneStepMethod> method_;
+  bool is_explicit_ = true;
+  bool next_is_explicit_ = true;
+
+  SolvePoint start_;
+  StepContext context_;
+  int attempts_ = 0;  // From start_.
+  Vector direction_;  // Of the power method.
+  DominantEigenvalue spectrum_;
+  double level_of_change_ = 0;
+
+  long steps_since_test_ = 0;
+  double stiff_work_ = 0;  // Of the explicit steps since the last trial.
+  double trial_threshold_ = kWorkBeforeTrial;
+  double saved_work_ = 0;       // By the exponential steps of this trial,
+  double most_saved_work_ = 0;  // and its largest value so far.
+};
+
+OneStepMethod& MethodSwitch::method() {
+  if (method_) return *method_;
+  method_ = is_explicit_
+                ? std::make_unique<RungeKutta>(space_, definition_, settings_, *table_, counters_)
+                : makeExponentialRosenbrock(space_, definition_, settings_, counters_);
+  if (start_.y != nullptr) method_->start(start_.t, start_.y, start_.weights);
+  return *method_;
+}
+
+void MethodSwitch::use(bool explicit_steps) {
+  if (explicit_steps != is_explicit_) method_.reset();
+  is_explicit_ = explicit_steps;
+  method();
+}
+
+StepReport MethodSwitch::attemptWith(bool explicit_step, double t_end, bool estimate,
+                                     N_Vector y_end) {
+  use(explicit_step);
+  method_->prepare(context_);
+  return method_->attempt(t_end, estimate, y_end, context_.repeats_explicit.has_value());
+}
+
+StepReport MethodSwitch::attempt(double t_end, bool estimate, N_Vector y_end, bool) {
+  if (const auto kind = context_.repeats_explicit)
+    return attemptWith(*kind, t_end, estimate, y_end);
+  ++attempts_;
+  if (!estimate) return attemptFixed(t_end, y_end);
+  const bool has_estimate = table_->embeddedOrder() > 0;
+  if (settings_.runge_kutta.named || !has_estimate) {
+    return attemptWith(has_estimate, t_end, true, y_end);
+  }
+  return attemptAdaptive(t_end, y_end);
+}
+
+StepReport MethodSwitch::attemptFixed(double t_end, N_Vector y_end) {
+  const double step = t_end - start_.t;
+  if (!is_explicit_) {
+    estimateSpectrum(t_end);
+    const double longer = kMarginOfReturn * step;
+    if (isUnstable(longer) || std::abs(longer) * spectrum_.radius > table_->stabilityInterval()) {
+      return attemptWith(false, t_end, false, y_end);
+    }
+    level_of_change_ = 0;
+  }
+  try {
+    const StepReport report = attemptWith(true, t_end, false, y_end);
+    if (fixedStepWasStable(t_end)) return report;
+  } catch (const Failure& failure) {
+    if (!failure.recoverable()) throw;  // Otherwise unstable stages may have left f's domain.
+  }
+  return attemptWith(false, t_end, false, y_end);
+}
+
+bool MethodSwitch::fixedStepWasStable(double t_end) {
+  const double change = std::abs(t_end - start_.t) * loadChangeOfSlope();
+  if (!std::isfinite(change)) return false;
+  if (change <= kSuspectGrowth * level_of_change_) {
+    level_of_change_ = std::clamp(change, kFastestFallOfLevel * level_of_change_, level_of_change_);
+    return true;
+  }
+  level_of_change_ = change;
+  estimateSpectrum(t_end);
+  // Far outside the region of stability it does not matter which eigenvalues those are.
+  constexpr double kFarOutside = 3;
+  const double step = t_end - start_.t;
+  return !isUnstable(step) &&
+         std::abs(step) * spectrum_.radius < kFarOutside * table_->stabilityInterval();
+}
+
+// Makes it the direction of the power method, and returns its length.
+double MethodSwitch::loadChangeOfSlope() {
+  if (direction_ == nullptr) direction_ = space_.borrow();
+  static_cast<RungeKutta&>(*method_).changeOfSlope(direction_);
+  spectrum_ = {};
+  double squares = space_.dotShare(direction_, direction_);
+  space_.sumShares({&squares, 1});
+  return std::sqrt(squares);
+}
+
+void MethodSwitch::estimateSpectrum(double t_end) {
+  if (direction_ == nullptr) {
+    direction_ = space_.borrow();
+    space_.copy(start_.y, direction_);
+  }
+  SolvePoint inside = start_;
+  inside.t = justAfter(start_.t, t_end);
+  const double limiting =
+      kStiffPartOfInterval * table_->stabilityInterval() / std::abs(t_end - start_.t);
+  spectrum_ =
+      estimateDominantEigenvalue(space_, method(), inside, direction_, spectrum_.radius, limiting);
+}
+
+bool MethodSwitch::isUnstable(double step) const {
+  const std::complex<double> z = step * spectrum_.value;
+  const double allowed = std::abs(z) > table_->stabilityInterval() ? kAmplificationBeyondInterval
+                                                                   : kAmplificationWithinInterval;
+  return std::abs(table_->stabilityFunction(z)) > allowed * std::max(1.0, std::exp(z.real()));
+}
+
+StepReport MethodSwitch::attemptAdaptive(double t_end, N_Vector y_end) {
+  if (next_is_explicit_ && attempts_ > kMostExplicitRejections) {
+    next_is_explicit_ = false;
+    saved_work_ = most_saved_work_ = 0;
+  }
+  const long evaluations_before = evaluations();
+  StepReport report = attemptWith(next_is_explicit_, t_end, true, y_end);
+  if (!is_explicit_) {
+    if (report.error <= 1) estimateSpectrum(t_end);
+    compareWork(t_end - start_.t, evaluations() - evaluations_before, report);
+    return report;
+  }
+  if (++steps_since_test_ >= kStepsBetweenTests && report.error <= 1) testForStiffness(t_end);
+  return report;
+}
+
+void MethodSwitch::testForStiffness(double t_end) {
+  const double length = std::abs(t_end - start_.t);
+  const auto steps = static_cast<double>(std::exchange(steps_since_test_, 0));
+  loadChangeOfSlope();
+  estimateSpectrum(t_end);
+  if (length * spectrum_.radius < kStiffPartOfInterval * table_->stabilityInterval()) return;
+  stiff_work_ += explicitWork(steps);
+  const double work_ahead = explicitWork(std::abs(context_.horizon - t_end) / length);
+  const double trial = kStepsOfTrial * exponentialWork(kEvaluationsOfShortExponentialStep);
+  // The distance to go counts for the first trial only. After a loss, work must be done again.
+  const bool has_lost = trial_threshold_ > kWorkBeforeTrial;
+  if (std::max(stiff_work_, has_lost ? 0 : work_ahead) < trial_threshold_ * trial) return;
+  next_is_explicit_ = false;
+  stiff_work_ = saved_work_ = most_saved_work_ = 0;
+}
+
+// After an exponential attempt. If explicit steps are to follow, the report limits their length.
+void MethodSwitch::compareWork(double step, long evaluations, StepReport& report) {
+  const double work = exponentialWork(static_cast<double>(evaluations));
+  saved_work_ -= work;
+  if (!(report.error <= 1)) return;
+  const double explicit_steps =
+      std::max(1.0, std::abs(step) * spectrum_.radius / table_->stabilityInterval());
+  saved_work_ += explicitWork(explicit_steps);
+  most_saved_work_ = std::max(most_saved_work_, saved_work_);
+  if (most_saved_work_ - saved_work_ <= kStepsOfTrial * work) return;
+  next_is_explicit_ = true;
+  trial_threshold_ = saved_work_ > 0 ? kWorkBeforeTrial : kWorkBeforeTrial * trial_threshold_;
+  report.max_growth = 1 / explicit_steps;
+}
+
+}  // namespace
+
+ButcherTable::Shared explicitTableFor(const ProblemDefinition& definition,
+                                      const MethodSettings& settings) {
+  const auto* ode = std::get_if<OdeDefinition>(&definition.equations);
+  const RungeKuttaSettings& choice = settings.runge_kutta;
+  if (!choice.allowed || ode == nullptr || ode->implicit_rhs != nullptr) return nullptr;
+  return choice.named ? choice.named : ButcherTable::ofOrder(choice.order);
+}
+
+std::unique_ptr<OneStepMethod> makeMethod(VectorSpace& space, const ProblemDefinition& definition,
+                                          const MethodSettings& settings, WorkCounters& counters) {
+  ButcherTable::Shared table = explicitTableFor(definition, settings);
+  if (!table) return makeExponentialRosenbrock(space, definition, settings, counters);
+  return std::make_unique<MethodSwitch>(space, definition, settings, std::move(table), counters);
+}
+
+}  // namespace exprb

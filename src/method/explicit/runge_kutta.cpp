@@ -1,0 +1,226 @@
+#include "method/explicit/runge_kutta.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace exprb {
+namespace {
+
+// As in ARKODE, the first step covers at most this part of the way to the first output.
+constexpr double kLongestFirstExplicitStep = 0.1;
+// The error estimate sees f only at the stages, so a step must not leap far beyond the last.
+constexpr double kMostExplicitGrowth = 5;
+// An estimate can vanish by chance, as where a derivative of y changes sign. So a step exceeds the
+// length that the estimate before the last one called for by at most this factor.
+constexpr double kGrowthBeyondEarlierEstimate = 1.2;
+constexpr int kHighestDegree = 5;
+
+}  // namespace
+
+RungeKutta::RungeKutta(VectorSpace& space, const ProblemDefinition& definition,
+                       const MethodSettings& settings, const ButcherTable& table,
+                       WorkCounters& counters)
+    : space_(space),
+      definition_(definition),
+      settings_(settings),
+      table_(table),
+      counters_(counters),
+      slopes_(table.stages()),
+      factors_(table.stages() + 1),
+      terms_(table.stages() + 1) {
+  if (std::get<OdeDefinition>(definition.equations).mass.solver != nullptr) {
+    with_mass_ = makeProblem(space, definition, counters);
+  }
+}
+
+void RungeKutta::start(double t, N_Vector y, N_Vector weights) {
+  start_ = {t, 0, y, nullptr, weights};
+  context_ = {};
+  t_end_ = t;
+  if (table_.stages() == 1 && has_first_slope_) std::swap(earlier_slope_, slopes_[0]);
+  has_first_slope_ = false;
+}
+
+void RungeKutta::prepare(const StepContext& context) {
+  if (context.avoids_start && !context_.avoids_start) has_first_slope_ = false;
+  context_ = context;
+  if (!has_first_slope_ && context.continues && at_end_ != nullptr) {
+    std::swap(slopes_[0], *at_end_);
+    has_first_slope_ = true;
+  }
+  at_end_ = nullptr;
+}
+
+// y changes by itself in the time |y| / |y'|. The error of a step that long is about |y|.
+double RungeKutta::suggestFirstStep(double t_far) {
+  at_end_ = nullptr;
+  evaluateFirstSlope();
+  const double longest = kLongestFirstExplicitStep * std::abs(t_far - start_.t);
+  const double state = std::max(space_.norm(start_.y, start_.weights), 1.0);
+  const double slope = space_.norm(slopes_[0], start_.weights);
+  if (!(slope > 0 && slope < kInfinity)) return longest;
+  return std::min(longest, state / slope * std::pow(state, -1.0 / (table_.embeddedOrder() + 1)));
+}
+
+StepReport RungeKutta::attempt(double t_end, bool estimate, N_Vector y_end, bool) {
+  if (estimate && table_.embeddedOrder() == 0) {
+    fail(ARK_ILL_INPUT, "the Butcher table has no error estimate");
+  }
+  t_end_ = t_end;
+  degree_ = 0;
+  at_end_ = nullptr;
+  evaluateFirstSlope();
+
+  // A hook may count on seeing every stage.
+  const auto& postprocess = settings_.postprocess_stage;
+  stages_taken_ = estimate || postprocess ? table_.stages() : table_.stagesOfSolution();
+  for (std::size_t i = 1; i < stages_taken_; ++i) {
+    sumSlopes(table_.row(i), i, start_.y, y_end);
+    if (postprocess) postprocess(timeAt(table_.node(i)), y_end);
+    evaluateStage(i, y_end);
+  }
+  if (table_.isFirstSameAsLast() && stages_taken_ == table_.stages()) {
+    at_end_ = &slopes_.back();
+  } else {
+    sumSlopes(table_.weights(), stages_taken_, start_.y, y_end);
+  }
+
+  StepReport report;
+  report.is_explicit = true;
+  if (!estimate) return report;
+  if (error_ == nullptr) error_ = space_.borrow();
+  sumSlopes(table_.errorWeights(), stages_taken_, nullptr, error_);
+  report.error = space_.norm(error_, start_.weights);
+  report.order = std::min(table_.order(), table_.embeddedOrder());
+  if (report.error <= 1) report.max_growth = limitGrowth(report);
+  return report;
+}
+
+double RungeKutta::limitGrowth(const StepReport& report) {
+  const double length = std::abs(t_end_ - start_.t);
+  const double earlier =
+      std::exchange(accurate_length_, length * std::pow(report.error, -1.0 / (report.order + 1)));
+  return std::clamp(kGrowthBeyondEarlierEstimate * earlier / length, 1.0, kMostExplicitGrowth);
+}
+
+double RungeKutta::timeAt(double theta) const {
+  if (theta == 0) return context_.avoids_start ? justAfter(start_.t, t_end_) : start_.t;
+  if (theta == 1) return context_.avoids_end ? justAfter(t_end_, start_.t) : t_end_;
+  return start_.t + theta * (t_end_ - start_.t);
+}
+
+void RungeKutta::evaluateFirstSlope() {
+  if (has_first_slope_) return;
+  evaluateStage(0, start_.y);
+  has_first_slope_ = true;
+}
+
+void RungeKutta::evaluateStage(std::size_t stage, N_Vector y) {
+  if (slopes_[stage] == nullptr) slopes_[stage] = space_.borrow();
+  stage_index_ = {static_cast<int>(stage), static_cast<int>(table_.stages())};
+  derivative(timeAt(table_.node(stage)), y, start_.weights, slopes_[stage]);
+  stage_index_.reset();
+}
+
+void RungeKutta::derivative(double t, N_Vector y, N_Vector weights, N_Vector out) {
+  if (with_mass_) return with_mass_->derivative(t, y, weights, out);
+  const auto& ode = std::get<OdeDefinition>(definition_.equations);
+  ++counters_.explicit_rhs_evals;
+  checkRhsStatus(ode.explicit_rhs(t, y, out, definition_.user_data), "the right-hand side");
+  if (definition_.add_outer_forcing) definition_.add_outer_forcing(t, out);
+}
+
+// out = base + k times the weighted sum of the first slopes. base may be null.
+void RungeKutta::sumSlopes(const double* weights, std::size_t count, N_Vector base, N_Vector out) {
+  std::size_t used = 0;
+  const auto include = [&](double factor, N_Vector term) {
+    factors_[used] = factor;
+    terms_[used++] = term;
+  };
+  if (base != nullptr) include(1, base);
+  for (std::size_t j = 0; j < count; ++j) {
+    if (weights[j] != 0) include((t_end_ - start_.t) * weights[j], slopes_[j]);
+  }
+  space_.combine(factors_.data(), {terms_.data(), used}, out);
+}
+
+void RungeKutta::changeOfSlope(N_Vector out) const {
+  N_Vector other = stages_taken_ > 1 ? slopes_[stages_taken_ - 1] : earlier_slope_;
+  if (other == nullptr) return space_.copy(slopes_[0], out);
+  space_.linearSum(1, other, -1, slopes_[0], out);
+}
+
+void RungeKutta::statesAt(Span<const double> times, Span<const N_Vector> states) {
+  if (degree_ == 0) buildInterpolant();
+  for (std::size_t i = 0; i < times.size(); ++i) {
+    interpolate((times[i] - start_.t) / (t_end_ - start_.t), states[i]);
+  }
+}
+
+// A degree of one less than the order errs about as much as the error estimate says. The straight
+// line of the lowest orders also keeps the bounds that the step keeps.
+void RungeKutta::buildInterpolant() {
+  if (increment_ == nullptr) increment_ = space_.borrow();
+  sumSlopes(table_.weights(), stages_taken_, nullptr, increment_);
+  if (table_.order() <= 2) {
+    degree_ = 1;
+    return;
+  }
+  if (at_end_ == nullptr) {
+    if (end_slope_ == nullptr) end_slope_ = space_.borrow();
+    const Vector y_end = space_.borrow();
+    sumSlopes(table_.weights(), stages_taken_, start_.y, y_end);
+    derivative(timeAt(1), y_end, start_.weights, end_slope_);
+    at_end_ = &end_slope_;
+  }
+  degree_ = 3;
+  while (degree_ < std::min(table_.order() - 1, kHighestDegree)) raiseDegree();
+}
+
+// Adds theta^2 (1 - theta)^2 (alpha + beta theta) to the cubic, so that the slope is also right at
+// theta = 1/3 and, for degree 5, at 2/3. The interpolant so far gives the states there.
+void RungeKutta::raiseDegree() {
+  const double k = t_end_ - start_.t;
+  const std::size_t count = degree_ == 3 ? 1 : 2;
+  const Vector state = space_.borrow();
+  std::array<Vector, 2> defects;  // k y' minus the cubic's derivative.
+  for (std::size_t i = 0; i < count; ++i) {
+    const double theta = static_cast<double>(i + 1) / 3;
+    defects[i] = space_.borrow();
+    interpolate(theta, state);
+    derivative(timeAt(theta), state, start_.weights, defects[i]);
+    const std::array factors = {k, -6 * theta * (1 - theta), -k * (1 - theta) * (1 - 3 * theta),
+                                -k * theta * (3 * theta - 2)};
+    const std::array<N_Vector, 4> terms = {defects[i], increment_, slopes_[0], *at_end_};
+    space_.combine(factors.data(), terms, defects[i]);
+  }
+  for (std::size_t i = 0; i < count; ++i) {
+    if (corrections_[i] == nullptr) corrections_[i] = space_.borrow();
+  }
+  // The added term has the derivatives (12 alpha + 8 beta) / 81 and (-12 alpha - 4 beta) / 81
+  // there.
+  if (count == 1) {
+    space_.scale(81.0 / 12, defects[0], corrections_[0]);
+  } else {
+    space_.linearSum(-81.0 / 12, defects[0], -81.0 / 6, defects[1], corrections_[0]);
+    space_.linearSum(81.0 / 4, defects[0], 81.0 / 4, defects[1], corrections_[1]);
+  }
+  ++degree_;
+}
+
+void RungeKutta::interpolate(double theta, N_Vector out) const {
+  if (degree_ == 1) return space_.linearSum(1, start_.y, theta, increment_, out);
+  const double k = t_end_ - start_.t;
+  const double bump = theta * (1 - theta);
+  const std::array factors = {1.0,
+                              theta * theta * (3 - 2 * theta),
+                              k * bump * (1 - theta),
+                              -k * bump * theta,
+                              bump * bump,
+                              bump * bump * theta};
+  const std::array<N_Vector, kHighestDegree + 1> terms = {
+      start_.y, increment_, slopes_[0], *at_end_, corrections_[0], corrections_[1]};
+  space_.combine(factors.data(), {terms.data(), static_cast<std::size_t>(degree_ + 1)}, out);
+}
+
+}  // namespace exprb
