@@ -75,6 +75,8 @@ EXPRB_EXPORT int ExpRBStepSetMonitorFn(void* mem, ExpRBMonitorFn monitor, void* 
 /* Called before each attempt at a step, and after each accepted step. */
 EXPRB_EXPORT int ExpRBStepSetPreStepFn(void* mem, ExpRBPreStepFn prestep_fn);
 EXPRB_EXPORT int ExpRBStepSetPostStepFn(void* mem, ExpRBPostStepFn poststep_fn);
+/* For y' = f(t, y): sees each state before f does. */
+EXPRB_EXPORT int ExpRBStepSetPreRhsFn(void* mem, ARKPostProcessFn prerhs_fn);
 
 /* ---- Relaxation: each step is scaled by a factor near 1, so that it conserves or dissipates what
  * rfn computes as the equation does. A value out of range restores the default. ---- */

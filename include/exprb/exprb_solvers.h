@@ -19,6 +19,12 @@ EXPRB_EXPORT int ExpRBStepSetLinSysFn(void* mem, ARKLsLinSysFn linsys);
 EXPRB_EXPORT int ExpRBStepSetPreconditioner(void* mem, ARKLsPrecSetupFn psetup,
                                             ARKLsPrecSolveFn psolve);
 
+/* The last Jacobian (of fi, if f is split), read-only and in the format of the attached matrix, or
+ * NULL if there is no such matrix; its time; and the number of steps before it. */
+EXPRB_EXPORT int ExpRBStepGetJac(void* mem, SUNMatrix* J);
+EXPRB_EXPORT int ExpRBStepGetJacTime(void* mem, sunrealtype* t_J);
+EXPRB_EXPORT int ExpRBStepGetJacNumSteps(void* mem, long int* nst_J);
+
 /* Preconditioners made by differences, with the arguments of ARKBandPrec and ARKBBDPrec: from a
  * band of the Jacobian of f, or from a band of the Jacobian of gloc on each process. */
 EXPRB_EXPORT int ExpRBStepBandPrecInit(void* mem, sunindextype N, sunindextype mu, sunindextype ml);

@@ -43,6 +43,9 @@ void setStepBounds(ControllerSettings& settings, double least, double greatest) 
 int ExpRBStepSetDefaults(void* mem) {
   return guarded(mem, __func__, [](Handle& handle) {
     handle.integrator.editMethod() = handle.defaultMethod();
+    if (auto* ode = std::get_if<OdeDefinition>(&handle.integrator.editDefinition().equations)) {
+      ode->before_rhs = nullptr;
+    }
     handle.integrator.setMaxSteps(Integrator::kDefaultMaxSteps);
     StepLoop& stepping = handle.integrator.stepping();
     stepping.settings = {};

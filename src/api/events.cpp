@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "api/handle.hpp"
+#include "driver/later_codes.hpp"
 
 using namespace exprb;
 
@@ -80,6 +81,18 @@ int ExpRBStepSetPreStepFn(void* mem, ExpRBPreStepFn prestep_fn) {
 int ExpRBStepSetPostStepFn(void* mem, ExpRBPostStepFn poststep_fn) {
   return guarded(mem, __func__, [&](Handle& handle) {
     handle.integrator.stepping().settings.after_step = poststep_fn;
+  });
+}
+
+int ExpRBStepSetPreRhsFn(void* mem, ARKPostProcessFn prerhs_fn) {
+  return guarded(mem, __func__, [&](Handle& handle) {
+    auto& before_rhs = handle.ode().before_rhs;
+    before_rhs = nullptr;
+    if (prerhs_fn == nullptr) return;
+    before_rhs = [prerhs_fn, definition = &handle.integrator.definition()](double t, N_Vector y) {
+      const int status = prerhs_fn(t, y, definition->user_data);
+      if (status != 0) fail(kPreRhsFailure, "the pre-RHS function returned %d", status);
+    };
   });
 }
 

@@ -38,7 +38,15 @@ void Handle::rethrowCallbackException() {
   if (callback_exception) std::rethrow_exception(std::exchange(callback_exception, nullptr));
 }
 
+bool Handle::hasGridRhs() const {
+  const auto* ode = std::get_if<OdeDefinition>(&integrator.definition().equations);
+  return ode != nullptr && ode->grid;
+}
+
 OdeDefinition& Handle::ode() {
+  if (hasGridRhs())
+    fail(ARK_ILL_INPUT,
+         "mem is from ExpRBStepCreateOnGrid, whose grid supplies f and its Jacobian");
   if (!std::holds_alternative<OdeDefinition>(integrator.definition().equations)) {
     fail(ARK_ILL_INPUT, "it needs a problem y' = f(t, y), and mem is from ExpRBStepCreateIBVP");
   }
@@ -46,6 +54,10 @@ OdeDefinition& Handle::ode() {
 }
 
 IbvpDefinition& Handle::ibvp() {
+  if (hasGridRhs())
+    fail(ARK_ILL_INPUT,
+         "the grid of mem has a reaction, diffusivity or inflow function, so it holds the whole "
+         "equation: use ExpRBGridSetReactionFn, and the g and h of ExpRBStepCreateOnGrid");
   if (!std::holds_alternative<IbvpDefinition>(integrator.definition().equations)) {
     fail(ARK_ILL_INPUT, "it needs a problem from ExpRBStepCreateIBVP, and mem holds y' = f(t, y)");
   }

@@ -40,6 +40,8 @@ struct Handle {
   // After a call that failed: throws the callback's exception that EXPRB_RETHROW has kept, if any.
   void rethrowCallbackException();
 
+  // Whether a grid supplies f and its Jacobian.
+  bool hasGridRhs() const;
   // For changes; they refuse a problem of the other form.
   OdeDefinition& ode();
   IbvpDefinition& ibvp();

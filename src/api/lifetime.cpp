@@ -41,7 +41,8 @@ void reinitialize(Handle& handle, double t0, N_Vector y0) {
 }
 
 bool isOde(const Handle& handle) {
-  return std::holds_alternative<OdeDefinition>(handle.integrator.definition().equations);
+  return std::holds_alternative<OdeDefinition>(handle.integrator.definition().equations) &&
+         !handle.hasGridRhs();
 }
 
 }  // namespace
@@ -93,7 +94,7 @@ int ExpRBStepReInit(void* mem, ARKRhsFn f, sunrealtype t0, N_Vector y0) {
     if (isOde(handle)) {
       required(f, "f");
     } else if (f != nullptr) {
-      fail(ARK_ILL_INPUT, "f must be NULL for an initial boundary value problem");
+      fail(ARK_ILL_INPUT, "f must be NULL for an initial boundary value problem or a grid");
     }
     reinitialize(handle, t0, y0);
     if (f != nullptr) setRightHandSide(handle, nullptr, f);

@@ -2,9 +2,35 @@
 
 #include <exprb/exprbstep.h>
 
+#include <algorithm>
+
 #include "api/handle.hpp"
 
 using namespace exprb;
+
+namespace {
+
+// Where the Jacobian that exists now was taken.
+const SolvePoint& pointOfJacobian(Integrator& integrator) {
+  const SolvePoint* point = integrator.trajectory().solvePoint();
+  if (point == nullptr || point->y == nullptr || integrator.work().jacobian_evals == 0) {
+    fail(ARK_ILL_INPUT, "no Jacobian has been evaluated yet");
+  }
+  return *point;
+}
+
+// Each exponential step takes one at its start.
+long stepsBeforeJacobian(Integrator& integrator) {
+  const bool is_current = pointOfJacobian(integrator).y == integrator.trajectory().state();
+  return std::max(integrator.stepping().counters.steps - (is_current ? 0 : 1), 0L);
+}
+
+SUNMatrix currentJacobian(Integrator& integrator) {
+  pointOfJacobian(integrator);
+  return integrator.trajectory().method().jacobianMatrix();
+}
+
+}  // namespace
 
 // Defines a getter whose value is an expression in the Integrator it.
 #define EXPRB_GETTER(name, Pointer, out, value)                                  \
@@ -12,7 +38,7 @@ using namespace exprb;
     return getValue(mem, __func__, out, [](Integrator& it) { return (value); }); \
   }
 
-EXPRB_GETTER(CurrentTime, sunrealtype*, tcur, it.trajectory().time())
+EXPRB_GETTER(CurrentTime, sunrealtype*, tcur, it.trajectory().callbackTime())
 EXPRB_GETTER(CurrentState, N_Vector*, state, it.trajectory().state())
 EXPRB_GETTER(LastTime, sunrealtype*, tn, it.trajectory().time())
 EXPRB_GETTER(LastState, N_Vector*, state, it.trajectory().state())
@@ -35,6 +61,9 @@ EXPRB_GETTER(NumGEvals, long int*, ngevals, it.roots().evaluations())
 
 EXPRB_GETTER(NumRhsEvals, long int*, nfevals,
              it.work().explicit_rhs_evals + it.work().implicit_rhs_evals)
+EXPRB_GETTER(Jac, SUNMatrix*, J, currentJacobian(it))
+EXPRB_GETTER(JacTime, sunrealtype*, t_J, pointOfJacobian(it).t)
+EXPRB_GETTER(JacNumSteps, long int*, nst_J, stepsBeforeJacobian(it))
 EXPRB_GETTER(NumLinRhsEvals, long int*, nfevalsLS, it.work().difference_rhs_evals)
 EXPRB_GETTER(NumJacEvals, long int*, njevals, it.work().jacobian_evals)
 EXPRB_GETTER(NumJTSetupEvals, long int*, njtsetups, it.work().jacobian_product_setups)
@@ -75,7 +104,7 @@ int ExpRBStepGetStepStats(void* mem, long int* nsteps, sunrealtype* hinused, sun
     *required(hinused, "hinused") = stepping.counters.first_step;
     *required(hlast, "hlast") = stepping.counters.last_step;
     *required(hcur, "hcur") = stepping.currentStep();
-    *required(tcur, "tcur") = handle.integrator.trajectory().time();
+    *required(tcur, "tcur") = handle.integrator.trajectory().callbackTime();
   });
 }
 

@@ -66,6 +66,11 @@ N_Vector Trajectory::weights() const {
   return hasStep() ? static_cast<N_Vector>(start_weights_) : nullptr;
 }
 
+double Trajectory::callbackTime() const {
+  const SolvePoint* point = in_method_ ? solvePoint() : nullptr;
+  return point != nullptr ? point->stage_time.value_or(point->t) : time_;
+}
+
 int Trajectory::methodOrder() const {
   const auto table = next_.is_explicit ? explicitTableFor(definition_, settings_) : nullptr;
   return table ? table->order() : settings_.table.order;

@@ -33,6 +33,8 @@ class Trajectory {
   N_Vector weights() const;
   // Null while there is no method.
   const SolvePoint* solvePoint() const { return method_ ? &method_->solvePoint() : nullptr; }
+  // Inside a callback of the method, the time that it is called for. Otherwise time().
+  double callbackTime() const;
   // Of the method that made the candidate.
   int methodOrder() const;
 

@@ -56,6 +56,7 @@ class ExponentialRosenbrock final : public OneStepMethod {
     problem_.problem().derivative(t, y, weights, out);
   }
   const SolvePoint& solvePoint() const override { return problem_.problem().point(); }
+  SUNMatrix jacobianMatrix() override { return problem_.problem().jacobian().asUsersMatrix(); }
 
  private:
   void lineariseTowards(double t_end, double step_guess);

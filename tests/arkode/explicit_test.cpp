@@ -50,11 +50,16 @@ TEST(Explicit, FixedStepsAreArkodesWithEveryTableAndOrder) {
   }
 }
 
-TEST(Explicit, OutputsBetweenStepsMeetTheToleranceAtEachOrder) {
+TEST(Explicit, OutputsBetweenStepsAreAsGoodAsTheStepsAtEachOrder) {
   for (const int order : {2, 3, 4, 5, 6}) {
     ArkProgram program(On::kExprb, towardsSine, {0});
     ARKStepSetOrder(program, order);
     ARKStepSStolerances(program, 1e-7, 1e-7);
+    ARKStepSetPostprocessStepFn(program, [](double t, N_Vector y, void* data) {
+      ArkProgram::of(data).notes.push_back(std::abs(dataOf(y)[0] - std::sin(t)));
+      if (getenv("DBG")) printf("%g %g\n", t, dataOf(y)[0] - std::sin(t));
+      return 0;
+    });
     double error = 0;
     for (int i = 1; i <= 500; ++i) {
       error = std::max(error, std::abs(program.evolve(0.01 * i) - std::sin(0.01 * i)));
@@ -327,6 +332,29 @@ TEST(BothWays, TheFirstJacobianCallCanAskForTheStep) {
     EXPECT_GT(program.notes.at(0), 0);
     SUNLinSolFree(solver);
   }
+}
+
+TEST(Getters, GiveTheLastJacobianAndEachStateIsSeenBeforeF) {
+  ArkProgram program(On::kExprb, stiffSine([](double t) { return 100 * (1 + t); }), {0},
+                     Part::kImplicit);
+  ExpRBStepSetErrFile(program, nullptr);
+  const std::shared_ptr<_generic_SUNMatrix> format(SUNDenseMatrix(1, 1, context()), SUNMatDestroy);
+  ExpRBStepSetLinearSolver(program, nullptr, format.get());
+  ExpRBStepSetPreRhsFn(program, [](double t, N_Vector, void* data) {
+    ArkProgram::of(data).notes.push_back(t);
+    return 0;
+  });
+  SUNMatrix jacobian = nullptr;
+  EXPECT_EQ(ExpRBStepGetJac(program, &jacobian), ARK_ILL_INPUT);
+  ARKStepSetFixedStep(program, 0.125);
+  program.evolve(1);
+  double t = 0;
+  ASSERT_EQ(ExpRBStepGetJac(program, &jacobian), ARK_SUCCESS);
+  ASSERT_EQ(ExpRBStepGetJacTime(program, &t), ARK_SUCCESS);
+  EXPECT_NEAR(t, 0.875, 1e-14);
+  EXPECT_NEAR(SM_ELEMENT_D(jacobian, 0, 0), -187.5, 1e-3);
+  EXPECT_EQ(program.count(ExpRBStepGetJacNumSteps), 7);
+  EXPECT_EQ(static_cast<long>(program.notes.size()), program.calls);
 }
 
 TEST(Rethrow, LetsACallbacksExceptionReachAnArkodeNameOnly) {

@@ -371,7 +371,7 @@ TEST(Mass, DISABLED_MayBeWiderThanTheJacobian) {
 }
 
 // (1 + t) y' = -y.
-TEST(Mass, DISABLED_ItsSolverMayAskForTheTime) {
+TEST(Mass, ItsSolverMayAskForTheTime) {
   const std::size_t n = unknowns();
   Program program(Values(n, 1), [=](double, const double* y, double* out) {
     std::transform(y, y + n, out, std::negate());
@@ -472,7 +472,7 @@ TEST(Functions, SetUpsFollowTheRightHandSide) {
   });
 }
 
-TEST(Solvers, DISABLED_ANewOneForgetsTheOldFunctions) {
+TEST(Solvers, ANewOneForgetsTheOldFunctions) {
   const Rod rod{99};
   Program program(rod.at(0), rod);
   long calls = 0;

@@ -41,7 +41,7 @@ struct HourlyTable {
 constexpr std::size_t kMonth = 720;
 
 TEST(Breakpoints, TakeOneStepAnHourAsAnOde) {
-  for (const double hour : {3600.0, 0.125}) {
+  for (const double hour : {3600.0, 1.0 / 24, 0.1}) {
     for (const bool jumps : {false, true}) {
       const HourlyTable table(kMonth, hour, jumps);
       const double rate = 0.7 / hour;

@@ -6,6 +6,7 @@
 
 #include "api/arkode/adapters.hpp"
 #include "api/handle.hpp"
+#include "api/solvers.hpp"
 
 namespace exprb::arkode {
 
@@ -80,9 +81,9 @@ struct AnyRungeKutta : OtherStepper {
   EXPRB_SAME(SetAdaptivityFn);
   EXPRB_SAME(SetConstraints); EXPRB_SAME(RootInit); EXPRB_SAME(SetRootDirection);
   EXPRB_SAME(GetRootInfo); EXPRB_SAME(SetPostprocessStepFn); EXPRB_SAME(SetPostprocessStageFn);
-  EXPRB_SAME(SetLinearSolver); EXPRB_SAME(SetJacFn); EXPRB_SAME(SetJacTimes);
+  EXPRB_SAME(GetJac); EXPRB_SAME(GetJacTime); EXPRB_SAME(GetJacNumSteps); EXPRB_SAME(SetJacTimes);
   EXPRB_SAME(SetLinSysFn); EXPRB_SAME(SetPreconditioner); EXPRB_SAME(GetNonlinearSystemData);
-  EXPRB_SAME(GetCurrentGamma); EXPRB_SAME(SetMassLinearSolver); EXPRB_SAME(SetMassFn);
+  EXPRB_SAME(GetCurrentGamma); EXPRB_SAME(SetMassFn);
   EXPRB_SAME(SetMassTimes); EXPRB_SAME(SetMassPreconditioner); EXPRB_SAME(GetCurrentMassMatrix);
   EXPRB_SAME(CreateMRIStepInnerStepper);
   EXPRB_SAME(PrintAllStats); EXPRB_SAME(WriteParameters); EXPRB_SAME(GetCurrentTime);
@@ -136,6 +137,9 @@ struct AnyRungeKutta : OtherStepper {
 
   using Evolve = Calls<evolve>;
   using GetResWeights = Calls<ExpRBStepGetErrWeights>;
+  using SetLinearSolver = Calls<setLinearSolver>;
+  using SetMassLinearSolver = Calls<setMassLinearSolver>;
+  using SetJacFn = Calls<setJacFn>;
   using SetOrder = Calls<setOrder>;
   using WriteButcher = Calls<writeButcher>;
   using PrintMem = Calls<ExpRBStepWriteParameters>;
@@ -179,6 +183,7 @@ struct ARKode : AnyRungeKutta {
   using Init = CallsIfDeclaredAlike<ExpRBStepInit>;
   using SetPreStepFn = CallsIfDeclaredAlike<ExpRBStepSetPreStepFn>;
   using SetPostStepFn = CallsIfDeclaredAlike<ExpRBStepSetPostStepFn>;
+  using SetPreRhsFn = CallsIfDeclaredAlike<ExpRBStepSetPreRhsFn>;
   using GetStageIndex = CallsIfDeclaredAlike<ExpRBStepGetStageIndex>;
   using GetLastTime = CallsIfDeclaredAlike<ExpRBStepGetLastTime>;
   using GetLastState = CallsIfDeclaredAlike<ExpRBStepGetLastState>;

@@ -125,6 +125,8 @@ void RungeKutta::evaluateStage(std::size_t stage, N_Vector y) {
 void RungeKutta::derivative(double t, N_Vector y, N_Vector weights, N_Vector out) {
   if (with_mass_) return with_mass_->derivative(t, y, weights, out);
   const auto& ode = std::get<OdeDefinition>(definition_.equations);
+  const StageTime time(start_, t);
+  if (ode.before_rhs) ode.before_rhs(t, y);
   ++counters_.explicit_rhs_evals;
   checkRhsStatus(ode.explicit_rhs(t, y, out, definition_.user_data), "the right-hand side");
   if (definition_.add_outer_forcing) definition_.add_outer_forcing(t, out);
