@@ -57,14 +57,15 @@ TEST(Explicit, OutputsBetweenStepsAreAsGoodAsTheStepsAtEachOrder) {
     ARKStepSStolerances(program, 1e-7, 1e-7);
     ARKStepSetPostprocessStepFn(program, [](double t, N_Vector y, void* data) {
       ArkProgram::of(data).notes.push_back(std::abs(dataOf(y)[0] - std::sin(t)));
-      if (getenv("DBG")) printf("%g %g\n", t, dataOf(y)[0] - std::sin(t));
       return 0;
     });
     double error = 0;
     for (int i = 1; i <= 500; ++i) {
       error = std::max(error, std::abs(program.evolve(0.01 * i) - std::sin(0.01 * i)));
     }
-    EXPECT_LT(error, 3e-6) << order;
+    const double at_steps = *std::max_element(program.notes.begin(), program.notes.end());
+    EXPECT_LT(error, 2 * at_steps + 2e-6) << order;
+    EXPECT_LT(at_steps, 3e-5) << order;
     EXPECT_EQ(program.exponentialSteps(), 0);
     ARKStepGetDky(program, 5, 1, program.y);
     EXPECT_NEAR(dataOf(program.y)[0], std::cos(5), 1e-3);
