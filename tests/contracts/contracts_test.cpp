@@ -268,7 +268,7 @@ void expectConsistentMass(Program& program, const Rod& rod) {
   EXPECT_LT(distance(valuesOf(program.y), rod.at(1, 4.0 / 6, 1.0 / 6)), kAllowed);
 }
 
-TEST(Mass, DISABLED_ItsProductOutranksItsMatrix) {
+TEST(Mass, ItsProductOutranksItsMatrix) {
   withAndWithoutInsisting([](const auto& insist) {
     const Rod rod;
     Program program(rod.at(0), rod);
@@ -344,7 +344,7 @@ TEST(Mass, NeedsNoClone) {
 }
 
 // With the row sums D of M, M y' = -D y has the solution exp(-t).
-TEST(Mass, DISABLED_MayBeWiderThanTheJacobian) {
+TEST(Mass, MayBeWiderThanTheJacobian) {
   withAndWithoutInsisting([](const auto& insist) {
     const std::size_t n = unknowns();
     Triplets mass = band(n, 30, 1, 0.01);

@@ -15,6 +15,9 @@ namespace {
 
 // An inner iteration reduces its residual by this factor. The outer one gains little from more.
 constexpr double kInnerReduction = 0.05;
+// KLU and its like, against the supernodal factorisation on a mesh.
+constexpr double kSlowerFactorisation = 5;
+constexpr double kSlowerSolve = 3;
 // Guesses at the user's routines, in calls of a right-hand side.
 constexpr double kCallsPerSetUp = 30;
 constexpr double kCallsPerSolve = 4;
@@ -45,7 +48,8 @@ bool ShiftedSolver::available() const {
     if (source_.opaqueJacobian() != nullptr) return true;
   }
   const MassOperator* mass = source_.mass();
-  return source_.matrixToFactor() != nullptr && (mass == nullptr || mass->assembled() != nullptr);
+  return source_.matrixToFactor() != nullptr &&
+         (mass == nullptr || mass->matrixToFactor() != nullptr);
 }
 
 // SUNDIALS' direct solvers give the same answers as ours, more slowly, and their matrix may be too
@@ -54,13 +58,16 @@ bool ShiftedSolver::usesOwnSolver() const {
   if (definition_.solver == nullptr) return true;
   const MassOperator* mass = source_.mass();
   return isStockDirectSolver(definition_.solver) && definition_.linear_system == nullptr &&
-         source_.matrixToFactor() != nullptr && (mass == nullptr || mass->assembled() != nullptr);
+         source_.matrixToFactor() != nullptr &&
+         (mass == nullptr || mass->matrixToFactor() != nullptr);
 }
 
 bool ShiftedSolver::factorisesJacobian() const {
   const bool direct = usesOwnSolver() || (hasType(definition_.solver, SUNLINEARSOLVER_DIRECT) &&
                                           definition_.linear_system == nullptr);
-  return direct && source_.jacobian().assembled() != nullptr;
+  const MassOperator* mass = source_.mass();
+  return direct && source_.jacobian().assembled() != nullptr &&
+         (mass == nullptr || mass->assembled() != nullptr);
 }
 
 bool ShiftedSolver::iterates() const {
@@ -76,9 +83,12 @@ FactorCosts ShiftedSolver::costs() const {
   if (unpivoted_) return unpivoted_->costs();
   const AssembledMatrix* l = source_.matrixToFactor();
   if (l != nullptr && !alone_ && !iterates()) {
-    return predictFactorCosts(usesOwnSolver() ? nullptr : definition_.matrix, l->size(),
-                              l->size() + l->couplings().nonzeros(),
-                              std::max(l->lowerBandwidth(), l->upperBandwidth()));
+    if (std::exchange(predicted_pattern_, l->patternVersion()) != l->patternVersion()) {
+      predicted_ = predictFactorCosts(*l);
+    }
+    const bool supernodal = usesOwnSolver() && !needs_pivoting_;
+    if (supernodal) return predicted_;
+    return {kSlowerFactorisation * predicted_.factor, kSlowerSolve * predicted_.solve};
   }
   const double call = cost::callback(space_.size());
   if (!usesCurrentJacobian()) {
@@ -147,7 +157,7 @@ void ShiftedSolver::connect() {
 
 // Returns whether the pattern has changed.
 bool ShiftedSolver::assemble(const AssembledMatrix& l, double gamma) {
-  const AssembledMatrix* m = source_.mass() != nullptr ? source_.mass()->assembled() : nullptr;
+  const AssembledMatrix* m = source_.mass() != nullptr ? source_.mass()->matrixToFactor() : nullptr;
   const std::size_t known = shifted_.nonzeros();
   shifted_.clear(l.size());
   shifted_.accumulate([&](const auto& add) {
@@ -213,7 +223,8 @@ bool ShiftedSolver::factoriseWithoutPivoting(double gamma) {
   ++counters_.setups;
   const MassOperator* mass = source_.mass();
   if (l.symmetric() || mass != nullptr) {
-    const bool symmetric = l.symmetric() && (mass == nullptr || mass->assembled()->symmetric());
+    const bool symmetric =
+        l.symmetric() && (mass == nullptr || mass->matrixToFactor()->symmetric());
     return unpivoted_->factorise(shifted_, symmetric, nullptr);
   }
   const SymmetricScaling& scaling = scalingOf(l);

@@ -85,6 +85,8 @@ class ShiftedSolver {
   SymmetricScaling scaling_;
   std::optional<DirectSolver> own_;
   std::optional<SolverAdapter> adapter_;
+  mutable FactorCosts predicted_;
+  mutable long predicted_pattern_ = -1;
   SparseMatrix shifted_;
   double gamma_ = 0;
   bool same_jacobian_ = false;

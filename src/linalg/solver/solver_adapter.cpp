@@ -68,7 +68,7 @@ void SolverAdapter::setUp(SUNMatrix matrix, bool afresh) {
     connect();
     check(SUNLinSolInitialize(solver_), "SUNLinSolInitialize", codes_.initialize);
   }
-  initialized_ = false;  // A failed set-up leaves KLU's analysis in doubt.
+  initialized_ = false;  // A failed set-up may leave KLU's analysis half done.
   matrix_ = matrix;
   ++counters_.setups;
   const int status = SUNLinSolSetup(solver_, matrix);

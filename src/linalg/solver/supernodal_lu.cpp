@@ -54,7 +54,43 @@ void forEachTarget(const Supernodes& shape, const Supernodes::Node& node, const 
   }
 }
 
+// The levels of a breadth-first search, summed over the parts of the graph.
+double countLevels(const SparseMatrix& couplings) {
+  std::vector<Index> level(couplings.rows(), 0);
+  std::vector<Index> queue;
+  Index levels = 0;
+  for (Index root = 0, next = 0; root < couplings.rows(); ++root) {
+    if (level[root] > 0) continue;
+    level[root] = ++levels;
+    for (queue.push_back(root); next < queue.size(); ++next) {
+      const Index i = queue[next];
+      for (Index at = couplings.row_start[i]; at < couplings.row_start[i + 1]; ++at) {
+        const Index j = couplings.column[at];
+        if (level[j] > 0) continue;
+        levels = level[j] = level[i] + 1;
+        queue.push_back(j);
+      }
+    }
+  }
+  return levels;
+}
+
 }  // namespace
+
+// A level of a search separates a mesh. With s unknowns in one, the factors have about s^2 entries
+// for the widest separators and log s in each row for the others, and take about s^3 operations.
+// The factors in front are fitted to meshes in two and three dimensions.
+FactorCosts predictFactorCosts(const AssembledMatrix& matrix) {
+  const auto n = static_cast<double>(matrix.size());
+  const double s = n / countLevels(matrix.couplings());
+  const double entries = n * (14 + 2 * std::log2(s)) + std::min(30 * s * s, n * n / 2);
+  const double flops = std::min(100 * s * s * s, n * n * n / 3);
+  constexpr double kIndexedPerEntry = 6;
+  constexpr double kIndexedPerRow = 8;
+  return {flops * cost::kDenseFlop + kIndexedPerEntry * entries * cost::kIndexedEntry,
+          2 * entries * cost::kStreamedEntry * cost::cacheFactor(entries) +
+              kIndexedPerRow * n * cost::kIndexedEntry};
+}
 
 void SupernodalLu::analyse(const SparseMatrix& pattern) {
   shape_ = Supernodes(pattern);

@@ -2,11 +2,20 @@
 
 #include <vector>
 
-#include "linalg/solver/direct_solver.hpp"
+#include "linalg/matrix/assembled_matrix.hpp"
 #include "linalg/solver/supernodes.hpp"
 #include "support/aligned_array.hpp"
 
 namespace exprb {
+
+// What a direct solver's work costs, in the units of support/cost_model.hpp.
+struct FactorCosts {
+  double factor = 0;
+  double solve = 0;
+};
+
+// Those of SupernodalLu, for far less work than its analysis takes.
+FactorCosts predictFactorCosts(const AssembledMatrix& matrix);
 
 // Sparse block LU without pivoting, on dense panels. For each supernode
 //

@@ -12,9 +12,10 @@ const char* DenseEngine::refusal() const {
   return nullptr;
 }
 
-double DenseEngine::predictCost(const Workload& load, double /*rival*/) {
+double DenseEngine::predictCost(const Workload& load, double /*limit*/) {
   const auto n = static_cast<double>(space_.size());
-  const double norm = step_ != 0 ? propagator_.norm() * std::abs(load.step / step_) : 100;
+  constexpr double kTypicalNorm = 100;
+  const double norm = step_ != 0 ? propagator_.norm() * std::abs(load.step / step_) : kTypicalNorm;
   const double gathering = system_.l->assembled() != nullptr ? 0 : n * system_.l->cost();
   return gathering + DensePropagator::matrixCost(n, norm) +
          load.calls * DensePropagator::forcingCost(n, norm);

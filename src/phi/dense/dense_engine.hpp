@@ -14,7 +14,7 @@ class DenseEngine final : public PhiEngine {
   DenseEngine(VectorSpace& space, const LinearSystem& system) : space_(space), system_(system) {}
 
   const char* refusal() const override;
-  double predictCost(const Workload& load, double rival) override;
+  double predictCost(const Workload& load, double limit) override;
   bool solve(const PhiRequest& request) override;
 
  private:

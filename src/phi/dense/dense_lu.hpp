@@ -6,7 +6,7 @@
 namespace exprb {
 
 // LU with partial pivoting, on a matrix whose size changes. Eigen's would allocate each time, and
-// SUNDIALS' takes a third of a Krylov iteration where it is built without optimisation.
+// SUNDIALS' may be built without optimisation.
 class DenseLu {
  public:
   void reserve(std::size_t size);

@@ -7,6 +7,11 @@
 namespace exprb {
 namespace {
 
+// A difference of squared norms loses digits. Down to these parts of the whole it keeps enough: for
+// an entry of H, and for the increment of a difference quotient.
+constexpr double kLeastSquareLeft = 1e-4;
+constexpr double kLeastSquareOfHead = 1e-6;
+
 double dotOfTails(const ArnoldiBasis::Tail& x, const ArnoldiBasis::Tail& y) {
   return std::inner_product(x.begin(), x.end(), y.begin(), 0.0);
 }
@@ -46,7 +51,7 @@ double ArnoldiBasis::start(Vector head, const Tail& tail, N_Vector weights) {
 
 double ArnoldiBasis::newestHeadNorm() const {
   const double square = 1 - dotOfTails(tails_.back(), tails_.back());
-  return square > 1e-6 ? std::sqrt(square) : 0;
+  return square > kLeastSquareOfHead ? std::sqrt(square) : 0;
 }
 
 // Removes the vectors from first on. Returns the squared norm that is left, by Pythagoras, or a
@@ -76,7 +81,7 @@ double ArnoldiBasis::orthogonalise(std::size_t first, N_Vector head, Tail& tail,
   }
   c[0] = 1;
   space_.combine(c.data(), {terms.data(), count + 1}, head);
-  return left >= 1e-4 * before ? left : -1;
+  return left >= kLeastSquareLeft * before ? left : -1;
 }
 
 bool ArnoldiBasis::extend(Vector head, Tail tail) {

@@ -19,6 +19,10 @@ constexpr std::size_t kNewestVectors = 4;
 constexpr double kMargin = 2;
 // Products before the residual starts to fall.
 constexpr double kLeastProducts = 8;
+// An imaginary extent of 1 takes this many products.
+constexpr double kProductsPerHeight = 1.5;
+// Coefficients beyond this are a spurious mode that is about to overflow.
+constexpr double kLargestCoefficients = 1e100;
 // The price of a solve with M, in products with it.
 constexpr double kProductsPerMassSolve = 20;
 
@@ -39,7 +43,7 @@ double ArnoldiEngine::productsFor(double step, double digits) {
   const Rectangle box = spectrum_.scaledBy(step);
   const auto dimension = static_cast<double>(basis_.stride() - 1);
   const double in_one_substep = std::sqrt(2 * digits * (box.right - box.left));
-  const double products = kLeastProducts + 1.5 * box.height +
+  const double products = kLeastProducts + kProductsPerHeight * box.height +
                           in_one_substep * std::max(1.0, 0.5 * in_one_substep / dimension);
   // The space of a small system soon becomes invariant.
   const auto size = static_cast<double>(space_.size() + kMaxForcingTerms);
@@ -182,7 +186,9 @@ double ArnoldiEngine::buildSubstep(double length) {
     if (open && basis_.columns() < next_check) continue;
     if (!reduce(length)) return 0;
     if (isAccurate(1, length)) return 1;
-    const auto needed = static_cast<std::size_t>(std::min(std::sqrt(propagator_.norm()), 1e3));
+    // A check costs an exponential, and convergence starts after about sqrt |H| products.
+    const auto needed = static_cast<std::size_t>(
+        std::min<double>(std::sqrt(propagator_.norm()), kMaxKrylovDimension));
     next_check = std::max(basis_.columns() * 4 / 3 + 1, needed);
   }
   double fraction = 0.5;
@@ -221,7 +227,7 @@ bool ArnoldiEngine::isAccurate(double fraction, double length) {
   for (std::size_t j = 0; j < m; ++j) size += std::abs(coefficients_[j]);
   // Large coefficients are growth, of the solution or of a spurious mode: only rounding of the
   // start is forgiven.
-  return size < 1e100 &&
+  return size < kLargestCoefficients &&
          error <= std::max(error_per_theta_ * fraction * length / start_norm_, kEpsilon * fraction);
 }
 

@@ -29,7 +29,8 @@ SmallVector leadingEigenvector(const Gram& gram) {
   Eigen::Index largest = 0;
   gram.diagonal().maxCoeff(&largest);
   SmallVector q = SmallVector::Unit(gram.rows(), largest);
-  for (int i = 0; i < 3; ++i) q = gram.lazyProduct(q).normalized().eval();
+  constexpr int kSteps = 3;
+  for (int i = 0; i < kSteps; ++i) q = gram.lazyProduct(q).normalized().eval();
   return q;
 }
 
@@ -153,7 +154,8 @@ void ProjectedSolution::update(bool new_matrix) {
 double ProjectedSolution::roundingLevel() const {
   if (rows_ == 0) return 0;
   const double fastest_rate = projection_.matrix().diagonal().cwiseAbs().maxCoeff();
-  return kEpsilon * (4 + std::abs(request_.step) * fastest_rate) * size_;
+  constexpr double kRoundingsOfSums = 4;
+  return kEpsilon * (kRoundingsOfSums + std::abs(request_.step) * fastest_rate) * size_;
 }
 
 // An error with the rate -alpha + i omega is damped by 1 + gamma alpha, but a solve divides it by

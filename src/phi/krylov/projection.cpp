@@ -18,18 +18,13 @@ std::size_t unsign(Eigen::Index count) { return static_cast<std::size_t>(count);
 
 }  // namespace
 
-void Projection::Block::push(Vector v) {
-  handles.push_back(v);
-  vectors.push_back(std::move(v));
-}
-
-void Projection::Block::truncate(Eigen::Index count) {
-  vectors.resize(std::min(vectors.size(), unsign(count)));
-  handles.resize(vectors.size());
-}
-
 Projection::Projection(VectorSpace& space, const LinearSystem& system, Eigen::Index capacity)
-    : space_(space), system_(system), norms_(capacity) {
+    : space_(space),
+      system_(system),
+      basis_(unsign(capacity)),
+      images_(space, capacity),
+      mass_images_(space, capacity),
+      norms_(capacity) {
   constexpr auto kTerms = static_cast<Eigen::Index>(kMaxForcingTerms);
   for (Eigen::MatrixXd* square : {&raw_l_, &raw_m_, &s_, &t_, &a_}) {
     square->setZero(capacity, capacity);
@@ -40,10 +35,6 @@ Projection::Projection(VectorSpace& space, const LinearSystem& system, Eigen::In
                        capacity + 2 * static_cast<Eigen::Index>(kMaxPhiOutputs));
   shares_.resize(unsign((2 * capacity + kTerms) * (capacity + 2)));
   operands_.reserve(unsign(coefficients_.rows()));
-  for (Block* block : {&basis_, &images_, &mass_images_}) {
-    block->vectors.reserve(unsign(capacity));
-    block->handles.reserve(unsign(capacity));
-  }
 }
 
 double Projection::normRatio() const {
@@ -53,7 +44,9 @@ double Projection::normRatio() const {
 }
 
 void Projection::truncate(Eigen::Index count) {
-  for (Block* block : {&basis_, &images_, &mass_images_}) block->truncate(count);
+  basis_.truncate(unsign(count));
+  images_.truncate(unsign(count));
+  mass_images_.truncate(unsign(count));
   size_ = count;
 }
 
@@ -84,7 +77,7 @@ void Projection::setForcing(Span<const N_Vector> forcing) {
   operands_.clear();
   std::copy_if(forcing.begin(), forcing.end(), std::back_inserter(operands_),
                [](N_Vector w) { return w != nullptr; });
-  dots(basis_.handles, operands_, shares_.data(), unsign(size_));
+  dots(basis_.handles(), operands_, shares_.data(), unsign(size_));
   space_.sumShares({shares_.data(), unsign(size_) * operands_.size()});
   const double* sums = shares_.data();
   for (Eigen::Index m = 0; m < terms(); ++m) {
@@ -96,30 +89,20 @@ void Projection::setForcing(Span<const N_Vector> forcing) {
       s_.topLeftCorner(size_, size_).transpose().lazyProduct(raw_w_.topLeftCorner(size_, terms()));
 }
 
-void Projection::pushImages(N_Vector v) {
-  images_.push(space_.borrow());
-  system_.l->apply(v, images_.handles.back());
-  work_ += system_.l->cost();
-  if (system_.mass == nullptr) return;
-  mass_images_.push(space_.borrow());
-  system_.mass->apply(v, mass_images_.handles.back());
-  work_ += system_.mass->cost();
-}
-
 // Fills the last row and column of the raw matrices, for a vector that size_ does not count yet.
 void Projection::measureNewest(Solve* solve) {
   const Eigen::Index j = size_;
   const std::size_t count = unsign(j) + 1;
-  N_Vector v = basis_.handles.back();
-  const std::array<N_Vector, 2> images = {images_.handles.back(), massImages().handles.back()};
+  N_Vector v = basis_.handles().back();
+  const std::array<N_Vector, 2> images = {images_.handles().back(), massImages().back()};
   double* columns = shares_.data();
-  dots(basis_.handles, images, columns, count);
+  dots(basis_.handles(), images, columns, count);
 
   const bool rows_of_mass = !symmetric_ && system_.mass != nullptr;
   operands_.clear();
-  if (!symmetric_) operands_ = images_.handles;
+  if (!symmetric_) operands_ = images_.handles();
   if (rows_of_mass) {
-    operands_.insert(operands_.end(), mass_images_.handles.begin(), mass_images_.handles.end());
+    operands_.insert(operands_.end(), mass_images_.handles().begin(), mass_images_.handles().end());
   }
   const std::size_t row_entries = operands_.size();
   std::copy_if(forcing_.begin(), forcing_.end(), std::back_inserter(operands_),
@@ -190,10 +173,11 @@ void Projection::extendProjection() {
 bool Projection::append(Vector z, double largest_factor, Solve* solve) {
   constexpr int kPasses = 3;  // Gram-Schmidt twice is enough; the first pass only measures.
   basis_.push(std::move(z));
-  N_Vector v = basis_.handles.back();
+  N_Vector v = basis_.handles().back();
   double part_left = 1;
   for (int pass = 0; pass < kPasses; ++pass) {
-    pushImages(v);
+    images_.append(*system_.l, v);
+    if (system_.mass != nullptr) mass_images_.append(*system_.mass, v);
     const double before = pass > 0 ? norms_[size_] : 0;
     measureNewest(pass == 0 ? solve : nullptr);
     if (pass > 0) part_left *= norms_[size_] / before;
@@ -203,44 +187,36 @@ bool Projection::append(Vector z, double largest_factor, Solve* solve) {
       return true;
     }
     coefficients_.col(0).head(size_ + 1) = t_.col(size_).head(size_ + 1) / t_(size_, size_);
-    combine(basis_.handles, {&v, 1});
-    images_.truncate(size_);
-    mass_images_.truncate(size_);
+    combine(basis_.handles(), {&v, 1});
+    images_.truncate(unsign(size_));
+    mass_images_.truncate(unsign(size_));
   }
   truncate(size_);
   return false;
 }
 
-void Projection::transform(const SmallBlock& q, Block& block) {
-  if (block.handles.empty()) return;
-  coefficients_.topLeftCorner(size_, q.cols()) = t_.topLeftCorner(size_, size_).lazyProduct(q);
-  combine(block.handles, {block.handles.data(), unsign(q.cols())});
-  block.truncate(q.cols());
-}
-
-void Projection::reduce(const SmallBlock& q) {
-  for (Block* block : {&basis_, &images_, &mass_images_}) transform(q, *block);
-  projectAll();
-}
-
-void Projection::reproject(const SmallBlock& q) {
-  transform(q, basis_);
-  images_.truncate(0);
-  mass_images_.truncate(0);
-  for (N_Vector v : basis_.handles) pushImages(v);
+void Projection::reduce(const SmallBlock& q, bool changed) {
+  auto c = coefficients_.topLeftCorner(size_, q.cols());
+  c = t_.topLeftCorner(size_, size_).lazyProduct(q);
+  const Span<const N_Vector> kept(basis_.handles().data(), unsign(q.cols()));
+  combine(basis_.handles(), kept);
+  basis_.truncate(kept.size());
+  const SmallVector lengths = raw_m_.diagonal().head(size_).cwiseAbs().cwiseSqrt();
+  images_.follow(*system_.l, changed, kept, c, lengths);
+  if (system_.mass != nullptr) mass_images_.follow(*system_.mass, changed, kept, c, lengths);
   projectAll();
 }
 
 void Projection::projectAll() {
-  const std::size_t count = basis_.handles.size();
+  const std::size_t count = basis_.handles().size();
   const auto n = static_cast<Eigen::Index>(count);
   forcing_ = {};
   size_ = 0;
   Eigen::Map<Eigen::MatrixXd> sums(shares_.data(), n, 2 * n + 1);
-  dots(basis_.handles, images_.handles, sums.data(), count);
-  dots(basis_.handles, massImages().handles, sums.data() + n * n, count);
+  dots(basis_.handles(), images_.handles(), sums.data(), count);
+  dots(basis_.handles(), massImages(), sums.data() + n * n, count);
   for (Eigen::Index j = 0; j < n; ++j) {
-    sums(j, 2 * n) = space_.squaredNormShare(basis_.handles[unsign(j)], system_.weights);
+    sums(j, 2 * n) = space_.squaredNormShare(basis_.handles()[unsign(j)], system_.weights);
   }
   space_.sumShares({sums.data(), unsign(sums.size())});
   raw_l_.topLeftCorner(n, n) = sums.leftCols(n);
@@ -252,7 +228,7 @@ void Projection::projectAll() {
 
 void Projection::expand(const SmallBlock& c, Span<const N_Vector> x) {
   coefficients_.topLeftCorner(size_, c.cols()) = t_.topLeftCorner(size_, size_).lazyProduct(c);
-  combine(basis_.handles, x);
+  combine(basis_.handles(), x);
 }
 
 void Projection::residuals(const SmallBlock& c, const SmallBlock& slopes, const SmallBlock& powers,
@@ -261,8 +237,8 @@ void Projection::residuals(const SmallBlock& c, const SmallBlock& slopes, const 
   auto factors = coefficients_.leftCols(c.cols());
   factors.topRows(size_) = t.lazyProduct(c);
   factors.middleRows(size_, size_) = -t.lazyProduct(slopes);
-  operands_ = images_.handles;
-  operands_.insert(operands_.end(), massImages().handles.begin(), massImages().handles.end());
+  operands_ = images_.handles();
+  operands_.insert(operands_.end(), massImages().begin(), massImages().end());
   for (Eigen::Index m = 0; m < terms(); ++m) {
     if (forcing_[unsign(m)] == nullptr) continue;
     factors.row(static_cast<Eigen::Index>(operands_.size())) = powers.row(m);

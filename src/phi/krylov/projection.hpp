@@ -3,13 +3,10 @@
 #include <Eigen/Core>
 #include <vector>
 
+#include "phi/krylov/basis_images.hpp"
 #include "phi/phi_engine.hpp"
 
 namespace exprb {
-
-// Coefficients in a Krylov basis. They live on the stack.
-using SmallVector = Eigen::Matrix<double, Eigen::Dynamic, 1, 0, kMaxKrylovDimension, 1>;
-using SmallBlock = Eigen::Ref<const Eigen::MatrixXd>;
 
 // The Galerkin projection of M x' = L x + w on a few long vectors V, in the inner product x' D y:
 //
@@ -33,7 +30,7 @@ class Projection {
 
   void clear();
   // For the calls that follow. d is the diagonal of D, or null for I; symmetric says that D L and
-  // D M are. A change takes effect with clear() or reproject().
+  // D M are. A change takes effect with the next reduce().
   void setInnerProduct(N_Vector d, bool symmetric);
   void setForcing(Span<const N_Vector> forcing);
 
@@ -48,9 +45,8 @@ class Projection {
   // overwrites its r. False if z lies in the space already.
   bool append(Vector z, double largest_factor, Solve* solve = nullptr);
 
-  // Both replace V by V T Q, and forget the forcing. The second is for a system that has changed.
-  void reduce(const SmallBlock& q);
-  void reproject(const SmallBlock& q);
+  // Replaces V by V T Q, and forgets the forcing. Says whether the system may have changed.
+  void reduce(const SmallBlock& q, bool changed);
 
   // x[j] = V T c.col(j).
   void expand(const SmallBlock& c, Span<const N_Vector> x);
@@ -59,26 +55,19 @@ class Projection {
                  Span<const N_Vector> r);
 
   // Of the operations so far, in the units of support/cost_model.hpp.
-  double takeWork() { return std::exchange(work_, 0); }
+  double takeWork() {
+    return std::exchange(work_, 0) + images_.takeWork() + mass_images_.takeWork();
+  }
 
  private:
-  // Vectors on loan, and their handles side by side.
-  struct Block {
-    void push(Vector v);
-    void truncate(Eigen::Index count);
-
-    std::vector<Vector> vectors;
-    std::vector<N_Vector> handles;
-  };
-
   Eigen::Index terms() const { return static_cast<Eigen::Index>(forcing_.size()); }
-  Block& massImages() { return system_.mass != nullptr ? mass_images_ : basis_; }
+  const std::vector<N_Vector>& massImages() const {
+    return system_.mass != nullptr ? mass_images_.handles() : basis_.handles();
+  }
   void truncate(Eigen::Index count);
-  void pushImages(N_Vector v);
   void measureNewest(Solve* solve);
   double extendFactors();
   void extendProjection();
-  void transform(const SmallBlock& q, Block& block);
   void projectAll();
   void dots(Span<const N_Vector> x, Span<const N_Vector> y, double* shares, std::size_t stride);
   void combine(Span<const N_Vector> x, Span<const N_Vector> y);
@@ -88,9 +77,9 @@ class Projection {
   N_Vector d_ = nullptr;
   bool symmetric_ = false;
   Span<const N_Vector> forcing_;
-  Block basis_;
-  Block images_;       // L V.
-  Block mass_images_;  // M V; empty without a mass matrix.
+  VectorBlock basis_;
+  BasisImages images_;       // L V.
+  BasisImages mass_images_;  // M V; empty without a mass matrix.
   Eigen::Index size_ = 0;
 
   Eigen::MatrixXd raw_l_;  // V' D L V.

@@ -23,7 +23,9 @@ constexpr double kLeastKept = 0.01;
 // A slow mode of the error is the integral of a residual that changes sign. That is about as large
 // as if the residual acted for this part of the span.
 constexpr double kEffectiveSpan = 0.33;
-// Beyond this size of the projection's T, rounding in its Gram matrices spoils new directions.
+// Limits for the projection's T. Below the first, Gram-Schmidt would run for nearly every vector.
+// Beyond the second, rounding in the Gram matrices spoils new directions.
+constexpr double kLeastFactor = 3;
 constexpr double kLargestFactor = 1e3;
 
 }  // namespace
@@ -40,7 +42,7 @@ class ShiftInvertEngine::Iteration {
         inverse_(space, system),
         unstable_state_(space, system, inverse_) {}
 
-  bool solve(const PhiRequest& request);
+  bool solve(const PhiRequest& asked);
   void release();
   double takeWork() {
     countWork();
@@ -93,12 +95,14 @@ bool ShiftInvertEngine::Iteration::startSpace() {
   if (std::exchange(version_, -1) == system_.version) return false;
   inner_product_.update();
   projection_.setInnerProduct(inner_product_.diagonal(), inner_product_.symmetric());
-  projection_.reproject(directionsToKeep());
+  projection_.reduce(directionsToKeep(), true);
   history_.fade(kFading);
   return true;
 }
 
-bool ShiftInvertEngine::Iteration::solve(const PhiRequest& request) {
+// A second attempt starts from nothing, with new factors and the other inner product.
+bool ShiftInvertEngine::Iteration::solve(const PhiRequest& asked) {
+  const PhiRequest request = unstable_state_.tighten(asked);
   const bool new_step = std::exchange(step_, request.step) != request.step;
   if (!converge(request, startSpace() || new_step)) {
     countWork();
@@ -130,7 +134,7 @@ bool ShiftInvertEngine::Iteration::converge(const PhiRequest& request, bool new_
     if (projection_.size() == projection_.capacity()) {
       history_.fade(kFading);
       if (solution_.valid()) history_.add(solution_.trajectory());
-      projection_.reduce(directionsToKeep());
+      projection_.reduce(directionsToKeep(), false);
       projection_.setForcing(request.forcing);
       solution_.update(true);
       norm = solution_.leadingResidual(residual);
@@ -149,9 +153,10 @@ double ShiftInvertEngine::Iteration::expandSpace(const PhiRequest& request, N_Ve
   Vector z = space_.borrow();
   inverse_.solve(residual, 1, z);
 
-  // Errors in the products grow with the square of T, and must stay below the tolerance.
-  const double largest_factor =
-      std::clamp(0.1 / std::sqrt(system_.l->noise() * solution_.size()), 3.0, kLargestFactor);
+  // Errors in the products grow with the square of T, and must stay at a hundredth of the
+  // tolerance.
+  const double largest_factor = std::clamp(0.1 / std::sqrt(system_.l->noise() * solution_.size()),
+                                           kLeastFactor, kLargestFactor);
   Projection::Solve solve{residual, inverse_.gamma()};
   const bool grew = projection_.append(std::move(z), largest_factor, &solve);
   if (grew) solution_.update(true);
@@ -176,18 +181,18 @@ const char* ShiftInvertEngine::refusal() const {
   return "it needs a linear solver, or a Jacobian that is a matrix";
 }
 
-// A direction takes two vectors, and a third with a mass matrix. A small system has room to spare,
-// and so is never restarted.
+// A direction takes two vectors, and a third with a mass matrix. A small system has room for one
+// more direction than it needs, and so is never restarted.
 std::size_t ShiftInvertEngine::capacity() const {
   const std::size_t most = system_.mass != nullptr ? (3 * max_dimension_ + 3) / 4 : max_dimension_;
   return std::min(most, space_.size() + 1);
 }
 
 double ShiftInvertEngine::predictCost(const Workload& load, double /*limit*/) {
-  constexpr double kSolvesPerDigit = 1.5;
+  constexpr double kSolvesPerDigit = 2;
   constexpr double kSolvesPerCall = 2;
   constexpr double kStepsPerSetUp = 8;
-  constexpr double kSamples = 5;
+  constexpr double kSamples = 4;
   constexpr double kTypicalNorm = 1e4;
   double solves = kSolvesPerDigit * load.digits + kSolvesPerCall * load.calls;
   if (spectrum_.exact()) {
@@ -203,7 +208,7 @@ double ShiftInvertEngine::predictCost(const Workload& load, double /*limit*/) {
                            DensePropagator::forcingCost(dimension, kTypicalNorm);
   const double iteration = solver.solve + products + blockCost(space_, dimension + kSamples, 2) +
                            residuals + DensePropagator::matrixCost(dimension, kTypicalNorm);
-  const double reprojection = kept * products + 3 * blockCost(space_, dimension, kept);
+  const double reprojection = kept * system_.l->cost() + 3 * blockCost(space_, dimension, kept);
   return solver.factor / kStepsPerSetUp + reprojection + solves * iteration +
          2 * load.calls * residuals;
 }

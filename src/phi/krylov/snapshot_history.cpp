@@ -6,8 +6,10 @@
 namespace exprb {
 namespace {
 
-// Room for the snapshots of two calls with the most outputs, or of all calls of an ordinary step.
-constexpr auto kSpareColumns = static_cast<Eigen::Index>(3 * kMaxPhiOutputs);
+// Room for the snapshots of all calls of an ordinary step.
+constexpr Eigen::Index kSpareColumns = 60;
+// What is left of a column is rounding below this part of the largest.
+constexpr double kRounding = 100 * kEpsilon;
 
 }  // namespace
 
@@ -36,7 +38,7 @@ Eigen::Index SnapshotHistory::factorise(Eigen::Index size, Eigen::Index most, do
   for (; found < std::min({most, size, count_}); ++found) {
     Eigen::Index pivot = 0;
     sizes_[found] = std::sqrt(columns.colwise().squaredNorm().maxCoeff(&pivot));
-    if (!(sizes_[found] > std::max(least, 100 * kEpsilon * sizes_[0]))) break;
+    if (!(sizes_[found] > std::max(least, kRounding * sizes_[0]))) break;
     // What is left of a large column has lost its orthogonality.
     const auto known = directions_.topLeftCorner(size, found);
     const SmallVector overlaps = known.transpose().lazyProduct(columns.col(pivot));

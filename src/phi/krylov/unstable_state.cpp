@@ -9,6 +9,9 @@ namespace {
 
 // Slower growth over a step could be rounding in a row sum, and takes thousands of steps to matter.
 constexpr double kLeastGrowth = 1e-3;
+// Both methods are poor where they meet, at the size of the tolerance. This factor moves that place
+// further out in the tail, where it no longer sets the speed of the front.
+constexpr double kTighter = 0.03;
 // The error of the projection is within tolerance in the mean; single entries may have this many.
 constexpr double kLargestCorrection = 30;
 
@@ -69,8 +72,19 @@ void UnstableState::solveLocally(const PhiRequest& request, N_Vector x) {
   }
 }
 
-void UnstableState::protect(const PhiRequest& request, N_Vector d) {
+PhiRequest UnstableState::tighten(const PhiRequest& request) {
   if (std::exchange(version_, system_.version) != system_.version) present_ = present(request.step);
+  if (!present_) return request;
+  for (std::size_t i = 0; i < request.outputs.size(); ++i) {
+    outputs_[i] = request.outputs[i];
+    outputs_[i].tolerance *= kTighter;
+  }
+  PhiRequest tighter = request;
+  tighter.outputs = {outputs_.data(), request.outputs.size()};
+  return tighter;
+}
+
+void UnstableState::protect(const PhiRequest& request, N_Vector d) {
   const PhiOutput& output = request.outputs.back();
   if (!present_ || output.theta < 1) return;
   inverse_.prepare(request.step, d);

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+
 #include "phi/krylov/shifted_inverse.hpp"
 
 namespace exprb {
@@ -16,7 +18,9 @@ class UnstableState {
   UnstableState(VectorSpace& space, const LinearSystem& system, ShiftedInverse& inverse)
       : space_(space), system_(system), inverse_(inverse) {}
 
-  // Corrects the last output, if there is such a region. The others are not carried forward.
+  // The request to solve in place of this one: with tighter tolerances, if there is such a region.
+  PhiRequest tighten(const PhiRequest& request);
+  // Corrects the last output of that request. The others are not carried forward.
   void protect(const PhiRequest& request, N_Vector d);
 
  private:
@@ -28,6 +32,7 @@ class UnstableState {
   VectorSpace& space_;
   const LinearSystem& system_;
   ShiftedInverse& inverse_;
+  std::array<PhiOutput, kMaxPhiOutputs> outputs_{};
   long version_ = -1;
   bool present_ = false;
 };
