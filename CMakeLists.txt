@@ -1,6 +1,6 @@
 cmake_minimum_required(VERSION 3.21...3.31)
 project(exprb
-  VERSION 0.1.0
+  VERSION 0.2.0
   DESCRIPTION "Exponential Rosenbrock time stepping for SUNDIALS, without order reduction"
   LANGUAGES C CXX)
 

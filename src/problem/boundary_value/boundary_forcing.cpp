@@ -204,7 +204,7 @@ void BoundaryForcing::keepBoundaryRows(N_Vector x) {
   const Vector reached = space_.borrow();
   // Uneven, since the entries of a row may sum to zero, as they can with cross-diffusion.
   boundary_space_.fill(1, probe);
-  for (std::size_t j = 0; boundary_space_.addressable() && j < boundary_space_.size(); ++j) {
+  for (std::size_t j = 0; boundary_space_.hasOneArray() && j < boundary_space_.size(); ++j) {
     VectorSpace::data(probe)[j] = 2 + std::sin(static_cast<double>(j));
   }
   space_.fill(0, reached);
