@@ -27,14 +27,14 @@ double Relaxation::entropySlope(VectorSpace& space, N_Vector y, N_Vector directi
   return slope;
 }
 
-double Relaxation::expectedChange(Trajectory& trajectory, double t_end) {
+// Leaves y' at the last node in slope.
+double Relaxation::expectedChange(Trajectory& trajectory, double t_end, N_Vector slope) {
   const double offset = std::sqrt(0.15);
   const std::array nodes = {0.5 - offset, 0.5, 0.5 + offset};
   constexpr std::array kGaussWeights = {5.0 / 18, 8.0 / 18, 5.0 / 18};
   VectorSpace& space = trajectory.space();
   const double step = t_end - trajectory.time();
   const Vector y = space.borrow();
-  const Vector slope = space.borrow();
   double sum = 0;
   for (std::size_t i = 0; i < nodes.size(); ++i) {
     trajectory.sampleCandidate(trajectory.time() + nodes[i] * step, y, slope);
@@ -73,9 +73,10 @@ std::optional<Relaxation::Solution> Relaxation::solve(Trajectory& trajectory, do
   VectorSpace& space = trajectory.space();
   const Vector increment = space.borrow();
   space.linearSum(1, trajectory.candidate(), -1, trajectory.state(), increment);
+  const Vector slope = space.borrow();
   std::optional<double> factor;
   try {
-    factor = findFactor(trajectory, increment, expectedChange(trajectory, t_end));
+    factor = findFactor(trajectory, increment, expectedChange(trajectory, t_end, slope));
   } catch (const Failure& failure) {
     if (!failure.recoverable()) throw;
   }
@@ -84,7 +85,9 @@ std::optional<Relaxation::Solution> Relaxation::solve(Trajectory& trajectory, do
     ++counters.bound_failures;
     return std::nullopt;
   }
-  return Solution{*factor, space.norm(increment, trajectory.weights())};
+  space.linearSum(1, increment, trajectory.time() - t_end, slope, slope);
+  return Solution{*factor, space.norm(increment, trajectory.weights()),
+                  std::abs(*factor - 1) * space.norm(slope, trajectory.weights())};
 }
 
 }  // namespace exprb

@@ -44,6 +44,8 @@ class Relaxation {
   struct Solution {
     double factor = 1;
     double increment_norm = 0;
+    // The relaxed end moves along the chord and not along the solution, and so errs by this much.
+    double error = 0;
   };
 
   bool isOn() const { return settings.entropy != nullptr; }
@@ -56,7 +58,7 @@ class Relaxation {
  private:
   double entropy(N_Vector y);
   double entropySlope(VectorSpace& space, N_Vector y, N_Vector direction);
-  double expectedChange(Trajectory& trajectory, double t_end);
+  double expectedChange(Trajectory& trajectory, double t_end, N_Vector slope);
   std::optional<double> findFactor(Trajectory& trajectory, N_Vector increment, double change);
 
   void* user_data_ = nullptr;

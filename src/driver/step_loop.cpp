@@ -173,7 +173,7 @@ bool StepLoop::passesErrorTest(Step& step) {
 }
 
 // Relaxation scales the step's increment, and its length with it. Where the end is prescribed, the
-// length stays, and the change of y counts as an error.
+// length stays. Either way y leaves the solution a little, which must pass the error test too.
 bool StepLoop::relaxes(Step& step) {
   if (!relaxation.isOn()) return true;
   Trajectory& trajectory = step.trajectory;
@@ -184,13 +184,15 @@ bool StepLoop::relaxes(Step& step) {
     const std::optional<double> latest = schedule.latestEnd(t);
     if (latest && (outcome.t == *latest || schedule.lead(t_end, *latest) > 0)) t_end = *latest;
     const double lag = std::abs((t_end - t) / outcome.step - found->factor);
-    if (schedule.isFixed() || lag * found->increment_norm <= 1) {
-      trajectory.relaxCandidate(found->factor, t_end);
-      outcome.t = t_end;
-      outcome.step = t_end - t;
-      step.is_modified = true;
-      return true;
+    if (!schedule.isFixed()) {
+      outcome.error = std::max(outcome.error, found->error + lag * found->increment_norm);
+      if (!passesErrorTest(step)) return false;
     }
+    trajectory.relaxCandidate(found->factor, t_end);
+    outcome.t = t_end;
+    outcome.step = t_end - t;
+    step.is_modified = true;
+    return true;
   }
   ++relaxation.counters.failures;
   const double length = std::abs(outcome.step);

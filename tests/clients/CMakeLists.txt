@@ -30,4 +30,3 @@ add_client(bout 1e-4)
 add_client(amrex 1e-12)
 add_client(pele_cells 1e-5)
 add_client(pele_boxes 1e-5)
-set_tests_properties(Clients.amrex PROPERTIES DISABLED ON) # It needs explicit steps.

@@ -31,17 +31,23 @@ constexpr double kMarginOfReturn = 1.25;
 constexpr double kStiffPartOfInterval = 0.5;
 // A test for stiffness takes about as much work as a step, so this keeps it to 3 %.
 constexpr long kStepsBetweenTests = 32;
-// Explicit steps that are rejected this often in a row have met a sudden stiffness.
-constexpr int kMostExplicitRejections = 5;
+// After this many rejections in a row ARKODE gives up, and an exponential step may do better.
+constexpr int kMostExplicitRejections = 7;
 // In an exponential step each evaluation comes with this much work on vectors, itself included.
 constexpr double kWorkPerExponentialEvaluation = 3;
 constexpr double kEvaluationsOfShortExponentialStep = 30;
 constexpr double kNanosecondsOfSmallMatrices = 3000;  // In each exponential step.
 // Exponential steps start short. They may fall behind by the work of this many of them.
 constexpr double kStepsOfTrial = 5;
+// After long explicit work they may lose this part of it, since they can take long to recover
+// from the errors that the explicit steps have left in the stiff components.
+constexpr double kPartOfWorkForTrial = 0.1;
 // A trial begins when the stiff explicit work, done or still to do, is this many times its own.
 // After each trial that lost, it takes that many times more again.
 constexpr double kWorkBeforeTrial = 3;
+// Other explicit work counts this much. Steps can chatter about a switch to a stiff term, which the
+// spectrum on its near side does not show.
+constexpr double kWeightOfNonStiffWork = 0.05;
 
 class MethodSwitch final : public OneStepMethod {
  public:
@@ -57,7 +63,6 @@ class MethodSwitch final : public OneStepMethod {
 
   void start(double t, N_Vector y, N_Vector weights) override {
     start_ = {t, 0, y, nullptr, weights};
-    attempts_ = 0;
     method().start(t, y, weights);
   }
   double suggestFirstStep(double t_far) override {
@@ -91,6 +96,7 @@ class MethodSwitch final : public OneStepMethod {
   bool isUnstable(double step) const;
   bool fixedStepWasStable(double t_end);
   void testForStiffness(double t_end);
+  void beginTrial(double explicit_length);
   void compareWork(double step, long evaluations, StepReport& report);
   long evaluations() const { return counters_.explicit_rhs_evals + counters_.difference_rhs_evals; }
   double explicitWork(double steps) const {
@@ -113,13 +119,16 @@ class MethodSwitch final : public OneStepMethod {
 
   SolvePoint start_;
   StepContext context_;
-  int attempts_ = 0;  // From start_.
   Vector direction_;  // Of the power method.
   DominantEigenvalue spectrum_;
   double level_of_change_ = 0;
 
+  int rejections_ = 0;  // In a row, with the attempt in progress.
   long steps_since_test_ = 0;
-  double stiff_work_ = 0;  // Of the explicit steps since the last trial.
+  double explicit_work_ = 0;  // Since the last trial,
+  double stiff_work_ = 0;     // and the same weighted by stiffness.
+  double allowed_loss_ = 0;
+  double explicit_length_ = kInfinity;  // Before this trial, unless the spectrum explains it.
   double trial_threshold_ = kWorkBeforeTrial;
   double saved_work_ = 0;       // By the exponential steps of this trial,
   double most_saved_work_ = 0;  // and its largest value so far.
@@ -150,7 +159,6 @@ StepReport MethodSwitch::attemptWith(bool explicit_step, double t_end, bool esti
 StepReport MethodSwitch::attempt(double t_end, bool estimate, N_Vector y_end, bool) {
   if (const auto kind = context_.repeats_explicit)
     return attemptWith(*kind, t_end, estimate, y_end);
-  ++attempts_;
   if (!estimate) return attemptFixed(t_end, y_end);
   const bool has_estimate = table_->embeddedOrder() > 0;
   if (settings_.runge_kutta.named || !has_estimate) {
@@ -225,12 +233,10 @@ bool MethodSwitch::isUnstable(double step) const {
 }
 
 StepReport MethodSwitch::attemptAdaptive(double t_end, N_Vector y_end) {
-  if (next_is_explicit_ && attempts_ > kMostExplicitRejections) {
-    next_is_explicit_ = false;
-    saved_work_ = most_saved_work_ = 0;
-  }
+  if (next_is_explicit_ && ++rejections_ > kMostExplicitRejections) beginTrial(kInfinity);
   const long evaluations_before = evaluations();
   StepReport report = attemptWith(next_is_explicit_, t_end, true, y_end);
+  if (report.error <= 1) rejections_ = 0;
   if (!is_explicit_) {
     if (report.error <= 1) estimateSpectrum(t_end);
     compareWork(t_end - start_.t, evaluations() - evaluations_before, report);
@@ -245,14 +251,22 @@ void MethodSwitch::testForStiffness(double t_end) {
   const auto steps = static_cast<double>(std::exchange(steps_since_test_, 0));
   loadChangeOfSlope();
   estimateSpectrum(t_end);
-  if (length * spectrum_.radius < kStiffPartOfInterval * table_->stabilityInterval()) return;
-  stiff_work_ += explicitWork(steps);
-  const double work_ahead = explicitWork(std::abs(context_.horizon - t_end) / length);
+  const bool is_stiff =
+      length * spectrum_.radius >= kStiffPartOfInterval * table_->stabilityInterval();
+  explicit_work_ += explicitWork(steps);
+  stiff_work_ += (is_stiff ? 1 : kWeightOfNonStiffWork) * explicitWork(steps);
+  // The distance to go counts only until a trial has lost.
+  const bool looks_ahead = is_stiff && trial_threshold_ == kWorkBeforeTrial;
+  const double ahead = looks_ahead ? explicitWork(std::abs(context_.horizon - t_end) / length) : 0;
   const double trial = kStepsOfTrial * exponentialWork(kEvaluationsOfShortExponentialStep);
-  // The distance to go counts for the first trial only. After a loss, work must be done again.
-  const bool has_lost = trial_threshold_ > kWorkBeforeTrial;
-  if (std::max(stiff_work_, has_lost ? 0 : work_ahead) < trial_threshold_ * trial) return;
+  if (std::max(stiff_work_, ahead) < trial_threshold_ * trial) return;
+  beginTrial(is_stiff ? kInfinity : length);
+}
+
+void MethodSwitch::beginTrial(double explicit_length) {
+  explicit_length_ = explicit_length;
   next_is_explicit_ = false;
+  allowed_loss_ = kPartOfWorkForTrial * std::exchange(explicit_work_, 0);
   stiff_work_ = saved_work_ = most_saved_work_ = 0;
 }
 
@@ -262,10 +276,11 @@ void MethodSwitch::compareWork(double step, long evaluations, StepReport& report
   saved_work_ -= work;
   if (!(report.error <= 1)) return;
   const double explicit_steps =
-      std::max(1.0, std::abs(step) * spectrum_.radius / table_->stabilityInterval());
+      std::max({1.0, std::abs(step) * spectrum_.radius / table_->stabilityInterval(),
+                std::abs(step) / explicit_length_});
   saved_work_ += explicitWork(explicit_steps);
   most_saved_work_ = std::max(most_saved_work_, saved_work_);
-  if (most_saved_work_ - saved_work_ <= kStepsOfTrial * work) return;
+  if (most_saved_work_ - saved_work_ <= std::max(kStepsOfTrial * work, allowed_loss_)) return;
   next_is_explicit_ = true;
   trial_threshold_ = saved_work_ > 0 ? kWorkBeforeTrial : kWorkBeforeTrial * trial_threshold_;
   report.max_growth = 1 / explicit_steps;

@@ -10,6 +10,8 @@ namespace {
 constexpr double kLongestFirstExplicitStep = 0.1;
 // The error estimate sees f only at the stages, so a step must not leap far beyond the last.
 constexpr double kMostExplicitGrowth = 5;
+// The first step is only a guess, and may be far too short.
+constexpr double kMostGrowthOfFirstStep = 100;
 // An estimate can vanish by chance, as where a derivative of y changes sign. So a step exceeds the
 // length that the estimate before the last one called for by at most this factor.
 constexpr double kGrowthBeyondEarlierEstimate = 1.2;
@@ -98,8 +100,13 @@ StepReport RungeKutta::attempt(double t_end, bool estimate, N_Vector y_end, bool
 
 double RungeKutta::limitGrowth(const StepReport& report) {
   const double length = std::abs(t_end_ - start_.t);
+  const bool is_first = accurate_length_ == 0;
   const double earlier =
       std::exchange(accurate_length_, length * std::pow(report.error, -1.0 / (report.order + 1)));
+  if (is_first) {
+    const double longest = kLongestFirstExplicitStep * std::abs(context_.horizon - start_.t);
+    return std::clamp(longest / length, kMostExplicitGrowth, kMostGrowthOfFirstStep);
+  }
   return std::clamp(kGrowthBeyondEarlierEstimate * earlier / length, 1.0, kMostExplicitGrowth);
 }
 

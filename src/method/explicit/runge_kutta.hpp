@@ -63,8 +63,8 @@ class RungeKutta final : public OneStepMethod {
   std::size_t stages_taken_ = 0;
   std::optional<StageIndex> stage_index_;
   Vector error_;
-  double accurate_length_ = kInfinity;  // At which the last estimate would have been 1.
-  Vector earlier_slope_;                // For changeOfSlope() with one stage.
+  double accurate_length_ = 0;  // At which the last estimate would have been 1.
+  Vector earlier_slope_;        // For changeOfSlope() with one stage.
   bool has_first_slope_ = false;
 
   // The slope at the end of the last attempt is one of the stages, or end_slope_, or not known.
