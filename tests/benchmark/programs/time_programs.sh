@@ -13,8 +13,8 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
 
-repeat_microseconds=200000
-most_repeats=30
+repeat_microseconds=100000
+most_repeats=15
 
 # Prints the least time of the command, summed over its ranks. Its output goes to output.txt.
 least_time() {
@@ -50,17 +50,18 @@ measure() {
 echo "| Program | ARKODE (ms) | exprb (ms) | exprb / ARKODE | Errors on ARKODE, exprb | Right |"
 echo "|---|--:|--:|--:|---|---|"
 for case in "${cases[@]}"; do measure "$case"; done | awk '
+  function ms(time) { return sprintf(time < 1e5 ? "%.3g" : "%.0f", time / 1000) }
   $2 == 0 || $4 == 0 { printf "| %s | | | crashed | | %s |\n", $1, $6; ++wrong; next }
   {
     ratio = $4 / $2
-    printf "| %s | %.3g | %.3g | %.2f | %s | %s |\n", $1, $2 / 1000, $4 / 1000, ratio,
+    printf "| %s | %s | %s | %.2f | %s | %s |\n", $1, ms($2), ms($4), ratio,
       $3 == "-" ? "" : $3 ", " $5, $6
-    fflush()
-    log_sum += log(ratio); ++count; slow += ratio > 1.5; wrong += $6 ~ /no/
+    if ($6 ~ /no/) { ++wrong; next }
+    log_sum += log(ratio); ++count; slow += ratio > 1.5
     if (ratio > worst) { worst = ratio; worst_name = $1 }
   }
   END {
-    printf "\nexprb / ARKODE over %d runs: geometric mean %.2f; worst %.2f (%s); %d over 1.5; %d wrong.\n",
+    printf "\nexprb / ARKODE over %d right runs: geometric mean %.2f; worst %.2f (%s); %d over 1.5; %d wrong.\n",
       count, count ? exp(log_sum / count) : 0, worst, worst_name, slow, wrong
     exit wrong > 0
   }'
