@@ -144,8 +144,6 @@ TEST(SinglePrecision, KeepsAnExactJacobianAndFitsDifferences) {
       ASSERT_EQ(program.evolve(1e5), ARK_SUCCESS);
       EXPECT_LT(errorOf(valuesOf(program.y), valuesOf(reference.y), 1e-4, 1e-10), 10);
       EXPECT_LT(program.calls, exact ? 3000 : 10000);
-      if (getenv("DBG") && program.calls > 10000)
-        ExpRBStepPrintAllStats(program.mem, stdout, SUN_OUTPUTFORMAT_CSV);  // DBG
     }
   }
 }
@@ -359,6 +357,55 @@ TEST(RoughJacobian, IsTakenBackOnceItIsRight) {
   const long steps = program.count(ARKStepGetNumSteps);
   EXPECT_LT(jacobians, steps);
   EXPECT_GT(jacobians, steps - 30);
+}
+
+// The solver's matrix is a rough one, and the product is exact.
+TEST(RoughJacobian, GivesWayToTheUsersProduct) {
+  constexpr std::size_t kCells = 50;
+  const auto rates = [](double, const double* u, double* out) {
+    diffuse<double>(kCells, 100, u, out);
+    return 0;
+  };
+  Values u0(kCells);
+  std::fill_n(u0.begin(), 10, 1);
+  Program program(u0, rates);
+  long products = 0;
+  program.data = &products;
+  program.setTolerances(1e-6, 1e-8);
+  program.attach(band(kCells, 0), Format::kBand,
+                 [](const double*) { return band(kCells, 0, -200); });
+  ARKStepSetJacTimes(
+      program.mem, nullptr,
+      [](N_Vector v, N_Vector out, double, N_Vector, N_Vector, void* self, N_Vector) {
+        ++*static_cast<long*>(Program::from(self).data);
+        diffuse<double>(kCells, 100, dataOf(v), dataOf(out));
+        return 0;
+      });
+  ASSERT_EQ(program.evolve(1), ARK_SUCCESS);
+  EXPECT_LT(errorOf(valuesOf(program.y), rungeKutta(rates, u0, 1, 2000), 1e-6, 1e-8), 10);
+  EXPECT_GT(products, program.count(ARKStepGetNumLinRhsEvals));
+}
+
+// Each equation of a dense matrix has three entries, and all are zero at first.
+TEST(LearntPattern, FindsCouplingsThatAppearLater) {
+  constexpr std::size_t kSize = 60;
+  const auto rates = [](double t, const double* y, double* out) {
+    for (std::size_t i = 0; i < kSize; ++i) {
+      const double others = y[(i + kSize - 7) % kSize] * y[(i + 3) % kSize];
+      out[i] =
+          t * (2 + std::sin(static_cast<double>(i))) - 300 * y[i] * (y[i] * y[i] + others * others);
+    }
+    return 0;
+  };
+  Program program(Values(kSize), rates);
+  program.setTolerances(1e-6, 1e-9);
+  program.attach(band(kSize, 0), Format::kDense);
+  ASSERT_EQ(program.evolve(3), ARK_SUCCESS);
+  EXPECT_LT(errorOf(valuesOf(program.y), rungeKutta(rates, Values(kSize), 3, 6000), 1e-6, 1e-9),
+            10);
+  const long steps = program.count(ARKStepGetNumSteps);
+  EXPECT_LT(steps, 80);
+  EXPECT_LT(program.count(ARKStepGetNumLinRhsEvals), steps * static_cast<long>(kSize));
 }
 
 TEST_P(Domain, MessageNamesAFunctionThatIsNotFinite) {

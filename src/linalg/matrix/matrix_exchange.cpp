@@ -206,14 +206,15 @@ SparseMatrix patternOf(SUNMatrix matrix, const char* name) {
   return withShapeOf(matrix, entries);
 }
 
+bool MatrixReader::hasKnownIndices(SUNMatrix source) const {
+  return !pointers_.empty() && static_cast<std::size_t>(SM_NNZ_S(source)) >= indices_.size() &&
+         std::equal(pointers_.begin(), pointers_.end(), SM_INDEXPTRS_S(source)) &&
+         std::equal(indices_.begin(), indices_.end(), SM_INDEXVALS_S(source));
+}
+
 // False if the source has another structure than remembered, or a nonzero that target lacks.
 bool MatrixReader::scatterSparse(SUNMatrix source, SparseMatrix& target) const {
-  if (pointers_.empty() || target.nonzeros() != target_nonzeros_ ||
-      static_cast<std::size_t>(SM_NNZ_S(source)) < indices_.size() ||
-      !std::equal(pointers_.begin(), pointers_.end(), SM_INDEXPTRS_S(source)) ||
-      !std::equal(indices_.begin(), indices_.end(), SM_INDEXVALS_S(source))) {
-    return false;
-  }
+  if (target.nonzeros() != target_nonzeros_ || !hasKnownIndices(source)) return false;
   std::fill(target.value.begin(), target.value.end(), 0.0);
   const double* values = SM_DATA_S(source);
   for (std::size_t k = 0; k < positions_.size(); ++k) {
@@ -227,6 +228,7 @@ bool MatrixReader::scatterSparse(SUNMatrix source, SparseMatrix& target) const {
 }
 
 void MatrixReader::remember(SUNMatrix source, const SparseMatrix& target) {
+  if (!hasKnownIndices(source)) ++structures_seen_;
   pointers_.clear();
   positions_.clear();
   forEachStored(source, name_, [&](Index i, Index j, double) {

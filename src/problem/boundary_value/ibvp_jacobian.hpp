@@ -43,7 +43,7 @@ class IbvpJacobian final : public LinearOperator {
   AlignedArray a0_diagonal_;
   SparseMatrix entries_;
 
-  // Where an entry of the blocks off their diagonals goes among the couplings, and A0's share
+  // Where an entry of the blocks off their diagonals goes among the couplings, and A0's entry
   // there.
   struct Place {
     std::size_t in_blocks;

@@ -111,22 +111,19 @@ void Reaction::linearise(N_Vector u, N_Vector weights, double step_guess) {
   domain_.evaluateAccepted(evaluate, u, weights, value_);
   ++counters_.jacobian_evals;
   differences_.moveTo(u, weights, step_guess, value_);
-  const bool audits = schedule_.auditDue(step_guess);
+  const bool audits = audit_.beginStep();
   if (audits) from_user_ = definition_.derivative != nullptr || definition_.blocks != nullptr;
   if (from_user_) {
     askUser(u);
-    if (!audits || !differences_.refutes(psi, derivative)) return;
+    if (!audits || !audit_.refutes(psi, derivative)) return;
     from_user_ = false;
-    schedule_.postponeAudit();
+    audit_.postpone();
     ++counters_.rough_jacobians;
   }
   differentiate(psi);
-  if (!schedule_.testDue() && !audits) return;
-  const bool passed = differences_.predicts(psi, derivative);
-  const bool changed = (!passed || (audits && differences_.calibrated())) &&
-                       differences_.calibrate(psi, Differences::Use::kColumns);
-  if (changed) differentiate(psi);
-  schedule_.recordTest(!passed && !changed);
+  if (!audit_.testDue()) return;
+  const bool predicted = audit_.predicts(psi, derivative);
+  if (audit_.adaptIncrements(predicted, psi, Differences::Use::kColumns)) differentiate(psi);
 }
 
 void Reaction::apply(N_Vector x, N_Vector out) const {

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "problem/jacobian/differences.hpp"
+#include "problem/jacobian/jacobian_audit.hpp"
 #include "problem/problem_definition.hpp"
 #include "support/work_counters.hpp"
 
@@ -52,7 +52,7 @@ class Reaction {
   WorkCounters& counters_;
   Domain domain_;
   Differences differences_;
-  AuditSchedule schedule_;
+  JacobianAudit audit_{differences_};
   bool from_user_ = false;
   N_Vector weights_ = nullptr;
   Vector value_;

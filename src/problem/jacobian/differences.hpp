@@ -14,71 +14,78 @@ namespace exprb {
 // small part of it, in a direction that stays inside the function's domain.
 class Differences {
  public:
+  // Relative increments that balance truncation and rounding, at first and second order.
+  static constexpr double kSqrtEpsilon = 1.5e-8;
+  static constexpr double kCbrtEpsilon = 6e-6;
+  // Tests take an increment this many times as long. It then crosses the stairs of a function that
+  // rounds the increment away, and any kink that a column or product may cross in its direction.
+  static constexpr double kMargin = 16;
+  // A relative error of the Jacobian that the sweeps of a step remove at no cost.
+  static constexpr double kHarmlessError = 1e-3;
+
   // A function, and its value at y.
   struct Function {
     StateFunction at;
     N_Vector value;
   };
-
+  struct Increment {
+    double relative;
+    double error;  // Of the quotients, relative: as measured, or as may be tolerated.
+  };
   enum class Use { kColumns, kProducts };
 
   Differences(VectorSpace& space, const Domain& domain) : space_(space), domain_(domain) {}
 
   // slope, which may be null, lets the scales follow the change in a step where y is near zero.
   void moveTo(N_Vector y, N_Vector weights, double step, N_Vector slope);
+  VectorSpace& space() const { return space_; }
   N_Vector point() const { return y_; }
-  // Makes the quotients of columns second order at this point, as refutes() needs them.
-  void raiseOrder() { raised_ = true; }
+  N_Vector weights() const { return weights_; }
+  double step() const { return step_; }
 
   // The positive increment of each unknown, for the columns of a Jacobian.
   void increments(N_Vector out);
   // out = f'(y) increment. Entries of increment change their sign where the domain demands it.
   // False if no choice of signs was inside.
   bool along(const Function& f, N_Vector increment, N_Vector out);
+  // Makes that quotient of second order at this point, as an audit needs it.
+  void raiseOrder() { raised_ = true; }
   [[noreturn]] void failOutsideDomain() const;
 
   // out = f'(y) v for any v. size is the weighted norm of v, or 0 if that is not known.
   void product(const Function& f, N_Vector v, double size, N_Vector out);
-  // The relative error of such a product.
+  bool centralProducts();
+  // The relative error of a product.
   double noise();
 
-  // Whether a derivative from differences predicts the change of f over a longer increment. If it
-  // does not, f has noise or a kink, or the pattern is too small. It costs one evaluation.
-  bool predicts(const Function& f, StateFunction derivative);
-  // Whether products are as linear in v as the tolerance needs. Columns may have larger errors,
-  // because they make one matrix, whose error the remainder of a step takes up.
-  bool productsAreLinear(const Function& f);
-  // Fits the increments to the noise of f and to the distance of its kinks. True if they changed.
-  bool calibrate(const Function& f, Use use);
-  bool calibrated() const { return fitted_.has_value(); }
+  // The standard increment suits an f that is smooth and exact to rounding. Any other f gets a
+  // fitted one.
+  Increment standardIncrement(Use use);
+  const std::optional<Increment>& fitted() const { return fitted_; }
+  void setFitted(const std::optional<Increment>& increment) { fitted_ = increment; }
+  double relativeIncrement(Use use);
 
-  // Whether the claimed derivative differs from f's by more than differences can err, and by
-  // enough to matter in a step. At a kink, the slope of either side passes.
-  bool refutes(const Function& f, StateFunction claimed);
+  // out = f(y + distance v) - f(y), or false outside the domain. Without test, values that are
+  // not finite pass.
+  bool change(const Function& f, double distance, N_Vector v, N_Vector out, bool test = true);
+  // The same for an increment whose signs are free.
+  bool changeInside(const Function& f, N_Vector increment, N_Vector out);
+  // Stays the same for as long as that function chooses the signs by the same rule.
+  int side() const { return side_; }
+
+  // About factor s, with uneven entries that differ from call to call.
+  Vector roughDirection(double factor);
+  // Weights that make an error in image = J v relative to its row of 1 / step + |J|, so that stiff
+  // rows do not hide the others.
+  Vector rowWeights(N_Vector v, N_Vector image);
 
  private:
   // Rules for the sign of an increment, in the order in which they are tried.
   enum Side { kUp, kDown, kTowardsZero, kTowardsMiddle, kSides };
 
-  struct Increment {
-    double relative;
-    double error;  // Of the quotients, relative: as measured, or as may be tolerated.
-  };
-
   double scale();
-  Increment standardIncrement(Use use);
-  double relativeIncrement(Use use);
-  bool centralProducts();
   void scales(double factor, N_Vector out);
-  Vector roughDirection(double factor);
-  Vector rowWeights(N_Vector v, N_Vector image);
-  bool isRoughBeside(const Function& f, N_Vector increment, N_Vector rows, double error);
-  std::optional<Increment> bestIncrement(const Function& f, Increment standard);
-  bool refutesAtAllScales(const Function& f, N_Vector v, N_Vector claim);
-
   void orient(int side, N_Vector increment);
-  bool change(const Function& f, double distance, N_Vector v, N_Vector out, bool test = true);
-  bool changeInside(const Function& f, N_Vector increment, N_Vector out);
   bool plainProduct(const Function& f, double distance, N_Vector v, N_Vector out);
   bool oneSidedProduct(const Function& f, double distance, N_Vector v, N_Vector out);
 
@@ -88,34 +95,12 @@ class Differences {
   N_Vector weights_ = nullptr;
   N_Vector slope_ = nullptr;
   double step_ = 0;
-  double scale_ = 0;                 // The weighted norm of y; 0 until needed.
-  std::optional<Increment> fitted_;  // Empty: f is smooth and exact to rounding.
-  int side_ = kUp;                   // The rule that last stayed inside the domain.
-  bool near_edge_ = false;           // Whether f has refused a state beside y.
+  double scale_ = 0;  // The weighted norm of y; 0 until needed.
+  std::optional<Increment> fitted_;
+  int side_ = kUp;          // The rule that last stayed inside the domain.
+  bool near_edge_ = false;  // Whether f has refused a state beside y.
   bool raised_ = false;
-  std::uint32_t phase_ = 0;  // Gives each rough direction other entries.
-};
-
-// When to compare a Jacobian with f again. Comparisons that change nothing become rarer.
-class AuditSchedule {
- public:
-  // For the audit: now and then, and once steps are far longer.
-  bool auditDue(double step);
-  // After an audit that found a Jacobian wrong. The next one gives it another try.
-  void postponeAudit();
-
-  // For the test of differences: in every step, unless it keeps failing without a remedy.
-  bool testDue() { return --steps_to_test_ < 0; }
-  void recordTest(bool in_vain);
-
- private:
-  static constexpr int kStepsBetween = 20;
-
-  long steps_to_audit_ = 0;
-  long postponement_ = kStepsBetween;
-  double audited_step_ = 0;
-  long steps_to_test_ = 0;
-  long pause_ = 0;
+  std::uint32_t phase_ = 0;  // Of the rough directions.
 };
 
 }  // namespace exprb

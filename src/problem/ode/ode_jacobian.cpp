@@ -29,19 +29,32 @@ OdeJacobian::OdeJacobian(VectorSpace& space, const ProblemDefinition& definition
   } else if (readable_) {
     coloured_.emplace(format);
   }
-  source_ = bestSource();
+  source_ = firstAvailable(Source::kUserMatrix);
   if (ode_.explicit_rhs != nullptr) explicit_ = space.borrow();
   if (ode_.implicit_rhs != nullptr) implicit_ = space.borrow();
   if (explicit_ != nullptr && implicit_ != nullptr) sum_ = space.borrow();
 }
 
-OdeJacobian::Source OdeJacobian::bestSource() const {
-  if (readable_) return user_matrix_ ? Source::kUser : Source::kPattern;
-  // The products of SUNDIALS' own matrices need what reading them needs.
-  const bool multiplies =
-      user_matrix_ && !isReadable(user_matrix_.get()) && user_matrix_->ops->matvec != nullptr;
-  const bool has_product = ode_.jacobian_product != nullptr && ode_.implicit_rhs != nullptr;
-  return has_product || multiplies ? Source::kUser : Source::kProducts;
+bool OdeJacobian::isAvailable(Source source) const {
+  switch (source) {
+    case Source::kUserMatrix:
+      return readable_ && user_matrix_;
+    case Source::kPattern:
+      return readable_ && !(user_matrix_ && coloured_ && coloured_->skipsDenseRows());
+    case Source::kUserProduct:
+      if (ode_.jacobian_product != nullptr && ode_.implicit_rhs != nullptr) return true;
+      if (!user_matrix_) return false;
+      if (readable_) return ode_.explicit_rhs != nullptr;
+      // The products of SUNDIALS' own matrices need what reading them needs.
+      return !isReadable(user_matrix_.get()) && user_matrix_->ops->matvec != nullptr;
+    default:
+      return true;
+  }
+}
+
+OdeJacobian::Source OdeJacobian::firstAvailable(Source from) const {
+  while (!isAvailable(from)) from = static_cast<Source>(static_cast<int>(from) + 1);
+  return from;
 }
 
 void OdeJacobian::call(ARKRhsFn f, double t, N_Vector y, N_Vector out, long& count) {
@@ -122,7 +135,13 @@ void OdeJacobian::callUsersMatrix() {
 // Whether differences go into the matrix. Once products have taken over, the user's matrix is all
 // that the solver needs, as it is in ARKODE.
 bool OdeJacobian::coloursMatrix() const {
-  return readable_ && usesDifferences() && !(user_matrix_ && source_ == Source::kProducts);
+  if (!readable_ || !user_matrix_) return readable_;
+  return source_ == Source::kPattern || (source_ == Source::kUserMatrix && explicit_ != nullptr);
+}
+
+void OdeJacobian::colourUsersPattern() {
+  coloured_.emplace(user_matrix_.get());
+  coloured_structure_ = reader_.structuresSeen();
 }
 
 void OdeJacobian::fillMatrix() {
@@ -133,7 +152,7 @@ void OdeJacobian::fillMatrix() {
   if (!readable_) return;
   if (!from_user) entries_.clear(space_.size());
   if (coloursMatrix()) {
-    if (!coloured_) coloured_.emplace(user_matrix_.get());
+    if (!coloured_) colourUsersPattern();
     const auto rest = [&](N_Vector y, N_Vector out) {
       from_user ? probeExplicit(y, out) : probe(y, out);
     };
@@ -142,34 +161,40 @@ void OdeJacobian::fillMatrix() {
   matrix_.assign(entries_);
 }
 
-void OdeJacobian::testDifferences(bool recalibrate) {
+void OdeJacobian::testDifferences() {
   const auto whole = [this](N_Vector y, N_Vector out) { probe(y, out); };
-  const auto derivative = [this](N_Vector x, N_Vector out) { apply(x, out); };
-  bool passed = differences_.predicts({whole, value()}, derivative);
-  if (!passed && coloursMatrix() && coloured_->searchAgain()) {
-    fillMatrix();
-    passed = differences_.predicts({whole, value()}, derivative);
-  }
   const auto part = [this](N_Vector y, N_Vector out) { probeExplicit(y, out); };
-  const auto differenced = source_ == Source::kUser ? Differences::Function{part, explicit_}
-                                                    : Differences::Function{whole, value()};
-  if (productsCallRhs()) passed = passed && differences_.productsAreLinear(differenced);
+  const auto derivative = [this](N_Vector x, N_Vector out) { apply(x, out); };
+  bool predicted = audit_.predicts({whole, value()}, derivative);
+  if (!predicted && assembled() != nullptr && coloured_->searchAgain()) {
+    fillMatrix();
+    predicted = audit_.predicts({whole, value()}, derivative);
+  }
+  const auto differenced =
+      usesUsers() ? Differences::Function{part, explicit_} : Differences::Function{whole, value()};
   const auto use = productsCallRhs() ? Differences::Use::kProducts : Differences::Use::kColumns;
-  const bool changed = (!passed || recalibrate) && differences_.calibrate(differenced, use);
-  if (changed && coloursMatrix()) fillMatrix();
-  schedule_.recordTest(!passed && !changed && !productsCallRhs());
+  if (audit_.adaptIncrements(predicted, differenced, use) && coloursMatrix()) fillMatrix();
+}
+
+// A sparse pattern often lacks a few couplings: those of the explicit part, or those that were zero
+// when the user's function was first called.
+bool OdeJacobian::findMoreCouplings() {
+  if (user_matrix_ && coloured_structure_ != reader_.structuresSeen()) {
+    colourUsersPattern();
+    return true;
+  }
+  return coloured_->searchAgain() || coloured_->widenToBand();
 }
 
 // Takes the next best Jacobian. False if none would be better.
 bool OdeJacobian::fallBack() {
-  // A sparse pattern often lacks a few couplings, such as those of the explicit part.
-  if (coloursMatrix() && (coloured_->searchAgain() || coloured_->widenToBand())) return true;
+  if (assembled() != nullptr && coloursMatrix() && findMoreCouplings()) return true;
   if (source_ == Source::kPattern && coloured_->unbounded()) return false;
-  if (readable_ && !coloured_) coloured_.emplace(user_matrix_.get());
-  const bool colours_serve = readable_ && source_ == Source::kUser && !coloured_->skipsDenseRows();
-  source_ = colours_serve ? Source::kPattern : Source::kProducts;
-  // What was learnt of the explicit part says nothing about the sum.
-  if (colours_serve) coloured_->forget();
+  if (source_ == Source::kUserMatrix) {
+    // What was learnt of the explicit part says nothing about the sum.
+    coloured_ ? coloured_->forget() : colourUsersPattern();
+  }
+  source_ = firstAvailable(static_cast<Source>(static_cast<int>(source_) + 1));
   ++counters_.rough_jacobians;
   return true;
 }
@@ -177,11 +202,13 @@ bool OdeJacobian::fallBack() {
 void OdeJacobian::audit() {
   const auto whole = [this](N_Vector y, N_Vector out) { probe(y, out); };
   const auto claimed = [this](N_Vector x, N_Vector out) { apply(x, out); };
-  while (source_ != Source::kProducts && differences_.refutes({whole, value()}, claimed) &&
-         fallBack()) {
+  const Source best = source_ = firstAvailable(Source::kUserMatrix);
+  differences_.raiseOrder();
+  do {
     fillMatrix();
-  }
-  if (source_ != bestSource()) schedule_.postponeAudit();
+  } while (source_ != Source::kDifferences && audit_.refutes({whole, value()}, claimed) &&
+           fallBack());
+  if (source_ != best) audit_.postpone();
 }
 
 void OdeJacobian::update(double step_guess) {
@@ -189,22 +216,12 @@ void OdeJacobian::update(double step_guess) {
   differences_.moveTo(at_.y, at_.weights, step_guess,
                       ode_.mass.solver == nullptr ? value() : nullptr);
   product_tested_ = false;
-  const bool audits = schedule_.auditDue(step_guess);
-  if (audits) {
-    source_ = bestSource();
-    differences_.raiseOrder();
-  }
-  fillMatrix();
-  if (audits) audit();
-  if (usesDifferences() && (schedule_.testDue() || audits)) {
-    testDifferences(audits && differences_.calibrated());
-  }
+  audit_.beginStep() ? audit() : fillMatrix();
+  if (usesDifferences() && audit_.testDue()) testDifferences();
   noise_ = productsCallRhs() ? differences_.noise() : kEpsilon;
 }
 
-bool OdeJacobian::productsCallRhs() const {
-  return source_ == Source::kProducts || (!readable_ && explicit_ != nullptr);
-}
+bool OdeJacobian::productsCallRhs() const { return assembled() == nullptr && usesDifferences(); }
 
 void OdeJacobian::applyUsers(N_Vector x, double norm, N_Vector out) {
   const Vector work = space_.borrow();
@@ -218,6 +235,8 @@ void OdeJacobian::applyUsers(N_Vector x, double norm, N_Vector out) {
     }
     checkStatus(ode_.jacobian_product(x, out, at_.t, at_.y, at_.f, definition_.user_data, work),
                 "the product J v", ARK_LSOLVE_FAIL, ARK_CONV_FAILURE);
+  } else if (readable_) {
+    matrix_.multiply(VectorSpace::data(x), VectorSpace::data(out), space_.threads());
   } else if (SUNMatMatvec(user_matrix_.get(), x, out) != 0) {
     fail(ARK_LSOLVE_FAIL, "SUNMatMatvec failed on the Jacobian");
   }
@@ -235,18 +254,18 @@ void OdeJacobian::applyUsers(N_Vector x, double norm, N_Vector out) {
 
 void OdeJacobian::applyKnowingNorm(N_Vector x, double norm, N_Vector out) {
   ++counters_.jacobian_products;
-  if (source_ == Source::kProducts) {
+  if (source_ == Source::kDifferences) {
     const auto whole = [this](N_Vector y, N_Vector value) { probe(y, value); };
     differences_.product({whole, value()}, x, norm, out);
-  } else if (readable_) {
-    matrix_.multiply(VectorSpace::data(x), VectorSpace::data(out), space_.threads());
-  } else {
+  } else if (source_ == Source::kUserProduct) {
     applyUsers(x, norm, out);
+  } else {
+    matrix_.multiply(VectorSpace::data(x), VectorSpace::data(out), space_.threads());
   }
 }
 
 const AssembledMatrix* OdeJacobian::assembled() const {
-  return source_ != Source::kProducts ? matrix() : nullptr;
+  return source_ == Source::kUserMatrix || source_ == Source::kPattern ? matrix() : nullptr;
 }
 
 SUNMatrix OdeJacobian::asUsersMatrix() {

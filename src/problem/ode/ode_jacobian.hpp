@@ -5,6 +5,7 @@
 #include "linalg/linear_operator.hpp"
 #include "linalg/matrix/matrix_exchange.hpp"
 #include "problem/jacobian/coloured_jacobian.hpp"
+#include "problem/jacobian/jacobian_audit.hpp"
 #include "problem/problem_definition.hpp"
 #include "support/work_counters.hpp"
 
@@ -12,9 +13,11 @@ namespace exprb {
 
 // The right-hand side explicit_rhs + implicit_rhs, and its Jacobian from the first source that an
 // audit does not refute:
-//   - the user's matrix or product, with differences for the explicit part;
-//   - differences on the pattern of the attached matrix;
-//   - differences in each product. A matrix then still serves the solver.
+//   1. the user's matrix, with differences on its pattern for the explicit part;
+//   2. differences on the pattern of the attached matrix;
+//   3. the user's product or matrix, with differences in each product for the explicit part;
+//   4. differences in each product.
+// With the last two, a matrix still serves the solver.
 // Later audits start again from the first source.
 class OdeJacobian final : public LinearOperator {
  public:
@@ -46,19 +49,25 @@ class OdeJacobian final : public LinearOperator {
   double noise() const override { return noise_; }
 
  private:
-  enum class Source { kUser, kPattern, kProducts };
+  enum class Source { kUserMatrix, kPattern, kUserProduct, kDifferences };
 
   void call(ARKRhsFn f, double t, N_Vector y, N_Vector out, long& count);
   void callBoth(double t, N_Vector y, N_Vector out, long& implicit_count, long& explicit_count);
   void probe(N_Vector y, N_Vector out);
   void probeExplicit(N_Vector y, N_Vector out);
 
-  Source bestSource() const;
-  bool usesDifferences() const { return source_ != Source::kUser || explicit_ != nullptr; }
+  bool isAvailable(Source source) const;
+  Source firstAvailable(Source from) const;
+  bool usesUsers() const {
+    return source_ == Source::kUserMatrix || source_ == Source::kUserProduct;
+  }
+  bool usesDifferences() const { return !usesUsers() || explicit_ != nullptr; }
   bool coloursMatrix() const;
   void callUsersMatrix();
+  void colourUsersPattern();
   void fillMatrix();
-  void testDifferences(bool recalibrate);
+  void testDifferences();
+  bool findMoreCouplings();
   void audit();
   bool fallBack();
   void applyUsers(N_Vector x, double norm, N_Vector out);
@@ -68,7 +77,7 @@ class OdeJacobian final : public LinearOperator {
   const OdeDefinition& ode_;
   WorkCounters& counters_;
   bool readable_ = false;
-  Source source_ = Source::kProducts;
+  Source source_ = Source::kDifferences;
   SolvePoint at_;
   bool last_call_at_point_ = false;  // Of implicit_rhs.
   bool product_set_up_ = false;      // Since that call.
@@ -78,12 +87,13 @@ class OdeJacobian final : public LinearOperator {
   Vector sum_;
   Domain domain_;
   Differences differences_;
-  AuditSchedule schedule_;
+  JacobianAudit audit_{differences_};
   double noise_ = kEpsilon;
   Owned<SUNMatrix> user_matrix_;  // The attached matrix holds the factors.
   std::optional<ColouredJacobian> coloured_;
   Owned<SUNMatrix> exported_;  // For asUsersMatrix(), if the user has no function.
   MatrixReader reader_{"the Jacobian"};
+  long coloured_structure_ = 0;  // The reader's count when coloured_ was made.
   SparseMatrix entries_;
   AssembledMatrix matrix_;
 };
