@@ -110,7 +110,8 @@ void EngineSelector::chooseForced() {
 }
 
 bool EngineSelector::comparisonIsDue() const {
-  if (!(predicted_ < kInfinity)) return true;
+  if (!(predicted_ < kInfinity) || least_cost_ == 0) return true;
+  if (step_ < current_since_ + current_->traits.settling_steps) return false;
   const double cost = predicted_ * correctionOf(*current_);
   const double products = (load_.work_of_run - compared_at_work_) / system_.l->cost();
   return products > kProductsBetweenComparisons ||

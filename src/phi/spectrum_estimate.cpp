@@ -7,8 +7,14 @@
 namespace exprb {
 namespace {
 
+// Enough to find the ends of a spectrum to a few per cent, which the margin then adds.
 constexpr std::size_t kEstimateColumns = 8;
-constexpr long kEstimateLifetime = 25;  // In steps.
+constexpr double kMargin = 1.04;
+constexpr long kEstimateLifetime = 25;  // In steps, each of which takes dozens of products.
+// A rectangle whose height is below this part of its width is that of diffusion.
+constexpr double kFlat = 0.1;
+// Of two estimates, the second is taken only if it is this much smaller.
+constexpr double kClearlySmaller = 4;
 
 }  // namespace
 
@@ -68,11 +74,11 @@ void SpectrumEstimate::measure() {
   const Vector ones = space_.borrow();
   space_.fill(1, ones);
   measured_ = measureWith(roughVector(), ones);
-  if (!(measured_.height <= -0.1 * measured_.left)) {
+  if (!(measured_.height <= -kFlat * measured_.left)) {
     Vector start = roughVector();
     if (space_.onHost()) N_VDiv(start, system_.weights, start);
     const Rectangle weighted = measureWith(std::move(start), system_.weights);
-    if (!(extent(measured_) < 4 * extent(weighted))) measured_ = weighted;
+    if (!(extent(measured_) < kClearlySmaller * extent(weighted))) measured_ = weighted;
   }
   measured_version_ = system_.version;
 }
@@ -97,20 +103,19 @@ Rectangle SpectrumEstimate::measureWith(Vector start, N_Vector weights) {
       skew += std::abs(h(i, j) - h(j, i)) / 2;
     }
     box.left = std::min(box.left, h(i, i) - symmetric);
-    // Discs would reach far past zero, where the eigenvalues of diffusion end.
+    // Discs would extend far past zero, where the eigenvalues of diffusion end.
     box.right = std::max(box.right, h(i, i));
     box.height = std::max(box.height, skew);
   }
-  // The mean of the subdiagonal tells the spectrum's capacity, half the reach of a segment, however
-  // u and u_t of a wave equation are scaled.
-  double reach = 2.5;
+  // The mean of the subdiagonal tells the spectrum's capacity, a quarter of a segment's length,
+  // however u and u_t of a wave equation are scaled.
+  double radius = 2.5;  // Twice the capacity, and a margin.
   for (std::size_t i = 0; i < basis_.columns(); ++i) {
-    reach *= std::pow(h(i + 1, i), 1.0 / kEstimateColumns);
+    radius *= std::pow(h(i + 1, i), 1.0 / kEstimateColumns);
   }
-  if (basis_.full() && reach > 0 && 4 * reach < box.height) {
-    box = {std::max(box.left, -reach), std::min(box.right, reach), reach};
+  if (basis_.full() && radius > 0 && kClearlySmaller * radius < box.height) {
+    box = {std::max(box.left, -radius), std::min(box.right, radius), radius};
   }
-  constexpr double kMargin = 1.04;
   basis_.clear();
   return {kMargin * box.left, 2 * box.right, kMargin * box.height};
 }

@@ -9,7 +9,7 @@ namespace exprb::cost {
 
 constexpr double kStreamedEntry = 0.12;  // One array's entry, read or written in a simple loop.
 constexpr double kIndexedEntry = 0.7;    // One entry of a sparse matrix or of its factors.
-constexpr double kCallbackEntry = 1.5;   // One unknown in a user's product or right-hand side.
+constexpr double kCallbackEntry = 2.5;   // One unknown in a user's product or right-hand side.
 constexpr double kDenseFlop = 0.04;      // In a small matrix product.
 constexpr double kFactorFlop = 0.35;     // In a sparse or band factorisation.
 constexpr double kCall = 30;             // Any vector operation, however short.

@@ -78,7 +78,7 @@ Rectangle AssembledMatrix::spectrum() const {
 
 const StencilProduct& AssembledMatrix::stencil() const {
   if (stencil_version_ != couplings_version_) {
-    stencil_.assign(couplings_);
+    stencil_.assign(couplings_, stencil_pattern_version_ == pattern_version_);
     stencil_version_ = couplings_version_;
     stencil_pattern_version_ = pattern_version_;
   }

@@ -33,6 +33,8 @@ class AssembledMatrix {
   // These count the changes to the couplings' positions, and to their positions or values.
   long patternVersion() const { return pattern_version_; }
   long couplingsVersion() const { return couplings_version_; }
+  // Whether their values have changed more than a few times for each pattern.
+  bool couplingsVary() const { return couplings_version_ > 3 * pattern_version_; }
 
   // Calls visit(row, column, value) for the diagonal and every coupling.
   template <typename Visitor>

@@ -35,7 +35,7 @@ double largestCoupling(const SpeciesBlock& block, const SpeciesUnits& units) {
 
 // Osborne's balancing of each row against its column.
 void balanceSpecies(const SpeciesBlock& block, SpeciesUnits& units) {
-  constexpr int kSweeps = 8;
+  constexpr int kSweeps = 8;           // Enough for units 1e24 apart.
   constexpr double kMostChange = 1e3;  // In a sweep; a coupling one way only would vanish at once.
   for (int sweep = 0; sweep < kSweeps; ++sweep) {
     for (std::size_t a = 0; a < units.species; ++a) {
@@ -56,7 +56,7 @@ void balanceSpecies(const SpeciesBlock& block, SpeciesUnits& units) {
 }  // namespace
 
 SpeciesUnits findSpeciesUnits(const SparseMatrix& couplings) {
-  constexpr double kLeastGain = 8;
+  constexpr double kLeastGain = 8;  // Less is not worth another pass over the matrix.
   SpeciesBlock block;
   for (std::size_t s = 2; s <= SpeciesUnits::kMostSpecies && s < couplings.rows(); ++s) {
     if (couplings.rows() % s != 0 || !gatherSpecies(couplings, s, block)) continue;

@@ -10,9 +10,14 @@
 namespace exprb {
 namespace {
 
-constexpr double kMostScaling = 1e5;  // Either way.
+// Either way. Scales farther apart mean advection, of which eigenvalues say little.
+constexpr double kMostScaling = 1e5;
+// A scaling with a larger condition must lower the height in proportion.
+constexpr double kHarmlessCondition = 100;
+// The species' units are examined again once the height has grown by this factor.
+constexpr double kGrowthOfHeight = 4;
 // Weak couplings, as between species, would spoil the balance of the strong ones.
-constexpr double kStrongShare = 0.05;
+constexpr double kStrongPart = 0.05;
 
 EXPRB_FOR_EACH_INSTRUCTION_SET void widenToDiscs(std::size_t count, const double* centre,
                                                  const double* radius, Rectangle& box) {
@@ -64,7 +69,7 @@ void SpectrumBounds::assign(const SparseMatrix& couplings, bool same_pattern) {
     });
   }
   scaleRows(couplings);
-  if (height_ > 4 * height_in_good_units_) scaleSpecies(couplings);
+  if (height_ > kGrowthOfHeight * height_in_good_units_) scaleSpecies(couplings);
   coupling_radius_ = twoStepRadius(couplings);
 }
 
@@ -75,12 +80,11 @@ double SpectrumBounds::spreadOfScales() const {
 
 void SpectrumBounds::scaleRows(const SparseMatrix& couplings) {
   distortion_ = 1;
-  const bool lopsided = splitIntoParts<false>(couplings);
+  const bool asymmetric = splitIntoParts<false>(couplings);
   const double unscaled_height = height_;
-  if (!lopsided || !balance(couplings, radius_, 1)) return;
+  if (!asymmetric || !balance(couplings, radius_, 1)) return;
   splitIntoParts<true>(couplings);
-  // A great distortion must earn its keep.
-  if (height_ * std::max(1.0, spreadOfScales() / 100) > unscaled_height) {
+  if (height_ * std::max(1.0, spreadOfScales() / kHarmlessCondition) > unscaled_height) {
     splitIntoParts<false>(couplings);
   } else {
     distortion_ = spreadOfScales();
@@ -140,8 +144,8 @@ bool SpectrumBounds::balance(const SparseMatrix& couplings, const std::vector<do
         const Index j = couplings.column[at];
         const double forth = std::abs(couplings.value[at]);
         const double back = std::abs(mirrored(couplings, at));
-        if (scale_[j] != 0 || !(forth > kStrongShare * radius[i])) continue;
-        if (!(back > kStrongShare * radius[j]) || i % species != j % species) continue;
+        if (scale_[j] != 0 || !(forth > kStrongPart * radius[i])) continue;
+        if (!(back > kStrongPart * radius[j]) || i % species != j % species) continue;
         changed = changed || forth != back;
         scale_[j] = forth == back ? scale_[i] : scale_[i] * std::sqrt(forth / back);
         if (scale_[j] > kMostScaling || scale_[j] * kMostScaling < 1) return false;
@@ -157,7 +161,7 @@ template <bool Scaled>
 bool SpectrumBounds::splitIntoParts(const SparseMatrix& couplings) {
   symmetric_radius_.assign(couplings.rows(), 0.0);
   skew_radius_.assign(couplings.rows(), 0.0);
-  bool lopsided = false;
+  bool asymmetric = false;
   for (const auto [i, j, at] : pairs_) {
     if (radius_[i] == 0 || radius_[j] == 0) continue;
     const double ratio = Scaled ? scale_[i] / scale_[j] : 1;
@@ -170,11 +174,11 @@ bool SpectrumBounds::splitIntoParts(const SparseMatrix& couplings) {
     const double skew = std::abs(forth - back) / 2;
     skew_radius_[i] += skew;
     skew_radius_[j] += skew;
-    lopsided = lopsided || (std::abs(forth) > kStrongShare * radius_[i] &&
-                            std::abs(back) > kStrongShare * radius_[j]);
+    asymmetric = asymmetric || (std::abs(forth) > kStrongPart * radius_[i] &&
+                                std::abs(back) > kStrongPart * radius_[j]);
   }
   height_ = *std::max_element(skew_radius_.begin(), skew_radius_.end());
-  return lopsided;
+  return asymmetric;
 }
 
 Rectangle SpectrumBounds::enclose(const double* diagonal) const {

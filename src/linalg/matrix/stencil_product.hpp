@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <vector>
 
@@ -10,10 +11,11 @@
 namespace exprb {
 
 // A square matrix's couplings rearranged for fast products. A grid operator fills a few diagonals,
-// most often with one number each; these need no index and vectorise. The rest stays a list.
+// most often with one number each; these need no index and vectorise. The rest is listed.
 class StencilProduct {
  public:
-  void assign(const SparseMatrix& couplings);
+  // With the same pattern as before, the layout stays as long as its constants hold.
+  void assign(const SparseMatrix& couplings, bool same_pattern);
 
   // The product, times pass.a, is the sum of what these two add. The second takes whole chunks.
   void addDiagonalsTo(FusedPass& pass) const;
@@ -29,16 +31,39 @@ class StencilProduct {
     std::size_t stored_at;  // Unless they vary: then they start here in varying_.
     bool varies;
   };
+  // A listed entry is the coupling at `source`, if there is one, less a diagonal's constant.
+  struct Listed {
+    Index row;
+    Index column;
+    Index source;
+    double constant;
+  };
+  // Rows of about equal length, whose entries are stored by turns so that their sums overlap.
+  static constexpr std::size_t kSliceRows = 4;
+  struct Slice {
+    std::array<Index, kSliceRows> rows;
+    Index end;  // Of its entries.
+  };
 
+  void arrange(const SparseMatrix& couplings);
   void findDiagonals(const SparseMatrix& couplings);
-  void compress(Diagonal& diagonal);
+  void findConstant(const SparseMatrix& couplings, Diagonal& diagonal, std::vector<Listed>& list);
+  void slice(std::vector<Listed>& list);
+  bool copyValues(const SparseMatrix& couplings);
 
   std::size_t size_ = 0;
+  bool arranged_ = false;
   std::vector<Diagonal> diagonals_;
+  std::vector<std::ptrdiff_t> broken_;  // An offset for each time that a constant did not hold.
   AlignedArray varying_;
-  std::vector<int> diagonal_of_offset_;
-  std::vector<SparseMatrix::Entry> list_;  // By rows.
-  std::vector<std::size_t> chunk_start_;   // Into list_.
+  std::vector<unsigned char> diagonal_of_;  // For each coupling, or kMaxDiagonals if it is listed.
+
+  std::vector<Slice> slices_;
+  std::vector<std::size_t> chunk_start_;  // Into slices_.
+  std::vector<Index> columns_;
+  std::vector<double> values_;
+  std::vector<Index> sources_;
+  std::vector<double> constants_;
 };
 
 }  // namespace exprb

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "phi/taylor_series.hpp"
 #include "support/cost_model.hpp"
@@ -13,6 +14,20 @@ namespace {
 // The tail of a series is extrapolated from the last terms. On random matrices it is seldom twice
 // that estimate.
 constexpr double kSafety = 4;
+
+// The coefficients and the first vectors of a call cost as much as so many terms.
+constexpr double kTermsOfSetUp = 6;
+constexpr double kFewestTerms = 8;
+// After the first call of a step, the others correct it, and need about this part of its digits.
+constexpr double kDigitsOfLaterCalls = 1.0 / 3;
+// To bound the spectrum of new couplings, for each of them.
+constexpr double kBoundsPerEntry = 6;
+
+// A measure costs a reduction. The nearer a sum is to its tolerance, the sooner comes the next.
+// Long series converge slowly, and a few terms too many are a small part of them.
+std::size_t termsUntilNextMeasure(std::size_t terms, double error_ratio) {
+  return 2 * (terms / 48) + (error_ratio < 10 ? 2 : error_ratio < 1e3 ? 4 : 6);
+}
 
 // The Taylor coefficients of S_j at z = 0, with which the higher forcing terms enter.
 class TaylorAtZero {
@@ -39,6 +54,13 @@ const char* ChebyshevEngine::refusal() const {
   return nullptr;
 }
 
+double ChebyshevEngine::boundsCost() const {
+  const AssembledMatrix* matrix = system_.l->assembled();
+  if (matrix == nullptr || !matrix->couplingsVary()) return 0;
+  return kBoundsPerEntry * static_cast<double>(matrix->couplings().nonzeros());
+}
+
+// A product, and the streams of the recurrence and of the sums.
 double ChebyshevEngine::termCost() const {
   const auto size = static_cast<double>(space_.size());
   return system_.l->cost() + 10 * cost::kCall +
@@ -47,14 +69,16 @@ double ChebyshevEngine::termCost() const {
 
 double ChebyshevEngine::predictCost(const Workload& load, double limit) {
   const double each = termCost();
-  if (8 * load.calls * each > limit) return 8 * load.calls * each;
+  if (kFewestTerms * load.calls * each > limit) return kFewestTerms * load.calls * each;
   const Ellipse ellipse(spectrum_.scaledBy(load.step));
   if (!ellipse.manageable()) return kInfinity;
-  return each * (6 * load.calls + ellipse.degreeFor(1, load.digits + 1) +
-                 (load.calls - 1) * ellipse.degreeFor(1, load.digits / 3));
+  return boundsCost() +
+         each * (kTermsOfSetUp * load.calls + ellipse.degreeFor(1, load.digits + 1) +
+                 (load.calls - 1) * ellipse.degreeFor(1, kDigitsOfLaterCalls * load.digits));
 }
 
 bool ChebyshevEngine::solve(const PhiRequest& request) {
+  if (std::exchange(version_, system_.version) != system_.version) countWork(boundsCost());
   work_limit_ = countedWork() + request.budget;
   do {
     const Ellipse ellipse(spectrum_.scaledBy(request.step));
@@ -74,7 +98,7 @@ bool ChebyshevEngine::sumSeries(const PhiRequest& request, const Ellipse& ellips
   sweep_.setForcing({request.forcing.data() + q, higher_terms_});
   for (std::size_t o = 0; o < request.outputs.size(); ++o) {
     expandPhi(ellipse, request.outputs[o].theta, q, progress_[o].series);
-    progress_[o].mass = 0;
+    progress_[o].sum_of_norms = 0;
     progress_[o].open = true;
   }
   Vector newer = space_.borrow();
@@ -88,7 +112,7 @@ bool ChebyshevEngine::sumSeries(const PhiRequest& request, const Ellipse& ellips
 
   std::array<double, 2> squares{};
   const double term_cost = termCost();
-  countWork(6 * term_cost);
+  countWork(kTermsOfSetUp * term_cost);
   TaylorAtZero taylor;
   ChebyshevSweep::Step step{};
   for (std::size_t j = 1, next_measure = 3;; ++j) {
@@ -116,8 +140,7 @@ bool ChebyshevEngine::sumSeries(const PhiRequest& request, const Ellipse& ellips
     const double nearest = closeFinishedSums(request, j, size, growth);
     if (nearest == 0) return roundingIsHarmless(request, ellipse);
     if (countedWork() > work_limit_) return false;
-    // Long series converge slowly, and a few terms too many are a small part of them.
-    next_measure = j + 2 * (j / 48) + (nearest < 10 ? 2 : nearest < 1e3 ? 4 : 6);
+    next_measure = j + termsUntilNextMeasure(j, nearest);
   }
 }
 
@@ -142,6 +165,7 @@ double ChebyshevEngine::tailFactor(const std::vector<double>& series, std::size_
                                    double enough) const {
   const auto order = static_cast<double>(higher_terms_);
   if (j <= higher_terms_) return kInfinity;
+  constexpr double kNegligible = 1e-3;
   double tail = 0;
   double size = 1;
   double previous = kInfinity;
@@ -151,25 +175,28 @@ double ChebyshevEngine::tailFactor(const std::vector<double>& series, std::size_
     size *= std::max(growth, growth_on_ellipse_ * of_derivative);
     const double term = std::abs(series[i]) * size;
     tail += term;
-    if (term + previous < 1e-3 * tail) break;
+    if (term + previous < kNegligible * tail) break;
     previous = term;
   }
   return tail;
 }
 
-// Returns by what factor the nearest open sum misses its tolerance, or 0 if none is open.
+// Returns by what factor the nearest open sum exceeds its tolerance, or 0 if none is open.
 double ChebyshevEngine::closeFinishedSums(const PhiRequest& request, std::size_t j, double size,
                                           double growth) {
+  constexpr double kBelowRounding = 0.1 * kEpsilon;  // Further terms would not change the sum.
+  constexpr double kFarFromDone = 1e3;
   double nearest = 0;
   for (std::size_t o = 0; o < request.outputs.size(); ++o) {
     Progress& sum = progress_[o];
     if (!sum.open) continue;
-    for (std::size_t i = measured_at_; i < j; ++i) sum.mass += std::abs(sum.series[i]) * size;
+    for (std::size_t i = measured_at_; i < j; ++i)
+      sum.sum_of_norms += std::abs(sum.series[i]) * size;
     const double allowed =
-        std::max(request.outputs[o].tolerance / kSafety, 0.1 * kEpsilon * sum.mass) / size;
-    const double miss = tailFactor(sum.series, j, growth, 1e3 * allowed) / allowed;
-    sum.open = !(miss <= 1);
-    if (sum.open) nearest = nearest > 0 ? std::min(nearest, miss) : miss;
+        std::max(request.outputs[o].tolerance / kSafety, kBelowRounding * sum.sum_of_norms) / size;
+    const double ratio = tailFactor(sum.series, j, growth, kFarFromDone * allowed) / allowed;
+    sum.open = !(ratio <= 1);
+    if (sum.open) nearest = nearest > 0 ? std::min(nearest, ratio) : ratio;
   }
   measured_at_ = j;
   return nearest;
@@ -177,11 +204,12 @@ double ChebyshevEngine::closeFinishedSums(const PhiRequest& request, std::size_t
 
 // Terms far larger than their sum show eigenvalues outside the ellipse.
 bool ChebyshevEngine::roundingIsHarmless(const PhiRequest& request, const Ellipse& ellipse) {
-  const double condition = 10 + 2 * (ellipse.half_width + ellipse.half_height);
+  // The sum is allowed the rounding error of the problem itself, a few times epsilon |step L| |x|.
+  const double condition = 40 + 8 * (ellipse.half_width + ellipse.half_height);
   for (std::size_t o = 0; o < request.outputs.size(); ++o) {
     const PhiOutput& output = request.outputs[o];
-    if (system_.l->noise() * progress_[o].mass <= output.tolerance) continue;
-    if (!(progress_[o].mass <= 4 * condition * space_.norm(output.x, system_.weights)))
+    if (system_.l->noise() * progress_[o].sum_of_norms <= output.tolerance) continue;
+    if (!(progress_[o].sum_of_norms <= condition * space_.norm(output.x, system_.weights)))
       return false;
   }
   return true;

@@ -29,10 +29,11 @@ class ChebyshevEngine final : public PhiEngine {
  private:
   struct Progress {
     std::vector<double> series;
-    double mass = 0;  // The sum of the terms' norms, which sets the rounding error.
+    double sum_of_norms = 0;  // Of the terms. It sets the rounding error.
     bool open = false;
   };
 
+  double boundsCost() const;
   double termCost() const;
   bool sumSeries(const PhiRequest& request, const Ellipse& ellipse);
   bool collectSums(const PhiRequest& request, std::size_t j, ChebyshevSweep::Step& step);
@@ -48,6 +49,7 @@ class ChebyshevEngine final : public PhiEngine {
   std::array<Progress, kMaxPhiOutputs> progress_;
   std::size_t higher_terms_ = 0;
   std::size_t measured_at_ = 0;
+  long version_ = -1;
   double work_limit_ = 0;
   double growth_on_ellipse_ = 1;
 };

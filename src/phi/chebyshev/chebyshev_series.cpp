@@ -6,7 +6,14 @@
 namespace exprb {
 namespace {
 
+// The forcing enters through derivatives at 0, which are large and cancel on a tiny ellipse.
 constexpr double kLeastWidth = 8;
+constexpr double kLeastLeft = 0.1;
+// A bound far to the right is most often loose, and would bring cancellation. If it is true, the
+// series takes longer but still converges.
+constexpr double kRightmost = 4;
+// Of the longer half axis. As the foci meet, the S_j grow without bound.
+constexpr double kLeastFocus = 0.1;
 
 // exp(beta y) has Bessel functions as coefficients. Miller's downward recurrence gives them up to
 // a common factor.
@@ -43,21 +50,20 @@ double deflate(double y0, double sign, std::vector<double>& series) {
 }  // namespace
 
 Ellipse::Ellipse(const Rectangle& box) {
-  // A bound far to the right is most often loose, and would bring cancellation. If it is true,
-  // the series takes longer but still converges.
-  const double right = std::clamp(box.right, 0.0, 4.0);
-  // The forcing enters through derivatives at 0, which are large and cancel on a tiny ellipse.
-  const double left = std::min({box.left, -0.1, 2 * box.height - kLeastWidth});
+  const double right = std::clamp(box.right, 0.0, kRightmost);
+  const double left = std::min({box.left, -kLeastLeft, 2 * box.height - kLeastWidth});
   centre = (left + right) / 2;
   half_width = (right - left) / 2;
   half_height = box.height;
   sign = half_width >= half_height ? 1 : -1;
   focus = std::max(std::sqrt(std::abs((half_width - half_height) * (half_width + half_height))),
-                   0.1 * std::max(half_width, half_height));
+                   kLeastFocus * std::max(half_width, half_height));
 }
 
+// The coefficients are Bessel functions. I_j(w) falls like exp(-j^2 / 2w), and J_j(h) falls from
+// j = h on, over a range of h^(1/3). The last term is for a small ellipse.
 double Ellipse::degreeFor(double theta, double digits) const {
-  const double exponent = 2.3 * digits;
+  const double exponent = std::log(10.0) * digits;
   const double height = theta * half_height;
   return height + std::sqrt(2 * theta * half_width * exponent) +
          std::cbrt(height * exponent * exponent) + 0.6 * digits;
@@ -65,15 +71,17 @@ double Ellipse::degreeFor(double theta, double digits) const {
 
 bool Ellipse::manageable() const {
   constexpr double kMostTerms = 1e5;
-  const double growth = sign > 0 ? half_width - focus : half_width;
-  return growth < 300 && degreeFor(1, 16) < kMostTerms;
+  constexpr double kLargestExponent = 300;
+  const double exponent = sign > 0 ? half_width - focus : half_width;
+  return exponent < kLargestExponent && degreeFor(1, 16) < kMostTerms;
 }
 
 void expandPhi(const Ellipse& ellipse, double theta, std::size_t q, std::vector<double>& series) {
+  // Miller's recurrence must start far beyond the last coefficient that is used.
   constexpr double kDigits = 32;
   const double length = ellipse.degreeFor(theta, kDigits) + 0.3 * theta * ellipse.half_height + 16;
   const auto size = static_cast<std::size_t>(length) + q;
-  if (series.capacity() < size) series.reserve(4 * size);
+  if (series.capacity() < size) series.reserve(4 * size);  // For longer steps.
   series.resize(size);
   besselRatios(std::max(theta * ellipse.focus, 1e-100), ellipse.sign, series);
   // Each phi is the divided difference of the one before at z = 0, where exp is 1.

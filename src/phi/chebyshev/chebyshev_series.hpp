@@ -14,7 +14,7 @@ namespace exprb {
 //
 // sign is 1 if the foci are real and -1 if they are imaginary, so the arithmetic is always real.
 struct Ellipse {
-  // The rectangle is first stretched to reach 0, where the forcing's own eigenvalues lie.
+  // The rectangle is first stretched to include 0, where the forcing's own eigenvalues lie.
   explicit Ellipse(const Rectangle& box);
 
   // About how many terms give exp(theta z) to this many digits.

@@ -10,6 +10,9 @@
 namespace exprb {
 namespace {
 
+// A packed entry costs about as much as so many in a stream.
+constexpr std::size_t kPackedEntry = 6;
+
 EXPRB_FOR_EACH_INSTRUCTION_SET std::size_t countNonzeros(std::size_t n, const double* x) {
   std::size_t count = 0;
   for (std::size_t i = 0; i < n; ++i) count += x[i] != 0 ? 1 : 0;
@@ -24,7 +27,7 @@ EXPRB_FOR_EACH_INSTRUCTION_SET void markNonzeros(std::size_t n, const double* x,
 }  // namespace
 
 bool ChebyshevSweep::markIfSparse(const double* term) {
-  const std::size_t most = length() / 6;
+  const std::size_t most = length() / kPackedEntry;
   std::size_t count = 0;
   for (std::size_t at = 0; at < length(); at += kChunk) {
     count += countNonzeros(std::min(kChunk, length() - at), term + at);
@@ -54,7 +57,7 @@ void ChebyshevSweep::pack() {
     ++chunk_start_[i / kChunk + 1];
   }
   std::partial_sum(chunk_start_.begin(), chunk_start_.end(), chunk_start_.begin());
-  packed_.reserve(length() / 6 * kMaxForcingTerms);
+  packed_.reserve(length() / kPackedEntry * kMaxForcingTerms);
   packed_.resize(rows_.size() * forcing_.size());
   for (std::size_t i = 0; i < forcing_.size(); ++i) {
     if (!sparse_[i]) continue;

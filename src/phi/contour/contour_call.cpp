@@ -1,17 +1,21 @@
 #include "phi/contour/contour_call.hpp"
 
 #include <algorithm>
-#include <utility>
 
 namespace exprb {
 
 const ContourRule::Weights& RecentWeights::of(const ContourRule& rule, double theta) {
-  for (const Entry& entry : entries_) {
-    if (entry.rule == &rule && entry.theta == theta) return entry.weights;
+  Entry* entry = std::find_if(entries_.begin(), entries_.end(), [&](const Entry& known) {
+    return known.rule == &rule && known.theta == theta;
+  });
+  if (entry == entries_.end()) {
+    entry = std::min_element(entries_.begin(), entries_.end(), [](const Entry& a, const Entry& b) {
+      return a.last_use < b.last_use;
+    });
+    *entry = {&rule, theta, 0, rule.weightsAt(theta)};
   }
-  Entry& entry = entries_[std::exchange(oldest_, (oldest_ + 1) % entries_.size())];
-  entry = {&rule, theta, rule.weightsAt(theta)};
-  return entry.weights;
+  entry->last_use = ++uses_;
+  return entry->weights;
 }
 
 ContourCall::ContourCall(const ContourRule& rule, const PhiRequest& request, double window,
@@ -26,7 +30,7 @@ ContourCall::ContourCall(const ContourRule& rule, const PhiRequest& request, dou
   for (std::size_t o = 0; o < request.outputs.size(); ++o) {
     const ContourRule::Weights& weights = recent.of(rule, request.outputs[o].theta / window);
     const double per_tolerance = 1 / request.outputs[o].tolerance;
-    weights_[o] = weights.values;
+    weights_[o] = weights.values.data();
     for (std::size_t m = 0; m < request.forcing.size(); ++m) {
       const double error = weights.error[m] + rounding * weights.amplification[m];
       errors_[m] = std::max(errors_[m], error * per_tolerance);
@@ -58,7 +62,7 @@ void ContourCall::describeLanes(std::size_t first, std::size_t count, SweepJob& 
     output.weight.assign(factor, weights + first, count);
   };
   for (std::size_t o = 0; o < request_.outputs.size(); ++o) {
-    add_output(1, weights_[o].data(), request_.outputs[o].x);
+    add_output(1, weights_[o], request_.outputs[o].x);
   }
   if (filtered_ != nullptr) add_output(filter_scale_, rule_.filter().data(), filtered_);
 }

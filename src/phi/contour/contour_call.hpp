@@ -12,17 +12,18 @@ namespace exprb {
 // step.
 class RecentWeights {
  public:
-  // Good until the next call.
+  // Good until kMaxPhiOutputs others have been asked for.
   const ContourRule::Weights& of(const ContourRule& rule, double theta);
 
  private:
   struct Entry {
     const ContourRule* rule = nullptr;
     double theta = 0;
+    long last_use = 0;
     ContourRule::Weights weights;
   };
   std::array<Entry, kMaxPhiOutputs> entries_;
-  std::size_t oldest_ = 0;
+  long uses_ = 0;
 };
 
 // A rule applied to a request, in the numbers that each lane of a sweep needs. The probe's solution
@@ -42,7 +43,7 @@ class ContourCall {
   const PhiRequest& request_;
   double window_;
   N_Vector filtered_;
-  std::array<std::array<ContourRule::Complex, kContourLanes>, kMaxPhiOutputs> weights_;
+  std::array<const ContourRule::Complex*, kMaxPhiOutputs> weights_{};
   std::array<double, kMaxForcingTerms> errors_{};  // Of each term, in tolerances.
   double filter_scale_ = 0;
 };

@@ -28,6 +28,10 @@ constexpr double kGrowthOfSubstep = 1.05;
 constexpr double kMostGrowthOverSubsteps = 4;  // Of an error's logarithm, which costs digits.
 // A pattern is analysed once that adds no more than this to the work of the run.
 constexpr double kAffordableAnalysis = 0.05;
+constexpr double kSmallAnalysis = 1e5;
+// A process fits its rules in about a millisecond. Each step is charged a thousandth of that, which
+// leaves tiny systems to the dense engine.
+constexpr double kChargeForFitting = 1e3;
 // Beyond these the squares in a complex division could leave the range of a double.
 constexpr double kShortestStep = 1e-100;
 constexpr double kFastestRate = 1e100;
@@ -70,12 +74,13 @@ int ContourEngine::substepsFor(double step) const {
 double ContourEngine::predictCost(const Workload& load, double limit) {
   const auto cost_of_pack = [&](double calls) {
     const PoleSolver::Costs costs = solver_.costs();
-    return costs.factorise + calls * costs.solve;
+    return kChargeForFitting + costs.factorise + calls * costs.solve;
   };
   const double least = cost_of_pack(load.calls);
   if (least > limit) return least;
   if (solver_.needsAnalysis()) {
-    if (solver_.analysisCost() > limit + kAffordableAnalysis * load.work_of_run) return kInfinity;
+    const double affordable = kSmallAnalysis + limit + kAffordableAnalysis * load.work_of_run;
+    if (solver_.analysisCost() > affordable) return least + limit;
     solver_.analyse();
     if (solver_.hasTooMuchFill()) return kInfinity;
   }
@@ -94,6 +99,7 @@ bool ContourEngine::solve(const PhiRequest& request) {
   regions_.update();
   if (std::exchange(version_, system_.version) != system_.version) {
     call_ = 0;
+    countWork(kChargeForFitting);
     longest_substep_ *= kGrowthOfSubstep;
   }
   if (!representable(request.step)) return false;

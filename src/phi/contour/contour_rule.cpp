@@ -15,6 +15,11 @@ constexpr std::size_t kFittedDerivatives = 10;
 constexpr double kLooserPerTerm = 3;
 constexpr double kRoundingOfSum = 4 * kEpsilon;  // Relative to its terms.
 
+// Weights are kept so small that their rounding is a twentieth of the error of the fit.
+constexpr double kPenaltyOnWeights = 20;
+// Half of the samples on a half strip's edge lie within this distance, which is that of the poles.
+constexpr double kMiddleOfEdge = 20;
+
 // Within this distance of 0, errors are summed from a Taylor series.
 constexpr double kNearZero = 1.5;
 constexpr std::size_t kTaylorTerms = 24;
@@ -60,7 +65,7 @@ std::vector<Complex> samplesOfEdge(const Rectangle& region, std::size_t poles) {
   for (int i = 0; i < rising; ++i) samples.emplace_back(region.right, region.height * i / rising);
   for (int i = 0; i < count; ++i) {
     const double tangent = std::tan(right_angle * i / (count - 0.5));
-    samples.emplace_back(region.right - 20 * tangent * tangent, region.height);
+    samples.emplace_back(region.right - kMiddleOfEdge * tangent * tangent, region.height);
   }
   return samples;
 }
@@ -120,7 +125,8 @@ std::vector<double> ContourRule::fittedFunctions() const {
       matrix.push_back(scale * (unit * transformOfPower(m)[j]).real());
     }
     matrix.resize(matrix.size() + columns);
-    matrix[matrix.size() - columns + column] = 20 * kRoundingOfSum * std::abs(residue);
+    matrix[matrix.size() - columns + column] =
+        kPenaltyOnWeights * kRoundingOfSum * std::abs(residue);
   }
   return matrix;
 }

@@ -95,10 +95,11 @@ PoleSolver::Costs PoleSolver::costs() const {
                                  : static_cast<double>(l().couplings().nonzeros());
     const double updates = known ? order_->updates : entries * entries / (4 * rows);
     const double entry = cost::cacheFactor(2 * kPackLanes * entries);
-    each = {rows * 14 + entries * 2 * entry + updates * 0.9, rows * 10 + entries * 1.1 * entry};
+    each = {rows * 14 + entries * 2 * entry + updates * 0.45 * (1 + entry),
+            rows * 10 + entries * 1.1 * entry};
   }
   const double registers = static_cast<double>(kPackLanes) / static_cast<double>(hardware_.lanes);
-  return {registers * each.factorise, registers * (each.solve + 10 * cost::kCall)};
+  return {registers * each.factorise, registers * (each.solve + 15 * cost::kCall)};
 }
 
 SweepResult PoleSolver::sweep(std::size_t first_lane, SweepJob& job) {
