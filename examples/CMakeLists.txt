@@ -7,15 +7,21 @@ if(EXPRB_WITH_FORTRAN)
   exprb_add_example(paper_fortran SOURCES paper_fortran.f90 LIBRARIES exprb::fortran)
 endif()
 
-add_library(example_common STATIC common.c runge_kutta.c)
+add_library(example_common STATIC common.c)
 target_link_libraries(example_common PUBLIC exprb::exprb)
 # Code for reading need not mark the parameters that a callback ignores.
 target_compile_options(example_common INTERFACE -Wno-unused-parameter)
 exprb_compile_cheaply(example_common)
 
-foreach(output robin_wall.csv ginzburg_landau.csv finite_elements.csv brusselator.vtk box_3d.vtk)
+foreach(output layered_wall.csv particle.csv ginzburg_landau.csv finite_elements.csv box_3d.vtk)
   cmake_path(GET output STEM name)
   exprb_add_example(${name} SOURCES ${name}.c LIBRARIES example_common TEST_ARGS ${output})
+endforeach()
+
+exprb_add_example(gray_scott SOURCES gray_scott.cpp)
+exprb_add_example(radiating_ball SOURCES radiating_ball.cpp TEST_ARGS radiating_ball.csv)
+foreach(name gray_scott radiating_ball)
+  target_compile_options(${name} PRIVATE -Wno-unused-parameter)
 endforeach()
 
 if(TARGET exprb_mpi)

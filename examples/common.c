@@ -3,7 +3,6 @@
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 void require(int status) {
   if (status < 0) exit(EXIT_FAILURE);
@@ -19,20 +18,11 @@ SUNContext newContext(void) {
   return context;
 }
 
-static int showProgress(sunrealtype t, sunrealtype step, N_Vector u, void* t_end) {
-  (void)u;
-  fprintf(stderr, "\r%3.0f%%  t = %-9.4g step = %-9.2e", 100 * t / *(sunrealtype*)t_end, t, step);
-  return 0;
-}
-
 void solve(void* integrator, sunrealtype t_end, N_Vector u) {
-  const int on_terminal = isatty(STDERR_FILENO);
   sunrealtype t = 0;
-  if (on_terminal) require(ExpRBStepSetMonitorFn(integrator, showProgress, &t_end));
+  require(ExpRBStepSetProgressFile(integrator, stderr));
   require(ExpRBStepSetStopTime(integrator, t_end));
   require(ExpRBStepEvolve(integrator, t_end, u, &t, ARK_NORMAL));
-  require(ExpRBStepSetMonitorFn(integrator, NULL, NULL));
-  if (on_terminal) fputs("\r\033[K", stderr);
 
   long steps = 0;
   require(ExpRBStepGetNumSteps(integrator, &steps));

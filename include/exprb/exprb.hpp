@@ -1,43 +1,19 @@
-// exprb for C++17: an owner of the C API's handle, on Eigen's vectors and sparse matrices, with
+// exprb for C++17: owners of the C API's handles, on Eigen's vectors and sparse matrices, with
 // lambdas for callbacks and exceptions for failures. exprbstep.h describes the settings.
 #ifndef EXPRB_EXPRB_HPP
 #define EXPRB_EXPRB_HPP
 
-#include <exprb/exprbstep.h>
-#include <nvector/nvector_serial.h>
 #include <sunmatrix/sunmatrix_sparse.h>
 
-#include <Eigen/SparseCore>
-#include <exception>
+#include <cstdio>
+#include <exprb/exprb_grid.hpp>
+#include <exprb/exprb_types.hpp>
 #include <functional>
-#include <memory>
-#include <new>
-#include <stdexcept>
-#include <string>
-#include <type_traits>
 #include <utility>
+#include <vector>
 
-// The inline namespace keeps these names apart from the library's own in a static link.
 namespace exprb {
 inline namespace v1 {
-
-using Input = Eigen::Map<const Eigen::VectorXd>;
-using Output = Eigen::Map<Eigen::VectorXd>;
-using Matrix = Eigen::SparseMatrix<double>;
-
-// A failure that the library reports, with its ARK_* code.
-class Error : public std::runtime_error {
- public:
-  Error(int code, const std::string& message) : std::runtime_error(message), code_(code) {}
-  int code() const { return code_; }
-
- private:
-  int code_;
-};
-
-// A callback throws this to ask for a shorter step. Anything else that it throws stops the run at
-// the last accepted step, and reaches the caller of evolve().
-class RetryStep : public std::exception {};
 
 class Integrator {
  public:
@@ -46,6 +22,7 @@ class Integrator {
   using PointwiseFn = std::function<void(Input u, Output out)>;
   using TimeFn = std::function<void(double t, int derivative, Output out)>;
   using MonitorFn = std::function<void(double t, double step, Input y)>;
+  using RootFn = std::function<void(double t, Input y, Output g)>;
 
   // y' = f(t, y).
   Integrator(RhsFn f, double t0, const Eigen::VectorXd& y0) : Integrator(t0, y0) {
@@ -56,6 +33,13 @@ class Integrator {
   // U' = A0 U + C g(t) + Psi(U) + h(t).
   Integrator(const Matrix& a0, double t0, const Eigen::VectorXd& y0) : Integrator(t0, y0) {
     adopt(ExpRBStepCreateIBVP(convert(a0).get(), t0, state_->y.get(), context()));
+  }
+
+  // The equation of a grid as it is now. The integrator may outlive the grid.
+  Integrator(const Grid& grid, double t0, const Eigen::VectorXd& y0)
+      : Integrator(t0, y0, grid.context_) {
+    state_->grid = grid.callables_;
+    adopt(ExpRBStepCreateOnGrid(grid.grid_.get(), grid.g_, grid.h_, t0, state_->y.get()));
   }
 
   // Calls any function of the C API that takes the handle first, and throws if it fails:
@@ -123,10 +107,24 @@ class Integrator {
 
   // Is told of each accepted step, and may throw to end evolve() there.
   void setMonitor(MonitorFn monitor) {
-    call(ExpRBStepSetMonitorFn, monitor ? report : nullptr, state_.get());
+    call(ExpRBStepSetMonitorFn, monitor ? report : nullptr, userData());
     state_->monitor = std::move(monitor);
   }
 
+  // Makes evolve() return where one of the count values of g changes its sign.
+  void setRoots(int count, RootFn g) {
+    call(ExpRBStepRootInit, count, g ? rootFunction : nullptr);
+    state_->root_count = g ? count : 0;
+    state_->root = std::move(g);
+    state_->roots_found.clear();
+  }
+
+  // Sorted times at which the data have a kink or a jump.
+  void setBreakpoints(const std::vector<double>& times) {
+    call(ExpRBStepSetBreakpoints, static_cast<int>(times.size()), times.data());
+  }
+
+  void setProgressFile(std::FILE* file) { call(ExpRBStepSetProgressFile, file); }
   void setTolerances(double relative, double absolute) {
     call(ExpRBStepSStolerances, relative, absolute);
   }
@@ -135,31 +133,41 @@ class Integrator {
   void setFixedStep(double step) { call(ExpRBStepSetFixedStep, step); }
   void setStopTime(double t) { call(ExpRBStepSetStopTime, t); }
 
-  // Integrates to t, or to an earlier stop time; ARK_ONE_STEP takes one step towards it.
+  // Integrates to t, or to an earlier root or stop time; ARK_ONE_STEP takes one step towards it.
   Eigen::VectorXd evolve(double t, int mode = ARK_NORMAL) {
-    call(ExpRBStepEvolve, t, state_->y.get(), &state_->t, mode);
+    state_->roots_found.clear();
+    if (call(ExpRBStepEvolve, t, state_->y.get(), &state_->t, mode) == ARK_ROOT_RETURN) {
+      state_->roots_found.resize(static_cast<std::size_t>(state_->root_count));
+      call(ExpRBStepGetRootInfo, state_->roots_found.data());
+    }
     return solution();
+  }
+
+  // Empty unless evolve() last ended at a root. Then, for each value of g: 1 if it rose through
+  // zero, -1 if it fell, and otherwise 0.
+  std::vector<int> rootsFound() const { return state_->roots_found; }
+
+  // Goes on from another state, as after an event.
+  void reset(double t, const Eigen::VectorXd& y) {
+    call(ExpRBStepReset, t, detail::copyOf(y, "exprb::Integrator: y", context()).get());
+    detail::output(state_->y.get()) = y;
+    state_->t = t;
+    state_->roots_found.clear();
   }
 
   // Where evolve() last ended, even if it threw.
   double time() const { return state_->t; }
-  Eigen::VectorXd solution() const { return input(state_->y.get()); }
+  Eigen::VectorXd solution() const { return detail::input(state_->y.get()); }
 
   SUNContext context() const { return state_->context.get(); }
 
  private:
-  struct Deleter {
-    void operator()(SUNContext context) const { SUNContext_Free(&context); }
-    void operator()(N_Vector vector) const { N_VDestroy(vector); }
-    void operator()(SUNMatrix matrix) const { SUNMatDestroy(matrix); }
-    void operator()(void* handle) const { ExpRBStepFree(&handle); }
-  };
   template <typename Handle>
-  using Owned = std::unique_ptr<std::remove_pointer_t<Handle>, Deleter>;
+  using Owned = detail::Owned<Handle>;
 
   // The user data of the C callbacks. It stays in place when an Integrator is moved.
-  struct State {
-    Owned<SUNContext> context;
+  struct State : detail::CallbackData {
+    detail::Context context;
     Owned<N_Vector> y;
     Owned<SUNMatrix> jacobian_format;
     Owned<void*> handle;
@@ -171,47 +179,34 @@ class Integrator {
     JacobianFn jacobian;
     MonitorFn monitor;
     Matrix jacobian_values;
-    std::exception_ptr thrown;
+    RootFn root;
+    int root_count = 0;
+    std::vector<int> roots_found;
   };
 
-  Integrator(double t0, const Eigen::VectorXd& y0) {
-    if (y0.size() == 0) throw Error(ARK_ILL_INPUT, "exprb::Integrator: y0 is empty");
-    SUNContext created = nullptr;
-#if SUNDIALS_VERSION_MAJOR >= 7
-    SUNContext_Create(SUN_COMM_NULL, &created);
-#else
-    SUNContext_Create(nullptr, &created);
-#endif
-    state_->context = own(created);
-    state_->y = newVector(y0.size());
-    output(state_->y.get()) = y0;
+  Integrator(double t0, const Eigen::VectorXd& y0, detail::Context owner = detail::newContext()) {
+    state_->context = std::move(owner);
+    state_->y = detail::copyOf(y0, "exprb::Integrator: y0", context());
     state_->t = t0;
   }
+
+  void* userData() const { return static_cast<detail::CallbackData*>(state_.get()); }
 
   void adopt(void* handle) {
     if (handle == nullptr) throw Error(ARK_ILL_INPUT, ExpRBStepGetLastErrorMessage(nullptr));
     state_->handle.reset(handle);
-    call(ExpRBStepSetUserData, state_.get());
+    call(ExpRBStepSetUserData, userData());
     call(ExpRBStepSetErrFile, nullptr);
   }
 
-  template <typename Handle>
-  static Owned<Handle> own(Handle handle) {
-    if (handle == nullptr) throw std::bad_alloc();
-    return Owned<Handle>(handle);
-  }
-
-  static Input input(N_Vector x) { return {NV_DATA_S(x), NV_LENGTH_S(x)}; }
-  static Output output(N_Vector x) { return {NV_DATA_S(x), NV_LENGTH_S(x)}; }
-  static sunindextype index(Eigen::Index i) { return static_cast<sunindextype>(i); }
-
   Owned<N_Vector> newVector(Eigen::Index size) const {
-    return own(N_VNew_Serial(index(size), context()));
+    return detail::own(N_VNew_Serial(detail::index(size), context()));
   }
 
   Owned<SUNMatrix> convert(const Matrix& from) const {
     if (from.size() == 0) throw Error(ARK_ILL_INPUT, "exprb::Integrator: a matrix is empty");
-    auto to = own(SUNSparseMatrix(index(from.rows()), index(from.cols()), 1, CSC_MAT, context()));
+    auto to = detail::own(SUNSparseMatrix(detail::index(from.rows()), detail::index(from.cols()), 1,
+                                          CSC_MAT, context()));
     copy(from, to.get());
     return to;
   }
@@ -220,53 +215,47 @@ class Integrator {
     if (from.rows() != SM_ROWS_S(to) || from.cols() != SM_COLUMNS_S(to)) {
       throw Error(ARK_ILL_INPUT, "exprb::Integrator: the Jacobian has changed its size");
     }
-    const sunindextype entries = index(from.nonZeros());
+    const sunindextype entries = detail::index(from.nonZeros());
     if (entries > SM_NNZ_S(to) && SUNSparseMatrix_Reallocate(to, entries) != 0) {
       throw std::bad_alloc();
     }
     sunindextype count = SM_INDEXPTRS_S(to)[0] = 0;
     for (Eigen::Index column = 0; column < from.cols(); ++column) {
       for (Matrix::InnerIterator entry(from, column); entry; ++entry, ++count) {
-        SM_INDEXVALS_S(to)[count] = index(entry.row());
+        SM_INDEXVALS_S(to)[count] = detail::index(entry.row());
         SM_DATA_S(to)[count] = entry.value();
       }
       SM_INDEXPTRS_S(to)[column + 1] = count;
     }
   }
 
-  // No exception may pass through C: it waits in the state until call() throws it again.
-  template <typename Body>
-  static int guard(void* user_data, Body body) noexcept {
-    State& state = *static_cast<State*>(user_data);
-    try {
-      body(state);
-      return 0;
-    } catch (const RetryStep&) {
-      return 1;
-    } catch (...) {
-      state.thrown = std::current_exception();
-      return -1;
-    }
-  }
-
   static int rhs(double t, N_Vector y, N_Vector ydot, void* data) {
-    return guard(data, [&](State& s) { s.f(t, input(y), output(ydot)); });
+    return detail::guard<State>(data,
+                                [&](State& s) { s.f(t, detail::input(y), detail::output(ydot)); });
   }
 
   static int evaluateJacobian(double t, N_Vector y, N_Vector, SUNMatrix jacobian, void* data,
                               N_Vector, N_Vector, N_Vector) {
-    return guard(data, [&](State& s) {
-      s.jacobian(t, input(y), s.jacobian_values);
+    return detail::guard<State>(data, [&](State& s) {
+      s.jacobian(t, detail::input(y), s.jacobian_values);
       copy(s.jacobian_values, jacobian);
     });
   }
 
   static int report(double t, double step, N_Vector y, void* data) {
-    return guard(data, [&](State& s) { s.monitor(t, step, input(y)); });
+    return detail::guard<State>(data, [&](State& s) { s.monitor(t, step, detail::input(y)); });
+  }
+
+  static int rootFunction(double t, N_Vector y, double* g, void* data) {
+    return detail::guard<State>(data, [&](State& s) {
+      s.root(t, detail::input(y), {g, s.root_count});
+    });
   }
 
   static int blocks(N_Vector u, double* values, void* data) {
-    return guard(data, [&](State& s) { s.dpsi(input(u), {values, NV_LENGTH_S(u) * s.species}); });
+    return detail::guard<State>(data, [&](State& s) {
+      s.dpsi(detail::input(u), {values, NV_LENGTH_S(u) * s.species});
+    });
   }
 
   // The C callback that runs a member of the state, or NULL for an empty function.
@@ -274,7 +263,8 @@ class Integrator {
   static ExpRBPointwiseFn pointwise(const PointwiseFn& function) {
     if (!function) return nullptr;
     return [](N_Vector u, N_Vector out, void* data) {
-      return guard(data, [&](State& s) { (s.*Member)(input(u), output(out)); });
+      return detail::guard<State>(
+          data, [&](State& s) { (s.*Member)(detail::input(u), detail::output(out)); });
     };
   }
 
@@ -282,7 +272,8 @@ class Integrator {
   static ExpRBTimeFn timed(const TimeFn& function) {
     if (!function) return nullptr;
     return [](double t, int derivative, N_Vector out, void* data) {
-      return guard(data, [&](State& s) { (s.*Member)(t, derivative, output(out)); });
+      return detail::guard<State>(
+          data, [&](State& s) { (s.*Member)(t, derivative, detail::output(out)); });
     };
   }
 

@@ -11,14 +11,23 @@ contains
   function FARKStepCreate(fe, fi, t0, y0, sunctx)
     use, intrinsic :: iso_c_binding
     use, intrinsic :: iso_fortran_env, only: error_unit
-    use fexprb_mod, only: FExpRBStepCreateSplit, N_Vector
+    use fexprb_mod, only: N_Vector
     type(c_funptr), intent(in), value :: fe, fi
     real(c_double), intent(in) :: t0
     type(N_Vector), target, intent(inout) :: y0
     type(c_ptr) :: sunctx, FARKStepCreate
+    interface
+      type(c_ptr) function create_on_exprb(fe, fi, t0, y0, sunctx) &
+          bind(C, name='ExpRB_ARKStepCreate')
+        import :: c_double, c_funptr, c_ptr
+        type(c_funptr), value :: fe, fi
+        real(c_double), value :: t0
+        type(c_ptr), value :: y0, sunctx
+      end function
+    end interface
 
     if (calls_are_intercepted()) then
-      FARKStepCreate = FExpRBStepCreateSplit(fe, fi, t0, y0, sunctx)
+      FARKStepCreate = create_on_exprb(fe, fi, t0, c_loc(y0), sunctx)
     else
       write (error_unit, '(a)') '[exprb ERROR] FARKStepCreate: SUNDIALS'' Fortran procedures '// &
         'bypass exprb in this program. Link it with shared SUNDIALS libraries, and do not hide '// &

@@ -1,27 +1,29 @@
 // The entry points of the grid helper.
 
 #include <exprb/exprb_grid.h>
-#include <nvector/nvector_serial.h>
-#include <sunmatrix/sunmatrix_sparse.h>
 
 #include <algorithm>
 #include <cmath>
-#include <memory>
+#include <map>
 
 #include "api/handle.hpp"
 #include "grid/field_output.hpp"
-#include "grid/grid_problem.hpp"
-#include "linalg/matrix/matrix_exchange.hpp"
+#include "grid/grid_integrator.hpp"
+#include "grid/grid_matrices.hpp"
+#include "grid/species_names.hpp"
 
 using namespace exprb;
 
 struct ExpRBGridMem {
   GridProblem problem;
   SUNContext context;
+  SpeciesNames names;
+  std::map<std::string, FrameSeries> series = {};  // By path.
 };
 
 namespace {
 
+// Each node has a dense block of derivatives.
 constexpr int kMaxSpecies = 1000;
 
 ExpRBGrid createGrid(const char* function, bool compact, int dimensions, const sunindextype* nodes,
@@ -47,7 +49,8 @@ ExpRBGrid createGrid(const char* function, bool compact, int dimensions, const s
            entries);
     }
     required(context, "ctx");
-    grid = new ExpRBGridMem{{Box(axes, compact), static_cast<std::size_t>(species)}, context};
+    const auto count = static_cast<std::size_t>(species);
+    grid = new ExpRBGridMem{{Box(axes, compact), count}, context, {count, axes.size()}};
   });
   return grid;
 }
@@ -83,57 +86,35 @@ double* entriesOf(const GridProblem& problem, N_Vector u, const char* name) {
   return VectorSpace::data(u);
 }
 
-Owned<N_Vector> zeros(std::size_t length, SUNContext context) {
-  Owned<N_Vector> vector = own(N_VNew_Serial(static_cast<sunindextype>(length), context));
-  N_VConst(0, vector.get());
-  return vector;
+GridField fieldOf(const ExpRBGridMem& grid, N_Vector u) {
+  return {grid.problem.box, grid.names.all(), entriesOf(grid.problem, u, "u")};
 }
 
-Owned<SUNMatrix> exported(const SparseMatrix& matrix, SUNContext context) {
-  if (matrix.rows() == 0) return nullptr;
-  Owned<SUNMatrix> copy = own(SUNSparseMatrix(
-      static_cast<sunindextype>(matrix.rows()), static_cast<sunindextype>(matrix.columns),
-      static_cast<sunindextype>(std::max<std::size_t>(matrix.nonzeros(), 1)), CSR_MAT, context));
-  writeMatrix(matrix, copy.get());
-  return copy;
-}
-
-// The callback owns its copy of the grid.
-template <typename Sampler, typename Callback>
-TimeFunction sampled(const GridProblem& problem, Sampler sampler, Callback callback) {
-  return {[=](double t, int /*derivative*/, N_Vector out, void* user_data) {
-    return (problem.*sampler)(callback, t, VectorSpace::data(out), user_data);
-  }};
-}
-
-IbvpDefinition equationsOn(const ExpRBGridMem& grid, ExpRBSideFn g, ExpRBFieldFn h) {
-  const GridProblem& problem = grid.problem;
-  GridProblem::Matrices matrices = problem.matrices();
-  IbvpDefinition ibvp;
-  ibvp.a0.matrix = std::move(matrices.a0);
-  ibvp.boundary.c.matrix = std::move(matrices.c);
-  ibvp.boundary.model = zeros(problem.boundaryValues(), grid.context);
-  ibvp.boundary.conditions = problem.conditions();
-  ibvp.boundary.data = sampled(problem, &GridProblem::atBoundary, g);
-  if (h != nullptr) ibvp.source = sampled(problem, &GridProblem::atNodes, h);
+void refuseIfCompact(const GridProblem& problem, const char* feature) {
   if (problem.box.compact()) {
-    ibvp.mass = std::move(matrices.mass);
-    ibvp.boundary.d = std::move(matrices.d);
-    if (h != nullptr) ibvp.boundary.source = sampled(problem, &GridProblem::traceOf, h);
+    fail(ARK_ILL_INPUT, "a compact grid takes no %s; use ExpRBGridCreate", feature);
   }
-  return ibvp;
 }
 
-void checkSideCondition(const Box& box, std::size_t side, double alpha, double beta) {
-  if (alpha == 0 && beta == 0) fail(ARK_ILL_INPUT, "alpha and beta are both zero");
-  if (box.compact() && beta != 0) {
-    fail(ARK_ILL_INPUT, "beta = %g, but a compact grid takes Dirichlet data only", beta);
+// A copy of the entries, or none if there is no vector.
+std::vector<double> materialProperty(const GridProblem& problem, N_Vector vector,
+                                     const char* name) {
+  if (vector == nullptr) return {};
+  refuseIfCompact(problem, "material");
+  const double* entries = entriesOf(problem, vector, name);
+  for (std::size_t k = 0; k < problem.unknowns(); ++k) {
+    if (entries[k] >= 0 && std::isfinite(entries[k])) continue;
+    fail(ARK_ILL_INPUT, "entry %zu of %s is %g, which is negative or not finite", k, name,
+         entries[k]);
   }
-  if (alpha * beta < 0 && std::abs(alpha) * box.spacing(side / 2) >= std::abs(beta)) {
-    fail(ARK_ILL_INPUT,
-         "alpha and beta differ in sign, which feeds a layer thinner than a cell; the normal "
-         "points outwards");
-  }
+  return {entries, entries + problem.unknowns()};
+}
+
+// Gives the grid other axes, if its equation fits them.
+void reshape(GridProblem& problem, std::vector<Box::Axis> axes) {
+  Box box(std::move(axes), problem.box.compact());
+  problem.checkFits(box);
+  problem.box = std::move(box);
 }
 
 }  // namespace
@@ -153,11 +134,68 @@ void ExpRBGridFree(ExpRBGrid* grid) {
   if (grid != nullptr) delete std::exchange(*grid, nullptr);
 }
 
+int ExpRBGridSetPeriodic(ExpRBGrid grid, int axis) {
+  return onGrid(grid, __func__, [&](GridProblem& problem) {
+    refuseIfCompact(problem, "periodic axis");
+    std::vector<Box::Axis> axes = problem.box.axes();
+    for (const std::size_t a : chosen(axis, axes.size(), "axis")) axes[a].periodic = true;
+    reshape(problem, std::move(axes));
+  });
+}
+
+int ExpRBGridSetGeometry(ExpRBGrid grid, int geometry) {
+  return onGrid(grid, __func__, [&](GridProblem& problem) {
+    if (geometry != EXPRB_SLAB && geometry != EXPRB_CYLINDER && geometry != EXPRB_SPHERE) {
+      fail(ARK_ILL_INPUT, "geometry = %d is not EXPRB_SLAB, EXPRB_CYLINDER or EXPRB_SPHERE",
+           geometry);
+    }
+    if (geometry != EXPRB_SLAB) refuseIfCompact(problem, "geometry but the slab");
+    std::vector<Box::Axis> axes = problem.box.axes();
+    axes[0].radial_power = geometry;  // The constants are those powers.
+    reshape(problem, std::move(axes));
+  });
+}
+
+int ExpRBGridSetFaces(ExpRBGrid grid, int axis, sunindextype count, const sunrealtype* faces) {
+  return onGrid(grid, __func__, [&](GridProblem& problem) {
+    refuseIfCompact(problem, "uneven cells");
+    std::vector<Box::Axis> axes = problem.box.axes();
+    Box::Axis& changed = axes[indexAmong(axis, axes.size(), "axis")];
+    if (count != changed.nodes + 1) {
+      fail(ARK_ILL_INPUT, "count = %ld, but the %td cells of axis %d have %td faces",
+           static_cast<long>(count), changed.nodes, axis, changed.nodes + 1);
+    }
+    required(faces, "faces");
+    for (std::ptrdiff_t k = 0; k < changed.nodes; ++k) {
+      if (faces[k] < faces[k + 1] && std::isfinite(faces[k + 1] - faces[0])) continue;
+      fail(ARK_ILL_INPUT, "faces[%td] = %g and faces[%td] = %g are not an interval", k, faces[k],
+           k + 1, faces[k + 1]);
+    }
+    changed.faces.assign(faces, faces + count);
+    changed.lower = changed.faces.front();
+    changed.upper = changed.faces.back();
+    reshape(problem, std::move(axes));
+  });
+}
+
 int ExpRBGridSetDiffusion(ExpRBGrid grid, int species, sunrealtype d) {
   return onGrid(grid, __func__, [&](GridProblem& problem) {
     for (const std::size_t i : chosen(species, problem.species.size(), "species")) {
       problem.species[i].diffusion[i] = requireNonNegative(d, "d");
     }
+  });
+}
+
+int ExpRBGridSetMaterial(ExpRBGrid grid, N_Vector d, N_Vector capacity) {
+  return onGrid(grid, __func__, [&](GridProblem& problem) {
+    std::vector<double> diffusion = materialProperty(problem, d, "d");
+    std::vector<double> inverse = materialProperty(problem, capacity, "capacity");
+    for (std::size_t k = 0; k < inverse.size(); ++k) {
+      inverse[k] = 1 / inverse[k];
+      if (!std::isfinite(inverse[k])) fail(ARK_ILL_INPUT, "entry %zu of capacity is zero", k);
+    }
+    problem.cell_diffusion = std::move(diffusion);
+    problem.inverse_capacity = std::move(inverse);
   });
 }
 
@@ -172,11 +210,12 @@ int ExpRBGridSetCrossDiffusion(ExpRBGrid grid, int i, int j, sunrealtype d) {
 
 int ExpRBGridSetVelocity(ExpRBGrid grid, int species, const sunrealtype* v) {
   return onGrid(grid, __func__, [&](GridProblem& problem) {
-    if (problem.box.compact()) fail(ARK_ILL_INPUT, "a compact grid takes no velocity");
+    refuseIfCompact(problem, "velocity");
     Box::Point velocity{};
     for (std::size_t a = 0; a < problem.box.dimensions(); ++a) {
       velocity[a] = requireFinite(required(v, "v")[a], "an entry of v");
     }
+    checkVelocity(problem.box, velocity);
     for (const std::size_t i : chosen(species, problem.species.size(), "species")) {
       problem.species[i].velocity = velocity;
     }
@@ -189,52 +228,102 @@ int ExpRBGridSetCondition(ExpRBGrid grid, int side, int species, sunrealtype alp
     const GridProblem::Condition condition{requireFinite(alpha, "alpha"),
                                            requireFinite(beta, "beta")};
     const std::vector<std::size_t> sides = chosen(side, 2 * problem.box.dimensions(), "side");
-    for (const std::size_t s : sides) checkSideCondition(problem.box, s, alpha, beta);
+    for (const std::size_t s : sides) checkSideCondition(problem.box, s, condition);
     for (const std::size_t i : chosen(species, problem.species.size(), "species")) {
       for (const std::size_t s : sides) problem.species[i].conditions[s] = condition;
     }
   });
 }
 
+int ExpRBGridSetReactionFn(ExpRBGrid grid, ExpRBLocalFn reaction) {
+  return onGrid(grid, __func__, [&](GridProblem& problem) {
+    if (reaction != nullptr && problem.box.compact()) {
+      fail(ARK_ILL_INPUT,
+           "a compact grid takes no reaction function; use ExpRBGridCreate, or "
+           "ExpRBStepSetReaction");
+    }
+    problem.reaction = reaction;
+  });
+}
+
+int ExpRBGridSetDiffusivityFn(ExpRBGrid grid, ExpRBLocalFn d) {
+  return onGrid(grid, __func__, [&](GridProblem& problem) {
+    if (d != nullptr) refuseIfCompact(problem, "diffusivity function");
+    problem.diffusivity = d;
+  });
+}
+
+int ExpRBGridSetInflowFn(ExpRBGrid grid, int side, ExpRBLocalFn q) {
+  return onGrid(grid, __func__, [&](GridProblem& problem) {
+    if (q != nullptr) refuseIfCompact(problem, "inflow function");
+    const GridProblem::Inflow inflow{q, side != EXPRB_ALL};
+    for (const std::size_t s : chosen(side, 2 * problem.box.dimensions(), "side")) {
+      checkInflow(problem.box, s, inflow);
+      problem.inflows[s] = inflow;
+    }
+  });
+}
+
 void* ExpRBStepCreateOnGrid(ExpRBGrid grid, ExpRBSideFn g, ExpRBFieldFn h, sunrealtype t0,
                             N_Vector y0) {
-  Handle* handle = nullptr;
+  void* mem = nullptr;
   onGrid(grid, __func__, [&](const GridProblem& problem) {
     entriesOf(problem, y0, "y0");
-    ProblemDefinition definition;
-    definition.equations = equationsOn(*grid, g, h);
-    handle =
-        std::make_unique<Handle>(std::move(definition), requireFinite(t0, "t0"), y0, grid->context)
-            .release();
+    mem = createIntegrator(problem, g, h, requireFinite(t0, "t0"), y0, grid->context);
   });
-  return handle;
+  return mem;
 }
 
 N_Vector ExpRBGridNewVector(ExpRBGrid grid) {
   N_Vector vector = nullptr;
   onGrid(grid, __func__, [&](const GridProblem& problem) {
-    vector = zeros(problem.unknowns(), grid->context).release();
+    vector = zeroVector(problem.unknowns(), grid->context).release();
   });
   return vector;
 }
 
 int ExpRBGridFill(ExpRBGrid grid, ExpRBFieldFn field, sunrealtype t, N_Vector u, void* user_data) {
   return onGrid(grid, __func__, [&](const GridProblem& problem) {
-    const int status =
-        problem.atNodes(required(field, "field"), t, entriesOf(problem, u, "u"), user_data);
+    const int status = GridSampler(problem).atNodes(required(field, "field"), t,
+                                                    entriesOf(problem, u, "u"), user_data);
     if (status != 0) fail(ARK_RHSFUNC_FAIL, "field returned %d", status);
   });
 }
 
-int ExpRBGridWriteCSV(ExpRBGrid grid, N_Vector u, const char* path) {
+int ExpRBGridIntegrate(ExpRBGrid grid, N_Vector u, sunrealtype* totals) {
   return onGrid(grid, __func__, [&](const GridProblem& problem) {
-    writeCsv(problem, entriesOf(problem, u, "u"), required(path, "path"));
+    const Box& box = problem.box;
+    if (box.compact()) fail(ARK_ILL_INPUT, "the nodes of a compact grid do not cover its box");
+    const double* values = entriesOf(problem, u, "u");
+    std::fill_n(required(totals, "totals"), problem.species.size(), 0.0);
+    for (std::size_t node = 0; node < box.nodes(); ++node) {
+      const double volume = box.volume(box.siteOf(node));
+      for (std::size_t i = 0; i < problem.species.size(); ++i) totals[i] += volume * *values++;
+    }
   });
 }
 
-int ExpRBGridWriteVTK(ExpRBGrid grid, N_Vector u, const char* path) {
+int ExpRBGridSetSpeciesName(ExpRBGrid grid, int species, const char* name) {
   return onGrid(grid, __func__, [&](const GridProblem& problem) {
-    writeVtk(problem, entriesOf(problem, u, "u"), required(path, "path"));
+    grid->names.set(indexAmong(species, problem.species.size(), "species"), required(name, "name"));
+  });
+}
+
+int ExpRBGridWriteCSV(ExpRBGrid grid, N_Vector u, const char* path) {
+  return guardedWithoutHandle(
+      __func__, [&] { writeCsv(fieldOf(*required(grid, "grid"), u), required(path, "path")); });
+}
+
+int ExpRBGridWriteVTK(ExpRBGrid grid, N_Vector u, const char* path) {
+  return guardedWithoutHandle(
+      __func__, [&] { writeVtk(fieldOf(*required(grid, "grid"), u), required(path, "path")); });
+}
+
+int ExpRBGridWriteFrame(ExpRBGrid grid, N_Vector u, sunrealtype t, const char* path) {
+  return guardedWithoutHandle(__func__, [&] {
+    const GridField field = fieldOf(*required(grid, "grid"), u);
+    const std::string key = required(path, "path");
+    grid->series.try_emplace(key, key).first->second.add(field, requireFinite(t, "t"));
   });
 }
 
@@ -265,12 +354,16 @@ int ExpRBGridGetBoundaryPoint(ExpRBGrid grid, sunindextype point, int* side, sun
 
 int ExpRBGridNewMatrices(ExpRBGrid grid, SUNMatrix* A0, SUNMatrix* C, SUNMatrix* M, SUNMatrix* D) {
   return onGrid(grid, __func__, [&](const GridProblem& problem) {
-    const GridProblem::Matrices matrices = problem.matrices();
+    if (!problem.hasLinearFluxes()) {
+      fail(ARK_ILL_INPUT,
+           "a grid with a diffusivity or an inflow function has no constant matrices");
+    }
+    const GridMatrices matrices = assembleMatrices(problem);
     std::array<std::pair<SUNMatrix*, Owned<SUNMatrix>>, 4> outputs = {
-        {{A0, exported(matrices.a0, grid->context)},
-         {C, exported(matrices.c, grid->context)},
-         {M, exported(matrices.mass, grid->context)},
-         {D, exported(matrices.d, grid->context)}}};
+        {{A0, toSunMatrix(matrices.a0, grid->context)},
+         {C, toSunMatrix(matrices.c, grid->context)},
+         {M, toSunMatrix(matrices.mass, grid->context)},
+         {D, toSunMatrix(matrices.d, grid->context)}}};
     for (auto& [output, matrix] : outputs) {
       if (output != nullptr) *output = matrix.release();
     }

@@ -1,108 +1,12 @@
 #include "grid/grid_problem.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
+#include "support/failure.hpp"
+
 namespace exprb {
-namespace {
-
-// What one neighbour adds to the operators at a node.
-struct StencilPoint {
-  Box::Site offset{};
-  double laplacian = 0;
-  double mass = 1;
-  Box::Point gradient{};
-};
-
-// Second differences along each axis, weighted by the mass stencil along the others. The compact
-// one is (1, 10, 1) / 12; as a tensor product it stays well conditioned in three dimensions.
-StencilPoint stencilAt(const Box& box, const Box::Site& offset) {
-  const double beside = box.compact() ? 1.0 / 12 : 0;
-  const auto mass_along = [&](std::size_t a) { return offset[a] == 0 ? 1 - 2 * beside : beside; };
-  StencilPoint point{offset};
-  for (std::size_t a = 0; a < box.dimensions(); ++a) {
-    double across = 1;
-    for (std::size_t b = 0; b < box.dimensions(); ++b) across *= b == a ? 1 : mass_along(b);
-    const double dx = box.spacing(a);
-    point.laplacian += across * (offset[a] == 0 ? -2 : 1) / (dx * dx);
-    point.gradient[a] = across * static_cast<double>(offset[a]) / (2 * dx);
-    point.mass *= mass_along(a);
-  }
-  return point;
-}
-
-std::vector<StencilPoint> stencilOf(const Box& box) {
-  const Box cube(std::vector<Box::Axis>(box.dimensions(), {3, 0, 1}), false);
-  std::vector<StencilPoint> stencil;
-  for (std::size_t node = 0; node < cube.nodes(); ++node) {
-    Box::Site offset = cube.siteOf(node);
-    for (std::size_t a = 0; a < box.dimensions(); ++a) --offset[a];
-    const StencilPoint point = stencilAt(box, offset);
-    if (point.laplacian != 0 || point.mass != 0) stencil.push_back(point);
-  }
-  return stencil;
-}
-
-class Assembly {
- public:
-  explicit Assembly(const GridProblem& problem)
-      : problem_(problem), box_(problem.box), species_(problem.species.size()) {}
-
-  void add(std::size_t node, const StencilPoint& point) {
-    Box::Site site = box_.siteOf(node);
-    for (std::size_t a = 0; a < Box::kAxes; ++a) site[a] += point.offset[a];
-    for (std::size_t i = 0; i < species_; ++i) {
-      const GridProblem::Species& species = problem_.species[i];
-      const std::size_t row = node * species_ + i;
-      double transport = 0;
-      for (std::size_t a = 0; a < Box::kAxes; ++a)
-        transport -= species.velocity[a] * point.gradient[a];
-      for (std::size_t j = 0; j < species_; ++j) {
-        const double weight = species.diffusion[j] * point.laplacian + (i == j ? transport : 0);
-        couple(row, site, j, weight, a0_, c_);
-      }
-      if (box_.compact()) couple(row, site, i, point.mass, mass_, d_);
-    }
-  }
-
-  GridProblem::Matrices matrices() const {
-    const std::size_t size = problem_.unknowns();
-    const std::size_t mass_size = box_.compact() ? size : 0;
-    return {SparseMatrix::fromEntries(size, size, a0_),
-            SparseMatrix::fromEntries(size, problem_.boundaryValues(), c_),
-            SparseMatrix::fromEntries(mass_size, mass_size, mass_),
-            SparseMatrix::fromEntries(mass_size, problem_.boundaryValues(), d_)};
-  }
-
- private:
-  using Entries = std::vector<SparseMatrix::Entry>;
-
-  static void append(Entries& entries, std::size_t row, std::size_t column, double value) {
-    if (value != 0) entries.push_back({static_cast<Index>(row), static_cast<Index>(column), value});
-  }
-
-  // A row takes weight times species j at a site, which is an unknown or follows from g.
-  void couple(std::size_t row, const Box::Site& site, std::size_t j, double weight, Entries& inner,
-              Entries& outer) const {
-    const std::size_t nearest = box_.nearestNode(site) * species_ + j;
-    const int side = box_.sideOf(site);
-    if (side < 0) return append(inner, row, nearest, weight);
-    const auto [alpha, beta] = problem_.conditionAt(site, j);
-    const std::size_t datum = box_.boundaryPointAt(site) * species_ + j;
-    if (box_.compact()) return append(outer, row, datum, weight / alpha);
-    // The cell outside: alpha (outside + nearest) / 2 + beta (outside - nearest) / dx = g.
-    const double slope = beta / box_.spacing(static_cast<std::size_t>(side / 2));
-    append(outer, row, datum, weight / (slope + alpha / 2));
-    append(inner, row, nearest, weight * (slope - alpha / 2) / (slope + alpha / 2));
-  }
-
-  const GridProblem& problem_;
-  const Box& box_;
-  std::size_t species_;
-  Entries a0_, c_, mass_, d_;
-};
-
-}  // namespace
 
 GridProblem::GridProblem(Box geometry, std::size_t species_count)
     : box(std::move(geometry)), species(species_count) {
@@ -112,58 +16,108 @@ GridProblem::GridProblem(Box geometry, std::size_t species_count)
   }
 }
 
-GridProblem::Matrices GridProblem::matrices() const {
-  const std::vector<StencilPoint> stencil = stencilOf(box);
-  Assembly assembly(*this);
-  for (std::size_t node = 0; node < box.nodes(); ++node) {
-    for (const StencilPoint& point : stencil) assembly.add(node, point);
+bool GridProblem::hasLinearFluxes() const {
+  for (std::size_t side = 0; side < 2 * box.dimensions(); ++side) {
+    if (box.isBoundary(side) && !isLinear(side)) return false;
   }
-  return assembly.matrices();
+  return diffusivity == nullptr;
 }
 
-std::vector<BoundaryCondition> GridProblem::conditions() const {
-  std::vector<BoundaryCondition> all;
-  for (const Box::Site& site : box.boundary()) {
-    const double dx = box.spacing(static_cast<std::size_t>(box.sideOf(site) / 2));
-    for (std::size_t i = 0; i < species.size(); ++i) {
-      const auto [alpha, beta] = conditionAt(site, i);
-      all.push_back(
-          {alpha, beta, box.nearestNode(site) * species.size() + i, box.compact() ? dx : dx / 2});
-    }
+void GridProblem::checkFits(const Box& other) const {
+  const Box::Axis& x = other.axes()[0];
+  if (x.radial_power == 1 && other.dimensions() > 2) {
+    fail(ARK_ILL_INPUT, "a cylinder has 1 or 2 dimensions, the radius and the axis, not 3");
   }
-  return all;
+  if (x.radial_power == 2 && other.dimensions() > 1) {
+    fail(ARK_ILL_INPUT, "a sphere has 1 dimension, the radius, not %zu", other.dimensions());
+  }
+  if (x.radial_power > 0 && x.periodic) {
+    fail(ARK_ILL_INPUT, "axis 0 cannot be both periodic and the radius of a cylinder or a sphere");
+  }
+  if (x.radial_power > 0 && x.lower < 0) {
+    fail(ARK_ILL_INPUT, "the radius of a cylinder or a sphere cannot begin at %g", x.lower);
+  }
+  for (const Species& one : species) checkVelocity(other, one.velocity);
+  for (std::size_t side = 0; side < 2 * other.dimensions(); ++side) {
+    checkInflow(other, side, inflows[side]);
+    for (const Species& one : species) checkSideCondition(other, side, one.conditions[side]);
+  }
 }
 
-int GridProblem::atNodes(ExpRBFieldFn field, double t, double* out, void* user_data) const {
-  std::fill_n(out, unknowns(), 0.0);
-  Box::Site site{};
-  for (site[2] = 0; site[2] < box.nodesAlong(2); ++site[2]) {
-    for (site[1] = 0; site[1] < box.nodesAlong(1); ++site[1]) {
-      for (site[0] = 0; site[0] < box.nodesAlong(0); ++site[0], out += species.size()) {
-        if (const int status = field(t, box.position(site).data(), out, user_data)) return status;
-      }
-    }
+void checkSideCondition(const Box& box, std::size_t side, GridProblem::Condition condition) {
+  const auto [alpha, beta] = condition;
+  if (alpha == 0 && beta == 0) fail(ARK_ILL_INPUT, "alpha and beta are both zero");
+  if (box.compact() && beta != 0) {
+    fail(ARK_ILL_INPUT, "beta = %g, but a compact grid takes Dirichlet data only", beta);
+  }
+  if (alpha * beta < 0 && std::abs(alpha) * box.widthAt(side) >= std::abs(beta)) {
+    fail(ARK_ILL_INPUT,
+         "alpha and beta differ in sign on side %zu, which feeds a layer thinner than a cell; the "
+         "normal points outwards",
+         side);
+  }
+}
+
+// A constant radial velocity has a divergence, so -v . grad(u) would conserve nothing.
+void checkVelocity(const Box& box, const Box::Point& velocity) {
+  if (box.axes()[0].radial_power > 0 && velocity[0] != 0) {
+    fail(ARK_ILL_INPUT, "a cylinder or a sphere takes no velocity along its radius");
+  }
+}
+
+void checkInflow(const Box& box, std::size_t side, GridProblem::Inflow inflow) {
+  if (inflow.function == nullptr || !inflow.by_name || box.isBoundary(side)) return;
+  fail(ARK_ILL_INPUT, "side %zu cannot both have an inflow and %s", side,
+       box.axes()[side / 2].periodic ? "be periodic" : "lie at radius 0");
+}
+
+GridSampler::GridSampler(const GridProblem& problem)
+    : species_(problem.species.size()), nodes_(problem.box.nodePositions()) {
+  for (const Box::Site& site : problem.box.boundary()) {
+    const int side = problem.box.sideOf(site);
+    const bool takes_data = problem.inflows[static_cast<std::size_t>(side)].function == nullptr;
+    boundary_.push_back({problem.box.position(site), side, takes_data});
+    for (std::size_t i = 0; i < species_; ++i) alpha_.push_back(problem.conditionAt(site, i).alpha);
+  }
+}
+
+int GridSampler::atNodes(ExpRBFieldFn field, double t, double* out, void* user_data) const {
+  std::fill_n(out, nodes_.size() * species_, 0.0);
+  for (const Box::Point& x : nodes_) {
+    if (const int status = field(t, x.data(), out, user_data)) return status;
+    out += species_;
   }
   return 0;
 }
 
-int GridProblem::atBoundary(ExpRBSideFn data, double t, double* out, void* user_data) const {
-  std::fill_n(out, boundaryValues(), 0.0);
+int GridSampler::atNodes(ExpRBLocalFn local, double t, const double* u, double* out,
+                         void* user_data) const {
+  std::fill_n(out, nodes_.size() * species_, 0.0);
+  for (const Box::Point& x : nodes_) {
+    if (const int status = local(t, x.data(), u, out, user_data)) return status;
+    u += species_;
+    out += species_;
+  }
+  return 0;
+}
+
+int GridSampler::atBoundary(ExpRBSideFn data, double t, double* out, void* user_data) const {
+  std::fill_n(out, alpha_.size(), 0.0);
   if (data == nullptr) return 0;
-  for (const Box::Site& site : box.boundary()) {
-    const int status = data(t, box.sideOf(site), box.position(site).data(), out, user_data);
-    if (status != 0) return status;
-    out += species.size();
+  for (const auto& [x, side, takes_data] : boundary_) {
+    if (const int status = takes_data ? data(t, side, x.data(), out, user_data) : 0) return status;
+    out += species_;
   }
   return 0;
 }
 
-int GridProblem::traceOf(ExpRBFieldFn field, double t, double* out, void* user_data) const {
-  std::fill_n(out, boundaryValues(), 0.0);
-  for (const Box::Site& site : box.boundary()) {
-    if (const int status = field(t, box.position(site).data(), out, user_data)) return status;
-    for (std::size_t i = 0; i < species.size(); ++i) *out++ *= conditionAt(site, i).alpha;
+int GridSampler::traceOf(ExpRBFieldFn field, double t, double* out, void* user_data) const {
+  std::fill_n(out, alpha_.size(), 0.0);
+  for (std::size_t point = 0; point < boundary_.size(); ++point) {
+    const double* x = boundary_[point].position.data();
+    if (const int status = field(t, x, out + point * species_, user_data)) return status;
   }
+  for (std::size_t j = 0; j < alpha_.size(); ++j) out[j] *= alpha_[j];
   return 0;
 }
 

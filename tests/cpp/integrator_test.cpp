@@ -136,18 +136,60 @@ TEST(Cpp, ThrowsTheLibrarysRefusalsAndLosesNothing) {
   EXPECT_LT(rod.error(integrator), kAllowedError);
 }
 
+// A ball falls from the height 1 / 2, and bounces with half its speed.
+TEST(Cpp, StopsAtRootsAndGoesOnFromAnotherState) {
+  Integrator integrator([](double, Input y, Output ydot) { ydot << y[1], -1; }, 0,
+                        Eigen::Vector2d(0.5, 0));
+  integrator.setTolerances(1e-9, 1e-9);
+  integrator.setRoots(2, [](double, Input y, Output g) { g << 1, y[0]; });
+  for (const double landing : {1.0, 2.0, 2.5}) {
+    const Eigen::VectorXd y = integrator.evolve(10);
+    EXPECT_EQ(integrator.rootsFound(), (std::vector{0, -1}));
+    EXPECT_NEAR(integrator.time(), landing, kAllowedError);
+    integrator.reset(integrator.time(), Eigen::Vector2d(0, -y[1] / 2));
+  }
+  expectRefusal("length", [&] { integrator.reset(0, Eigen::Vector3d::Zero()); });
+  integrator.setRoots(0, {});
+  integrator.evolve(10);
+  EXPECT_TRUE(integrator.rootsFound().empty());
+}
+
+TEST(Cpp, EndsStepsAtBreakpoints) {
+  Integrator integrator([](double t, Input, Output ydot) { ydot[0] = std::abs(t - 0.3); }, 0,
+                        Eigen::VectorXd::Zero(1));
+  expectRefusal("times", [&] { integrator.setBreakpoints({1, 3, 2}); });
+  integrator.setBreakpoints({0.3});
+  EXPECT_NEAR(integrator.evolve(1)[0], 0.29, 1e-9);
+}
+
+TEST(Cpp, KeepsAGridsCallbacksAsTheyWereAndCarriesTheirExceptions) {
+  struct Interruption {};
+  bool armed = true;
+  auto grid = std::make_unique<Grid>(std::vector<Grid::Axis>{{1, 0, 1}});
+  grid->setInflow(EXPRB_ALL, [](double, Input, Input, Output q) { q[0] = 1; });
+  grid->setInflow(EXPRB_X_UPPER,
+                  [&](double, Input, Input, Output q) { q[0] = armed ? throw Interruption{} : 2; });
+  EXPECT_THROW(grid->sample([](double, Input, Output) { throw Interruption{}; }), Interruption);
+  Integrator integrator(*grid, 0, Eigen::VectorXd::Zero(1));
+  grid->setInflow(EXPRB_ALL, [](double, Input, Input, Output q) { q[0] = 100; });
+  grid.reset();
+  EXPECT_THROW(integrator.evolve(1), Interruption);
+  armed = false;
+  EXPECT_NEAR(integrator.evolve(1)[0], 3, kAllowedError);
+}
+
 TEST(Cpp, MovesAndReleasesItsCallbacks) {
-  const auto witness = std::make_shared<int>();
+  const auto captured = std::make_shared<int>();
   {
-    Integrator first = decay([witness](double) {});
+    Integrator first = decay([captured](double) {});
     first.setTolerances(1e-7, 1e-7);
     first.evolve(0.5);
     Integrator second = decay([](double) {});
     second = std::move(first);
     EXPECT_NEAR(second.evolve(1)(0), std::exp(-1), kAllowedError);
-    EXPECT_EQ(witness.use_count(), 2);
+    EXPECT_EQ(captured.use_count(), 2);
   }
-  EXPECT_EQ(witness.use_count(), 1);
+  EXPECT_EQ(captured.use_count(), 1);
 }
 
 }  // namespace

@@ -4,7 +4,7 @@
 # with `int main(` or `end program` completes a program. A block that is not meant to compile has
 # another word after its language, as in ```c fragment.
 
-set(pages README.md docs/tutorial.md docs/fortran.md)
+set(pages README.md docs/tutorial.md docs/cpp.md docs/fortran.md)
 
 function(add_program name code)
   set(file ${CMAKE_CURRENT_BINARY_DIR}/${name})

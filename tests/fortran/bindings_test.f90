@@ -30,6 +30,15 @@ contains
     count_step = 0
   end function
 
+  integer(c_int) function table_inflow(t, x, u, values, user_data) bind(C)
+    real(c_double), value :: t
+    real(c_double) :: x(*), u(*), values(*)
+    type(c_ptr), value :: user_data
+
+    values(1) = abs(t - 0.3d0)
+    table_inflow = 0
+  end function
+
   subroutine keep_error(error_code, module, function, msg, eh_data) bind(C)
     integer(c_int), value :: error_code
     character(kind=c_char) :: module(*), function(*), msg(*)
@@ -82,6 +91,7 @@ program bindings_test
   call test_absent_objects()
   call test_absent_callbacks()
   call test_returned_objects()
+  call test_functions_on_a_grid()
   call FN_VDestroy(y)
   call ok(FSUNContext_Free(context))
 
@@ -202,6 +212,31 @@ contains
     call c_f_pointer(address, C)
     call expect(FSUNMatGetID(C) == SUNMATRIX_SPARSE, 'an output matrix is its address')
     call FSUNMatDestroy(C)
+    call FN_VDestroy(u)
+    call FExpRBGridFree(grid)
+  end subroutine
+
+  subroutine test_functions_on_a_grid()
+    type(c_ptr) :: grid, integrator
+    type(N_Vector), pointer :: u
+    real(c_double) :: t, total
+
+    grid = FExpRBGridCreate(1, [2_c_int64_t], [0d0], [1d0], 1, context)
+    call ok(FExpRBGridSetGeometry(grid, EXPRB_SPHERE))
+    call ok(FExpRBGridSetFaces(grid, 0, 3_c_int64_t, [0d0, 0.8d0, 1d0]))
+    call ok(FExpRBGridSetInflowFn(grid, EXPRB_X_UPPER, table_inflow))
+    call ok(FExpRBGridSetSpeciesName(grid, 0, 'heat'))
+    u => FExpRBGridNewVector(grid)
+    FExpRBValues(u) = 2
+    call ok(FExpRBGridSetMaterial(grid, capacity=u))
+    integrator = FExpRBStepCreateOnGrid(grid, c_null_funptr, c_null_funptr, 0d0, u)
+    call ok(FExpRBStepSStolerances(integrator, 1d-9, 1d-9))
+    call ok(FExpRBStepSetBreakpoints(integrator, 1, [0.3d0]))
+    call ok(FExpRBStepEvolve(integrator, 1d0, u, t, ARK_NORMAL))
+    call ok(FExpRBGridIntegrate(grid, u, total))
+    call expect(abs(total/(4*acos(-1d0)) - (2d0/3 + 0.29d0/2)) < 1d-7, 'a sphere keeps its inflow')
+    call ok(FExpRBGridWriteFrame(grid, u, t, 'sphere.pvd'))
+    call FExpRBStepFree(integrator)
     call FN_VDestroy(u)
     call FExpRBGridFree(grid)
   end subroutine

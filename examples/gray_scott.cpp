@@ -1,0 +1,28 @@
+// Gray-Scott patterns on a periodic square. ParaView plays gray_scott.pvd.
+#include <exprb/exprb.hpp>
+
+#include "references.hpp"
+
+int main() {
+  exprb::Grid grid({{96, 0, 1}, {96, 0, 1}}, 2);
+  grid.setPeriodic(EXPRB_ALL);
+  grid.setDiffusion(0, 2e-5);
+  grid.setDiffusion(1, 1e-5);
+  grid.setSpeciesName(0, "substrate");
+  grid.setSpeciesName(1, "catalyst");
+  grid.setReaction([](double t, auto x, auto u, auto r) {
+    r[0] = -u[0] * u[1] * u[1] + 0.04 * (1 - u[0]);
+    r[1] = u[0] * u[1] * u[1] - 0.1 * u[1];
+  });
+  const Eigen::VectorXd start = grid.sample([](double t, auto x, auto u) {
+    const double along = x[0] - 0.4, across = x[1] - x[0] * x[0] - 0.3;
+    u[1] = 0.5 * std::exp(-200 * along * along - 600 * across * across);
+    u[0] = 1 - u[1];
+  });
+
+  exprb::Integrator integrator(grid, 0, start);
+  integrator.setTolerances(1e-6, 1e-6);
+  grid.writeFrame(start, 0, "gray_scott.pvd");
+  for (int t = 100; t <= 2100; t += 100) grid.writeFrame(integrator.evolve(t), t, "gray_scott.pvd");
+  return verdict(integrator.solution(), grayScottByRungeKutta(start, 2100), 2e-3);
+}
