@@ -2,8 +2,8 @@
 
 #include <array>
 
-#include "phi/contour/contour_rule.hpp"
-#include "phi/contour/sweep_job.hpp"
+#include "phi/contour/elimination/sweep_job.hpp"
+#include "phi/contour/rule/contour_rule.hpp"
 #include "phi/phi_engine.hpp"
 
 namespace exprb {

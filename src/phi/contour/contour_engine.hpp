@@ -3,9 +3,9 @@
 #include <array>
 
 #include "phi/contour/contour_call.hpp"
-#include "phi/contour/contour_poles.hpp"
-#include "phi/contour/pole_solver.hpp"
+#include "phi/contour/elimination/pole_solver.hpp"
 #include "phi/contour/region_choice.hpp"
+#include "phi/contour/rule/contour_poles.hpp"
 #include "phi/phi_engine.hpp"
 #include "support/work_counters.hpp"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "phi/contour/pole_solver.hpp"
+#include "phi/contour/elimination/pole_solver.hpp"
 
 namespace exprb {
 

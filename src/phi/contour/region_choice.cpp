@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "phi/contour/contour_poles.hpp"
 #include "phi/contour/damping_test.hpp"
+#include "phi/contour/rule/contour_poles.hpp"
 #include "support/host_loops.hpp"
 
 namespace exprb {

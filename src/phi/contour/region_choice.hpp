@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "phi/contour/pole_solver.hpp"
+#include "phi/contour/elimination/pole_solver.hpp"
 
 namespace exprb {
 

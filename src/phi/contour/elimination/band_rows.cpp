@@ -1,4 +1,4 @@
-#include "phi/contour/band_rows.hpp"
+#include "phi/contour/elimination/band_rows.hpp"
 
 #include <algorithm>
 #include <functional>

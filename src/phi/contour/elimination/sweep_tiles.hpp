@@ -4,8 +4,8 @@
 #include <cstddef>
 #include <utility>
 
-#include "phi/contour/complex_lanes.hpp"
-#include "phi/contour/sweep_job.hpp"
+#include "phi/contour/elimination/complex_lanes.hpp"
+#include "phi/contour/elimination/sweep_job.hpp"
 
 namespace exprb {
 

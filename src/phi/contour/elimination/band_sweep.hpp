@@ -5,8 +5,8 @@
 
 #include <cstddef>
 
-#include "phi/contour/band_rows.hpp"
-#include "phi/contour/sweep_job.hpp"
+#include "phi/contour/elimination/band_rows.hpp"
+#include "phi/contour/elimination/sweep_job.hpp"
 
 namespace exprb {
 

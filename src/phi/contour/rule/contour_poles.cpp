@@ -1,4 +1,4 @@
-#include "phi/contour/contour_poles.hpp"
+#include "phi/contour/rule/contour_poles.hpp"
 
 #include <algorithm>
 #include <memory>
@@ -10,7 +10,7 @@ namespace {
 // For each height, and last for waves. Other numbers would give less accurate rules, but no wrong
 // answers, since a rule measures its own error.
 constexpr std::array<Arcs, kHeights.size() + 1> kArcs = {{
-#include "phi/contour/contour_arcs.inc"
+#include "phi/contour/rule/contour_arcs.inc"
 }};
 
 template <typename Limits>

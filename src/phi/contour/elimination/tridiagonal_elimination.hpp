@@ -3,8 +3,8 @@
 #include <array>
 #include <cstddef>
 
-#include "phi/contour/band_sweep.hpp"
-#include "phi/contour/complex_lanes.hpp"
+#include "phi/contour/elimination/band_sweep.hpp"
+#include "phi/contour/elimination/complex_lanes.hpp"
 
 namespace exprb {
 

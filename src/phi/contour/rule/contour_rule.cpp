@@ -1,4 +1,4 @@
-#include "phi/contour/contour_rule.hpp"
+#include "phi/contour/rule/contour_rule.hpp"
 
 #include <algorithm>
 #include <cmath>

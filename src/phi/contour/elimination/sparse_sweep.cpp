@@ -1,9 +1,9 @@
-#include "phi/contour/sparse_sweep.hpp"
+#include "phi/contour/elimination/sparse_sweep.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-#include "phi/contour/sweep_tiles.hpp"
+#include "phi/contour/elimination/sweep_tiles.hpp"
 
 namespace exprb {
 namespace {

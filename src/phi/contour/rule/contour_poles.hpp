@@ -6,7 +6,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "phi/contour/contour_rule.hpp"
+#include "phi/contour/rule/contour_rule.hpp"
 
 namespace exprb {
 

@@ -1,4 +1,4 @@
-#include "phi/contour/pole_solver.hpp"
+#include "phi/contour/elimination/pole_solver.hpp"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "phi/contour/least_squares.hpp"
+#include "phi/contour/rule/least_squares.hpp"
 
 #include <Eigen/Core>
 #include <Eigen/Householder>

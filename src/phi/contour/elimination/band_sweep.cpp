@@ -1,10 +1,10 @@
-#include "phi/contour/band_sweep.hpp"
+#include "phi/contour/elimination/band_sweep.hpp"
 
 #include <algorithm>
 
-#include "phi/contour/band_elimination.hpp"
-#include "phi/contour/sweep_tiles.hpp"
-#include "phi/contour/tridiagonal_elimination.hpp"
+#include "phi/contour/elimination/band_elimination.hpp"
+#include "phi/contour/elimination/sweep_tiles.hpp"
+#include "phi/contour/elimination/tridiagonal_elimination.hpp"
 
 namespace exprb {
 namespace {

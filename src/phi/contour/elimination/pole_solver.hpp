@@ -3,9 +3,9 @@
 #include <array>
 #include <optional>
 
-#include "phi/contour/band_sweep.hpp"
-#include "phi/contour/contour_rule.hpp"
-#include "phi/contour/sparse_sweep.hpp"
+#include "phi/contour/elimination/band_sweep.hpp"
+#include "phi/contour/elimination/sparse_sweep.hpp"
+#include "phi/contour/rule/contour_rule.hpp"
 #include "phi/phi_engine.hpp"
 
 namespace exprb {

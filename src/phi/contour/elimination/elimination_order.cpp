@@ -1,4 +1,4 @@
-#include "phi/contour/elimination_order.hpp"
+#include "phi/contour/elimination/elimination_order.hpp"
 
 #include <Eigen/OrderingMethods>
 #include <Eigen/SparseCore>

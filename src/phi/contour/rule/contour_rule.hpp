@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "linalg/matrix/spectrum_bounds.hpp"
-#include "phi/contour/least_squares.hpp"
+#include "phi/contour/rule/least_squares.hpp"
 #include "support/limits.hpp"
 
 namespace exprb {

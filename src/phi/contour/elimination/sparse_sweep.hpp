@@ -5,8 +5,8 @@
 #include <cstddef>
 
 #include "linalg/matrix/assembled_matrix.hpp"
-#include "phi/contour/elimination_order.hpp"
-#include "phi/contour/sweep_job.hpp"
+#include "phi/contour/elimination/elimination_order.hpp"
+#include "phi/contour/elimination/sweep_job.hpp"
 
 namespace exprb {
 
