@@ -5,7 +5,7 @@
 
 #include "method/explicit/dominant_eigenvalue.hpp"
 #include "method/explicit/runge_kutta.hpp"
-#include "method/exponential_rosenbrock.hpp"
+#include "method/exponential/exponential_rosenbrock.hpp"
 #include "support/cost_model.hpp"
 
 namespace exprb {

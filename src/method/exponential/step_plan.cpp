@@ -1,4 +1,4 @@
-#include "method/step_plan.hpp"
+#include "method/exponential/step_plan.hpp"
 
 #include <algorithm>
 #include <cmath>

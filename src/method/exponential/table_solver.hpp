@@ -3,9 +3,9 @@
 #include <array>
 #include <optional>
 
-#include "method/linearised_problem.hpp"
-#include "method/stage_solver.hpp"
-#include "method/step_plan.hpp"
+#include "method/exponential/linearised_problem.hpp"
+#include "method/exponential/stage_solver.hpp"
+#include "method/exponential/step_plan.hpp"
 
 namespace exprb {
 

@@ -1,4 +1,4 @@
-#include "method/data_error.hpp"
+#include "method/exponential/data_error.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "method/linearised_problem.hpp"
-#include "method/stage_solver.hpp"
+#include "method/exponential/linearised_problem.hpp"
+#include "method/exponential/stage_solver.hpp"
 
 namespace exprb {
 

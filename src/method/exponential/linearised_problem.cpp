@@ -1,4 +1,4 @@
-#include "method/linearised_problem.hpp"
+#include "method/exponential/linearised_problem.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "method/iteration_error.hpp"
+#include "method/exponential/iteration_error.hpp"
 
 #include <algorithm>
 #include <cmath>

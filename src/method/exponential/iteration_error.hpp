@@ -7,7 +7,7 @@
 // by `defect`. The engine damps `added` as L would. If the true Jacobian has become far weaker,
 // as when a stiff term has switched off, `change` is tiny and yet the iteration has got nowhere.
 
-#include "method/linearised_problem.hpp"
+#include "method/exponential/linearised_problem.hpp"
 
 namespace exprb {
 

@@ -1,4 +1,4 @@
-#include "method/step_resolution.hpp"
+#include "method/exponential/step_resolution.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,9 +1,9 @@
-#include "method/sweep_solver.hpp"
+#include "method/exponential/sweep_solver.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-#include "method/iteration_error.hpp"
+#include "method/exponential/iteration_error.hpp"
 
 namespace exprb {
 namespace {

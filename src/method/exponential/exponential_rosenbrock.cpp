@@ -1,14 +1,14 @@
-#include "method/exponential_rosenbrock.hpp"
+#include "method/exponential/exponential_rosenbrock.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-#include "method/data_error.hpp"
-#include "method/dense_output.hpp"
-#include "method/linearised_problem.hpp"
-#include "method/step_resolution.hpp"
-#include "method/sweep_solver.hpp"
-#include "method/table_solver.hpp"
+#include "method/exponential/data_error.hpp"
+#include "method/exponential/dense_output.hpp"
+#include "method/exponential/linearised_problem.hpp"
+#include "method/exponential/step_resolution.hpp"
+#include "method/exponential/sweep_solver.hpp"
+#include "method/exponential/table_solver.hpp"
 
 namespace exprb {
 namespace {

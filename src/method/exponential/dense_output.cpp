@@ -1,4 +1,4 @@
-#include "method/dense_output.hpp"
+#include "method/exponential/dense_output.hpp"
 
 #include <algorithm>
 #include <cmath>
