@@ -19,3 +19,14 @@ exprb_compile_cheaply(contracts_on_arkode)
 exprb_build_with_label(contracts_on_arkode unit)
 add_test(NAME Contracts.HoldOnArkodeItself COMMAND contracts_on_arkode)
 set_tests_properties(Contracts.HoldOnArkodeItself PROPERTIES LABELS unit TIMEOUT 120)
+
+# The target time_contracts compares time and memory with 1e5 unknowns, for the tests that scale.
+file(READ contracts_test.cpp source)
+string(REGEX REPLACE "// What exprb's own manual promises.*" "" source "${source}")
+string(REGEX MATCHALL "\nTEST\\([A-Za-z]+, [A-Za-z]+" tests "${source}")
+list(TRANSFORM tests REPLACE "\nTEST\\(([A-Za-z]+), " "\\1.")
+list(FILTER tests EXCLUDE REGEX "MayExposeOnlyPart|MayHaveNoArray|ForgetsTheOldFunctions")
+foreach(test IN LISTS tests)
+  exprb_time_program(contracts ${test} contracts_test contracts_on_arkode
+    LAUNCHER env UNKNOWNS=100000 ARGS --gtest_filter=${test})
+endforeach()

@@ -1,6 +1,7 @@
 // What ARKODE promises to a program's vectors, matrices, solvers and functions. The same source
 // runs on ARKODE and on exprb. The variable UNKNOWNS sets the size, for comparing time and memory.
 
+#include <arkode/arkode_bandpre.h>
 #include <arkode/arkode_erkstep.h>
 #include <gtest/gtest.h>
 #include <nvector/nvector_serial.h>
@@ -12,6 +13,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdlib>
+#include <functional>
 #include <numeric>
 #include <string>
 #include <utility>
@@ -229,17 +231,16 @@ TEST(Solvers, MayHaveAMatrixOfAnySize) { solveDecayWithBlock(true, unknowns(), 4
 TEST(Vectors, MayHaveAnotherNorm) {
   const std::size_t n = unknowns(40000);
   const TestVector y(Values(n, 1));
-  N_Vector {
-    y
-    } -> ops->nvwrmsnorm = [](N_Vector x, N_Vector w) {
-      double largest = 0;
-      const double* entries = NV_DATA_S(x);
-      for (std::size_t i = 0, end = lengthOf(x); i < end; ++i) {
-        const double size = std::abs(entries[i] * NV_DATA_S(w)[i]);
-        if (!(size <= largest)) largest = size;
-      }
-      return largest;
-    };
+  auto& ops = *static_cast<N_Vector>(y)->ops;
+  ops.nvwrmsnorm = [](N_Vector x, N_Vector w) {
+    double largest = 0;
+    const double* entries = NV_DATA_S(x);
+    for (std::size_t i = 0, end = lengthOf(x); i < end; ++i) {
+      const double size = std::abs(entries[i] * NV_DATA_S(w)[i]);
+      if (!(size <= largest)) largest = size;
+    }
+    return largest;
+  };
   const ARKRhsFn f = [](double, N_Vector state, N_Vector out, void*) {
     N_VConst(0, out);
     dataOf(out)[0] = -5 * std::pow(dataOf(state)[0], 3);
@@ -470,6 +471,135 @@ TEST(Functions, SetUpsFollowTheRightHandSide) {
     EXPECT_GT(saved.checks, 0);
     EXPECT_EQ(saved.stale, 0);
   });
+}
+
+// u' = u_xx + the source that gives sin(pi x) (2 + sin 3 t), on n inner nodes of the unit interval.
+// Its stiffness grows with the square of n.
+class FineRod {
+ public:
+  FineRod() : shape_(unknowns(2000)) {
+    const double spacing = 1 / static_cast<double>(size() + 1);
+    rate_ = 1 / (spacing * spacing);
+    decay_ = 4 * rate_ * std::pow(std::sin(M_PI * spacing / 2), 2);
+    for (std::size_t i = 0; i < size(); ++i) {
+      shape_[i] = std::sin(M_PI * spacing * static_cast<double>(i + 1));
+    }
+  }
+
+  static const FineRod& from(void* self) {
+    return *static_cast<FineRod*>(Program::from(self).data);
+  }
+  std::size_t size() const { return shape_.size(); }
+  double rate() const { return rate_; }
+
+  Values at(double t) const {
+    Values u = shape_;
+    const double amplitude = 2 + std::sin(3 * t);
+    for (double& value : u) value *= amplitude;
+    return u;
+  }
+  int operator()(double t, const double* u, double* out) const {
+    tridiagonal(size(), -2 * rate_, rate_, u, out);
+    const double source = 3 * std::cos(3 * t) + decay_ * (2 + std::sin(3 * t));
+    for (std::size_t i = 0; i < size(); ++i) out[i] += source * shape_[i];
+    return 0;
+  }
+
+  // (I - gamma J) z = r, by elimination.
+  int solve(double gamma, const double* r, double* z) const {
+    const double off = -gamma * rate_;
+    Values ratios(size());
+    for (std::size_t i = 0; i < size(); ++i) {
+      const double pivot = 1 - 2 * off - (i > 0 ? off * ratios[i - 1] : 0);
+      ratios[i] = off / pivot;
+      z[i] = (r[i] - (i > 0 ? off * z[i - 1] : 0)) / pivot;
+    }
+    for (std::size_t i = size() - 1; i-- > 0;) z[i] -= ratios[i] * z[i + 1];
+    return 0;
+  }
+
+  void expectSolvedBy(Program& program) {
+    program.data = this;
+    program.setTolerances(10 * kRelative, 10 * kAbsolute);
+    ASSERT_EQ(program.evolve(1), ARK_SUCCESS);
+    EXPECT_LT(distance(valuesOf(program.y), at(1)), 10 * kAllowed);
+    EXPECT_LT(program.calls, 3000);
+  }
+
+ private:
+  Values shape_;
+  double rate_ = 0;
+  double decay_ = 0;  // Of the shape.
+};
+
+void precondition(int side, bool with_band, bool with_product) {
+  FineRod rod;
+  Program program(rod.at(0), std::cref(rod));
+  program.attachGmres(side);
+  if (with_band) {
+    ARKBandPrecInit(program.mem, static_cast<sunindextype>(rod.size()), 1, 1);
+  } else {
+    ARKStepSetPreconditioner(
+        program.mem, nullptr,
+        [](double, N_Vector, N_Vector, N_Vector r, N_Vector z, double gamma, double, int,
+           void* self) { return FineRod::from(self).solve(gamma, dataOf(r), dataOf(z)); });
+  }
+  const ARKLsJacTimesVecFn product = [](N_Vector v, N_Vector out, double, N_Vector, N_Vector,
+                                        void* self, N_Vector) {
+    const double rate = FineRod::from(self).rate();
+    tridiagonal(lengthOf(v), -2 * rate, rate, dataOf(v), dataOf(out));
+    return 0;
+  };
+  if (with_product) ARKStepSetJacTimes(program.mem, nullptr, product);
+  rod.expectSolvedBy(program);
+}
+
+TEST(Preconditioners, ExactOnTheLeft) { precondition(SUN_PREC_LEFT, false, false); }
+TEST(Preconditioners, ExactOnTheRight) { precondition(SUN_PREC_RIGHT, false, false); }
+TEST(Preconditioners, ExactOnTheLeftWithProducts) { precondition(SUN_PREC_LEFT, false, true); }
+TEST(Preconditioners, BandOnTheLeft) { precondition(SUN_PREC_LEFT, true, false); }
+
+// The function writes the values only, so it relies on the pattern that the matrix came with.
+TEST(Solvers, ALinearSystemKeepsItsPattern) {
+  FineRod rod;
+  Program program(rod.at(0), std::cref(rod));
+  program.attach(band(rod.size(), 1), Format::kCsc);
+  ARKStepSetLinSysFn(program.mem, [](double, N_Vector, N_Vector, SUNMatrix a, SUNMatrix,
+                                     sunbooleantype, sunbooleantype* current, double gamma,
+                                     void* self, N_Vector, N_Vector, N_Vector) {
+    const double off = -gamma * FineRod::from(self).rate();
+    for (sunindextype j = 0; j < SM_COLUMNS_S(a); ++j) {
+      for (sunindextype at = SM_INDEXPTRS_S(a)[j]; at < SM_INDEXPTRS_S(a)[j + 1]; ++at) {
+        SM_DATA_S(a)[at] = SM_INDEXVALS_S(a)[at] == j ? 1 - 2 * off : off;
+      }
+    }
+    *current = SUNTRUE;
+    return SM_INDEXPTRS_S(a)[1] == 2 ? 0 : -1;
+  });
+  rod.expectSolvedBy(program);
+}
+
+// Upwind advection of a square wave on a ring, at the greatest Courant number of Heun's method.
+TEST(Tables, ANamedSspOneKeepsBounds) {
+  const std::size_t n = unknowns();
+  Values wave(n, 0);
+  std::fill_n(wave.begin(), n / 4, 1);
+  const TestVector y(wave);
+  const ARKRhsFn advect = [](double, N_Vector state, N_Vector out, void*) {
+    const double* u = dataOf(state);
+    const std::size_t cells = lengthOf(state);
+    for (std::size_t i = 0; i < cells; ++i) dataOf(out)[i] = u[i > 0 ? i - 1 : cells - 1] - u[i];
+    return 0;
+  };
+  void* mem = ERKStepCreate(advect, 0, y, context());
+  ERKStepSetTableNum(mem, ARKODE_HEUN_EULER_2_1_2);
+  ERKStepSetFixedStep(mem, 1);
+  double t = 0;
+  EXPECT_EQ(ERKStepEvolve(mem, 100, y, &t, ARK_NORMAL), ARK_SUCCESS);
+  EXPECT_GT(N_VMin(y), -1e-15);
+  EXPECT_LT(N_VMaxNorm(y), 1 + 1e-15);
+  EXPECT_NEAR(N_VL1Norm(y), static_cast<double>(n) / 4, 1);
+  ERKStepFree(&mem);
 }
 
 TEST(Solvers, ANewOneForgetsTheOldFunctions) {

@@ -86,5 +86,25 @@ TEST(Roots, ThatAreNotNumbersEndTheRun) {
   EXPECT_EQ(ode.evolve(2), ARK_RTFUNC_FAIL);
 }
 
+// Whichever call it comes from, the run goes on after at most one error, and finds no false root.
+TEST(Roots, OneInfiniteValueIsNoRoot) {
+  long calls = 0;
+  for (long when = 1; when == 1 || when <= calls; ++when) {
+    calls = 0;
+    SmallOde ode(sineRhs(), {0}, 1e-5);
+    ode.setRoots(1, [&](double, const double* y, double* g) {
+      g[0] = ++calls == when ? INFINITY : 0.5 - y[0];
+    });
+    int failures = 0;
+    for (int status = 0; ode.t < 2 && failures <= 1; failures += status < 0 ? 1 : 0) {
+      status = ode.evolve(2);
+      if (status == ARK_ROOT_RETURN) {
+        EXPECT_NEAR(ode.t, kHalfTurn / 6, 1e-4) << "call " << when;
+      }
+    }
+    EXPECT_LE(failures, 1) << "call " << when;
+  }
+}
+
 }  // namespace
 }  // namespace exprb::test

@@ -1,10 +1,12 @@
-/* Linked into a program, it appends the CPU time of main in microseconds to the file that
- * EXPRB_STOPWATCH names. Loading the libraries takes longer than many examples, and is left out. */
+/* Linked into a program, it appends the CPU time of main in microseconds and the peak memory in
+ * kilobytes to the file that EXPRB_STOPWATCH names. Loading the libraries takes longer than many
+ * examples, and is left out. */
 
 #define _POSIX_C_SOURCE 199309L /* NOLINT(bugprone-reserved-identifier) */
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/resource.h>
 #include <time.h>
 
 static double started;
@@ -22,6 +24,8 @@ __attribute__((destructor)) static void stop(void) {
   const char* path = getenv("EXPRB_STOPWATCH");
   FILE* file = path != NULL ? fopen(path, "a") : NULL;
   if (file == NULL) return;
-  fprintf(file, "%.0f\n", elapsed);
+  struct rusage usage;
+  getrusage(RUSAGE_SELF, &usage);
+  fprintf(file, "%.0f %ld\n", elapsed, usage.ru_maxrss);
   fclose(file);
 }
