@@ -9,7 +9,7 @@
 #include <string_view>
 
 #include "api/handle.hpp"
-#include "driver/step_rule.hpp"
+#include "driver/control/step_rule.hpp"
 
 using namespace exprb;
 

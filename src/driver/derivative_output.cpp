@@ -4,7 +4,7 @@
 #include <array>
 #include <cmath>
 
-#include "driver/time_rounding.hpp"
+#include "driver/control/time_rounding.hpp"
 #include "support/failure.hpp"
 
 namespace exprb {

@@ -3,8 +3,8 @@
 #include <cmath>
 #include <utility>
 
+#include "driver/control/time_rounding.hpp"
 #include "driver/derivative_output.hpp"
-#include "driver/time_rounding.hpp"
 
 namespace exprb {
 namespace {

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <utility>
 
-#include "driver/time_rounding.hpp"
+#include "driver/control/time_rounding.hpp"
 
 namespace exprb {
 namespace {

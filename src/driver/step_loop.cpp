@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "driver/control/time_rounding.hpp"
 #include "driver/later_codes.hpp"
-#include "driver/time_rounding.hpp"
 
 namespace exprb {
 namespace {

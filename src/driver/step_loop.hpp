@@ -3,9 +3,9 @@
 #include <exprb/exprb_types.h>
 
 #include "driver/constraints.hpp"
+#include "driver/control/schedule.hpp"
+#include "driver/control/step_controller.hpp"
 #include "driver/relaxation.hpp"
-#include "driver/schedule.hpp"
-#include "driver/step_controller.hpp"
 #include "driver/trajectory.hpp"
 
 namespace exprb {

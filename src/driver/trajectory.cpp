@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "driver/time_rounding.hpp"
+#include "driver/control/time_rounding.hpp"
 
 namespace exprb {
 

@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "driver/tolerances.hpp"
+#include "driver/control/tolerances.hpp"
 #include "method/explicit/method_switch.hpp"
 
 namespace exprb {

@@ -1,9 +1,9 @@
-#include "driver/step_controller.hpp"
+#include "driver/control/step_controller.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-#include "driver/time_rounding.hpp"
+#include "driver/control/time_rounding.hpp"
 #include "support/failure.hpp"
 
 namespace exprb {

@@ -3,7 +3,7 @@
 #include <memory>
 #include <optional>
 
-#include "driver/step_rule.hpp"
+#include "driver/control/step_rule.hpp"
 #include "support/limits.hpp"
 
 namespace exprb {

@@ -1,4 +1,4 @@
-#include "driver/step_rule.hpp"
+#include "driver/control/step_rule.hpp"
 
 #include <algorithm>
 #include <array>

@@ -1,10 +1,10 @@
-#include "driver/schedule.hpp"
+#include "driver/control/schedule.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <iterator>
 
-#include "driver/time_rounding.hpp"
+#include "driver/control/time_rounding.hpp"
 #include "support/failure.hpp"
 
 namespace exprb {

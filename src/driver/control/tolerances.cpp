@@ -1,4 +1,4 @@
-#include "driver/tolerances.hpp"
+#include "driver/control/tolerances.hpp"
 
 #include <utility>
 
