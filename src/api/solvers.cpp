@@ -1,7 +1,5 @@
 // Linear solvers, Jacobians and ARKODE's mass matrices.
 
-#include "api/solvers.hpp"
-
 #include <exprb/exprbstep.h>
 
 #include "api/handle.hpp"
@@ -133,34 +131,3 @@ int ExpRBStepGetCurrentMassMatrix(void* mem, SUNMatrix* M) {
     return ode != nullptr ? ode->mass.matrix : nullptr;
   });
 }
-
-namespace exprb::arkode {
-
-int setLinearSolver(void* mem, SUNLinearSolver solver, SUNMatrix matrix) {
-  if (const int status = ExpRBStepSetLinearSolver(mem, solver, matrix); status != 0) return status;
-  return guarded(mem, "ExpRBStepSetLinearSolver", [&](Handle& handle) {
-    ProblemDefinition& definition = handle.integrator.editDefinition();
-    definition.solver = {solver, matrix};
-    auto* ode = std::get_if<OdeDefinition>(&definition.equations);
-    if (ode == nullptr || ode->grid) return;
-    ode->jacobian = nullptr;
-    ode->jacobian_product_setup = nullptr;
-    ode->jacobian_product = nullptr;
-  });
-}
-
-int setMassLinearSolver(void* mem, SUNLinearSolver solver, SUNMatrix matrix,
-                        sunbooleantype time_dependent) {
-  const int status = ExpRBStepSetMassLinearSolver(mem, solver, matrix, time_dependent);
-  if (status != 0) return status;
-  return guarded(mem, "ExpRBStepSetMassLinearSolver", [&](Handle& handle) {
-    handle.ode().mass = {solver, matrix, time_dependent != 0};
-  });
-}
-
-int setJacFn(void* mem, ARKLsJacFn jacobian) {
-  const int status = ExpRBStepSetJacFn(mem, jacobian);
-  return status != 0 ? status : ExpRBStepSetLinSysFn(mem, nullptr);
-}
-
-}  // namespace exprb::arkode

@@ -41,12 +41,12 @@ int Integrator::evolve(double t_out, bool one_step, N_Vector y_out, double& t_re
   initialize();
   progress_.resume();
   try {
-    const Arrival arrival = stepUntilArrival(t_out, one_step);
-    trajectory_->stateAt(arrival.t, y_out);
-    t_returned = t_returned_ = arrival.t;
-    if (arrival.code == ARK_TSTOP_RETURN) stepping_.schedule.setStopTime(std::nullopt);
+    const ReturnPoint point = stepUntilReturn(t_out, one_step);
+    trajectory_->stateAt(point.t, y_out);
+    t_returned = t_returned_ = point.t;
+    if (point.code == ARK_TSTOP_RETURN) stepping_.schedule.setStopTime(std::nullopt);
     progress_.pause();
-    return arrival.code;
+    return point.code;
   } catch (...) {
     progress_.pause();
     space().copy(trajectory_->state(), y_out);
@@ -55,10 +55,10 @@ int Integrator::evolve(double t_out, bool one_step, N_Vector y_out, double& t_re
   }
 }
 
-Integrator::Arrival Integrator::stepUntilArrival(double t_out, bool one_step) {
+Integrator::ReturnPoint Integrator::stepUntilReturn(double t_out, bool one_step) {
   try {
     for (long steps = 0;; ++steps) {
-      if (const std::optional<Arrival> arrival = findArrival(t_out, one_step)) return *arrival;
+      if (const std::optional<ReturnPoint> point = findReturnPoint(t_out, one_step)) return *point;
       if (steps == max_steps_) {
         fail(ARK_TOO_MUCH_WORK, "%ld steps did not reach tout; call again, or raise the limit",
              steps);
@@ -72,7 +72,7 @@ Integrator::Arrival Integrator::stepUntilArrival(double t_out, bool one_step) {
 }
 
 // The first of a root, the stop time and the output time that the steps so far have reached.
-std::optional<Integrator::Arrival> Integrator::findArrival(double t_out, bool one_step) {
+std::optional<Integrator::ReturnPoint> Integrator::findReturnPoint(double t_out, bool one_step) {
   const Schedule& schedule = stepping_.schedule;
   const double t = trajectory_->time();
   const double rounding = trajectory_->rounding();
@@ -80,14 +80,14 @@ std::optional<Integrator::Arrival> Integrator::findArrival(double t_out, bool on
 
   if (const auto root = roots_.search(*trajectory_, t_returned_, output_comes_first ? t_out : t,
                                       definition_.user_data)) {
-    return Arrival{ARK_ROOT_RETURN, *root};
+    return ReturnPoint{ARK_ROOT_RETURN, *root};
   }
-  if (output_comes_first) return Arrival{ARK_SUCCESS, t_out};
+  if (output_comes_first) return ReturnPoint{ARK_SUCCESS, t_out};
   if (const auto& stop = schedule.stopTime(); stop && schedule.lead(*stop, t) <= rounding) {
-    return Arrival{ARK_TSTOP_RETURN, *stop};
+    return ReturnPoint{ARK_TSTOP_RETURN, *stop};
   }
-  if (!one_step && schedule.lead(t_out, t) <= rounding) return Arrival{ARK_SUCCESS, t_out};
-  if (one_step && schedule.lead(t, t_returned_) > rounding) return Arrival{ARK_SUCCESS, t};
+  if (!one_step && schedule.lead(t_out, t) <= rounding) return ReturnPoint{ARK_SUCCESS, t_out};
+  if (one_step && schedule.lead(t, t_returned_) > rounding) return ReturnPoint{ARK_SUCCESS, t};
   return std::nullopt;
 }
 

@@ -68,15 +68,16 @@ class Integrator {
   WorkCounters& work() { return work_; }
 
  private:
-  struct Arrival {
+  // Where evolve() returns, and with what code.
+  struct ReturnPoint {
     int code;
     double t;
   };
 
   void beginRun(double t_out);
   void checkRequest(double t_out, bool one_step);
-  Arrival stepUntilArrival(double t_out, bool one_step);
-  std::optional<Arrival> findArrival(double t_out, bool one_step);
+  ReturnPoint stepUntilReturn(double t_out, bool one_step);
+  std::optional<ReturnPoint> findReturnPoint(double t_out, bool one_step);
   void showProgress(double t_out);
   double horizon(double t_out) const;
   void forgetPast(double t);

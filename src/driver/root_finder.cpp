@@ -114,6 +114,7 @@ double RootFinder::secantFraction(const Point& high, double low_weight) const {
 // changed.
 double RootFinder::locate(Trajectory& trajectory, Point& high) {
   const double step = trajectory.time() - trajectory.startTime();
+  const double start = low_.t;
   double low_weight = 1;
   int last_side = 0;
   for (int iteration = 1;; ++iteration) {
@@ -132,11 +133,15 @@ double RootFinder::locate(Trajectory& trajectory, Point& high) {
     const int direction = low_.g[i] < 0 ? 1 : -1;
     found_[i] = crosses(low_, high, i) ? direction : 0;
     if (found_[i] != 0 && (std::isinf(low_.g[i]) || std::isinf(high.g[i]))) {
+      // If the caller goes on, the whole bracket is searched again, with new values.
+      low_.t = start;
+      low_is_stale_ = true;
       fail(ARK_RTFUNC_FAIL, "root function %zu changes sign through a value that is not finite", i);
     }
   }
   std::swap(low_, high);
-  at_origin_ = at_root_ = true;
+  // The caller may change the functions on seeing the root.
+  at_origin_ = low_is_stale_ = true;
   return low_.t;
 }
 
@@ -159,11 +164,10 @@ std::optional<double> RootFinder::search(Trajectory& trajectory, double from, do
     evaluate(trajectory, from, low_);
     window_ = kInfinity;
     started_ = at_origin_ = true;
-  } else if (at_root_) {
-    // The caller may have changed the functions on seeing the root.
+  } else if (low_is_stale_) {
     evaluate(trajectory, low_.t, low_);
   }
-  at_root_ = false;
+  low_is_stale_ = false;
   const double step = trajectory.time() - trajectory.startTime();
   const double direction = step < 0 ? -1 : 1;
   const double narrowest =

@@ -56,8 +56,8 @@ class RootFinder {
   std::vector<Point> samples_;
   double window_ = 0;  // The span of kSamples samples.
   bool started_ = false;
-  bool at_origin_ = false;  // Whether low_ is the start, or a root.
-  bool at_root_ = false;    // Whether the last search returned a root.
+  bool at_origin_ = false;     // Whether low_ is the start, or a root.
+  bool low_is_stale_ = false;  // Whether its values must be computed again.
   long evaluations_ = 0;
 };
 

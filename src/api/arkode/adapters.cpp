@@ -118,6 +118,33 @@ int setOrder(void* mem, int order) {
   });
 }
 
+int setLinearSolver(void* mem, SUNLinearSolver solver, SUNMatrix matrix) {
+  if (const int status = ExpRBStepSetLinearSolver(mem, solver, matrix); status != 0) return status;
+  return guarded(mem, "ExpRBStepSetLinearSolver", [&](Handle& handle) {
+    ProblemDefinition& definition = handle.integrator.editDefinition();
+    definition.solver = {solver, matrix};
+    auto* ode = std::get_if<OdeDefinition>(&definition.equations);
+    if (ode == nullptr || ode->grid) return;
+    ode->jacobian = nullptr;
+    ode->jacobian_product_setup = nullptr;
+    ode->jacobian_product = nullptr;
+  });
+}
+
+int setMassLinearSolver(void* mem, SUNLinearSolver solver, SUNMatrix matrix,
+                        sunbooleantype time_dependent) {
+  const int status = ExpRBStepSetMassLinearSolver(mem, solver, matrix, time_dependent);
+  if (status != 0) return status;
+  return guarded(mem, "ExpRBStepSetMassLinearSolver", [&](Handle& handle) {
+    handle.ode().mass = {solver, matrix, time_dependent != 0};
+  });
+}
+
+int setJacFn(void* mem, ARKLsJacFn jacobian) {
+  const int status = ExpRBStepSetJacFn(mem, jacobian);
+  return status != 0 ? status : ExpRBStepSetLinSysFn(mem, nullptr);
+}
+
 int getButcherTable(void* mem, ARKodeButcherTable* table) {
   return guarded(mem, "GetCurrentButcherTable", [&](Handle& handle) {
     const ButcherTable::Shared in_use = tableInUse(handle);

@@ -33,6 +33,12 @@ int setTableName(void* mem, const char* name);
 // Sets the order of both methods, and leaves the choice between them open.
 int setOrder(void* mem, int order);
 
+// As in ARKODE, these also undo the callbacks that were set for the last solver or matrix.
+int setLinearSolver(void* mem, SUNLinearSolver solver, SUNMatrix matrix);
+int setMassLinearSolver(void* mem, SUNLinearSolver solver, SUNMatrix matrix,
+                        sunbooleantype time_dependent);
+int setJacFn(void* mem, ARKLsJacFn jacobian);
+
 // The table of the explicit steps, which stays the integrator's. Refused if there are none.
 int getButcherTable(void* mem, ARKodeButcherTable* table);
 int getButcherTables(void* mem, ARKodeButcherTable* implicit, ARKodeButcherTable* other);

@@ -6,7 +6,6 @@
 
 #include "api/arkode/adapters.hpp"
 #include "api/handle.hpp"
-#include "api/solvers.hpp"
 
 namespace exprb::arkode {
 
