@@ -22,11 +22,15 @@ constexpr double kMoveOfFullViolation = 5;
 
 }  // namespace
 
-// Each test that rejects an attempt shortens the next, or fails if that cannot be done.
+// One step, from top to bottom.
 void StepLoop::advance(Trajectory& trajectory, double horizon, void* user_data) {
   Step step{trajectory, horizon, user_data};
   try {
+    // 1. Compute the error weights, and a first step length if there is none.
     begin(step);
+
+    // 2. Have the method compute a candidate and its error: see ExponentialRosenbrock::attempt and
+    //    RungeKutta::attempt. Each test that rejects it shortens the next, or fails if it cannot.
     for (;;) {
       if (!attempt(step, chooseEnd(trajectory))) continue;
       if (!passesErrorTest(step)) continue;
@@ -34,12 +38,16 @@ void StepLoop::advance(Trajectory& trajectory, double horizon, void* user_data) 
       if (!keepsConstraints(step)) continue;
       break;
     }
+
+    // 3. Choose the next length from the error, and let the user's hook change the candidate.
     chooseNextLength(step);
     postprocess(step);
   } catch (...) {
     step_in_progress_ = 0;
     throw;
   }
+
+  // 4. Make the candidate the current state.
   step_in_progress_ = 0;
   accept(step);
 }
@@ -53,6 +61,7 @@ double StepLoop::currentStep() const {
 
 void StepLoop::begin(Step& step) {
   tolerances.chooseDefaults(schedule.isFixed());
+  tolerances.allowZeros(schedule.isFixed() && step.trajectory.isExplicitProgram());
   step.trajectory.beginStep(tolerances);
   checkToleranceIsAttainable(step.trajectory);
   if (!schedule.isFixed() && controller.length() == 0) chooseFirstStep(step);

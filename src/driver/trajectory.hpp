@@ -35,6 +35,7 @@ class Trajectory {
   const SolvePoint* solvePoint() const { return method_ ? &method_->solvePoint() : nullptr; }
   // Inside a callback of the method, the time that it is called for. Otherwise time().
   double callbackTime() const;
+  bool isExplicitProgram() const { return exprb::isExplicitProgram(definition_, settings_); }
   // Of the method that made the candidate.
   int methodOrder() const;
 

@@ -137,6 +137,32 @@ TEST(Explicit, AFixedStepIsExponentialWhileItWouldBeUnstable) {
   }
 }
 
+TEST(BothWays, FixedExplicitStepsNeedNoAbsoluteTolerance) {
+  for (const On on : {On::kArkode, On::kExprb}) {
+    ArkProgram program(on, towardsSine, {0});
+    ARKStepSStolerances(program, 1e-6, 0);
+    ARKStepSetFixedStep(program, 1.0 / 64);
+    EXPECT_NEAR(program.evolve(1), std::sin(1), 1e-7);
+  }
+}
+
+TEST(ImplicitProgram, AFixedStepIsExplicitWhileThatIsNearlyExact) {
+  const auto rhs = stiffSine([](double t) { return t > 1 && t < 1.25 ? 1e7 : 10; });
+  ArkProgram program(On::kExprb, rhs, {0}, Part::kImplicit);
+  ARKStepSetFixedStep(program, 1.0 / 1024);
+  EXPECT_NEAR(program.evolve(0.9), std::sin(0.9), 1e-11);
+  EXPECT_LT(program.exponentialSteps(), 20);
+  EXPECT_NEAR(program.evolve(1.2), std::sin(1.2), 1e-9);
+  EXPECT_NEAR(program.evolve(3), std::sin(3), 1e-11);
+  EXPECT_GE(program.exponentialSteps(), 256);
+  EXPECT_LT(program.exponentialSteps(), 600);
+
+  ArkProgram coarse(On::kExprb, towardsSine, {0}, Part::kImplicit);
+  ARKStepSetFixedStep(coarse, 0.25);
+  coarse.evolve(10);
+  EXPECT_EQ(coarse.exponentialSteps(), 40);
+}
+
 // u_t = u_xx or u_tt = u_xx, from a sum of two modes.
 TEST(Explicit, FixedStepsOnEitherSideOfTheLimitGiveHeatAndWaves) {
   constexpr std::size_t kNodes = 63;
@@ -191,6 +217,14 @@ TEST(Explicit, AdaptiveStepsAreExponentialWhileTheProblemIsStiff) {
   EXPECT_EQ(exponential_steps_until(30), 0);
 }
 
+// Explicit steps would be stable here, but the error test would keep 2000 of them short.
+TEST(Explicit, StiffnessIsSeenAtTightTolerancesToo) {
+  ArkProgram program(On::kExprb, stiffSine([](double) { return 1e3; }), {0});
+  ARKStepSStolerances(program, 1e-9, 1e-9);
+  EXPECT_NEAR(program.evolve(2), std::sin(2), 1e-8);
+  EXPECT_LT(program.steps(), 300);
+}
+
 TEST(Explicit, ANamedTableStaysAndExprbsChoicesBringItsMethodBack) {
   const auto exponential_steps = [](double rate, const std::function<int(void*)>& choose) {
     ArkProgram program(On::kExprb, stiffSine([&](double) { return rate; }), {0});
@@ -228,11 +262,12 @@ TEST(Explicit, ANamedTableStaysAndExprbsChoicesBringItsMethodBack) {
 TEST(Explicit, TakesAMassMatrixAndCallsTheHooksAsArkodeDoes) {
   Values notes[2];
   for (const On on : {On::kArkode, On::kExprb}) {
+    // ARKODE uses the solver when it is freed, so that must outlive it.
+    const TestMatrix mass({1, 1, {}}, Format::kDense);
+    const std::shared_ptr<_generic_SUNLinearSolver> solver(
+        SUNLinSol_Dense(TestVector({1}), mass, context()), SUNLinSolFree);
     ArkProgram program(on, [](double, const double* y, double* out) { out[0] = -y[0]; }, {1});
-    const std::shared_ptr<_generic_SUNMatrix> owner(SUNDenseMatrix(1, 1, context()), SUNMatDestroy);
-    SUNMatrix mass = owner.get();
-    SUNLinearSolver solver = SUNLinSol_Dense(program.y, mass, context());
-    ARKStepSetMassLinearSolver(program, solver, mass, 1);
+    ARKStepSetMassLinearSolver(program, solver.get(), mass, 1);
     ARKStepSetMassFn(program, [](double t, SUNMatrix m, void*, N_Vector, N_Vector, N_Vector) {
       SM_ELEMENT_D(m, 0, 0) = 1 + t;
       return 0;
@@ -245,7 +280,6 @@ TEST(Explicit, TakesAMassMatrixAndCallsTheHooksAsArkodeDoes) {
     ARKStepSetFixedStep(program, 0.125);
     EXPECT_NEAR(program.evolve(3), 0.25, 1e-6);
     notes[on == On::kExprb] = program.notes;
-    SUNLinSolFree(solver);
   }
   ASSERT_EQ(notes[0].size(), 2U);
   ASSERT_EQ(notes[1].size(), 2U);

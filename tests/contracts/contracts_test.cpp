@@ -591,15 +591,15 @@ TEST(Tables, ANamedSspOneKeepsBounds) {
     for (std::size_t i = 0; i < cells; ++i) dataOf(out)[i] = u[i > 0 ? i - 1 : cells - 1] - u[i];
     return 0;
   };
-  void* mem = ERKStepCreate(advect, 0, y, context());
-  ERKStepSetTableNum(mem, ARKODE_HEUN_EULER_2_1_2);
-  ERKStepSetFixedStep(mem, 1);
+  void* mem = ARKStepCreate(advect, nullptr, 0, y, context());
+  ARKStepSetTableNum(mem, ARKODE_DIRK_NONE, ARKODE_HEUN_EULER_2_1_2);
+  ARKStepSetFixedStep(mem, 1);
   double t = 0;
-  EXPECT_EQ(ERKStepEvolve(mem, 100, y, &t, ARK_NORMAL), ARK_SUCCESS);
+  EXPECT_EQ(ARKStepEvolve(mem, 100, y, &t, ARK_NORMAL), ARK_SUCCESS);
   EXPECT_GT(N_VMin(y), -1e-15);
   EXPECT_LT(N_VMaxNorm(y), 1 + 1e-15);
   EXPECT_NEAR(N_VL1Norm(y), static_cast<double>(n) / 4, 1);
-  ERKStepFree(&mem);
+  ARKStepFree(&mem);
 }
 
 TEST(Solvers, ANewOneForgetsTheOldFunctions) {

@@ -41,5 +41,9 @@ shipped_fortran_example(F2003_serial/ark_analytic_f2003 1e-6 1e-10 all 0)
 shipped_fortran_example(F2003_custom/ark_brusselator1D_f2003 1e-6 1e-10 all 0
   MODULES fnvector_fortran_mod.f90 fsunmatrix_fortran_mod.f90 fsunlinsol_fortran_mod.f90)
 # ARKODE's own output is 400 tolerances off, so this checks the errors that it prints, of |y| = 2.
+# The program is explicit, and would get ARKODE's method.
 shipped_fortran_example(F2003_custom/ark_analytic_complex_f2003 0 2e-6 errors 3
   MODULES fnvector_complex_mod.f90)
+if(TEST fortran.ark_analytic_complex_f2003)
+  set_tests_properties(fortran.ark_analytic_complex_f2003 PROPERTIES ENVIRONMENT EXPRB_TABLE=exprb6)
+endif()

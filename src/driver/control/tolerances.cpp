@@ -8,6 +8,8 @@ namespace {
 // Below the error of most fixed steps, and far enough above rounding for every engine.
 constexpr double kFixedStepRelative = 1e-8;
 constexpr double kFixedStepAbsolute = 1e-10;
+// Stands for an absolute tolerance of zero. The square of its reciprocal is far from overflow.
+constexpr double kLeastAbsolute = 1e-100;
 
 [[noreturn]] void failOnWeights() {
   fail(ARK_ILL_INPUT,
@@ -56,6 +58,7 @@ void Tolerances::chooseDefaults(bool fixed_steps) {
 
 void Tolerances::computeWeights(const VectorSpace& space, N_Vector y, void* user_data,
                                 N_Vector out) const {
+  const double least = allows_zeros_ ? kLeastAbsolute : 0;
   if (function_ != nullptr) {
     const int status = function_(y, out, user_data);
     if (status != 0) fail(ARK_ILL_INPUT, "the error weight function returned %d", status);
@@ -66,8 +69,8 @@ void Tolerances::computeWeights(const VectorSpace& space, N_Vector y, void* user
     }
     N_VAbs(y, out);
     space.linearSum(relative_, out, 1, absolute_vector_.get(), out);
-    if (!space.errorWeights(1, 0, out, out)) failOnWeights();
-  } else if (!space.errorWeights(relative_, absolute_, y, out)) {
+    if (!space.errorWeights(1, least, out, out)) failOnWeights();
+  } else if (!space.errorWeights(relative_, absolute_ > 0 ? absolute_ : least, y, out)) {
     failOnWeights();
   }
 }

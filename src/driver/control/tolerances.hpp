@@ -19,6 +19,9 @@ class Tolerances {
   // then bound the engine's error alone, of which such a user has no reason to think.
   void chooseDefaults(bool fixed_steps);
 
+  // Whether y may be zero where the absolute tolerance is. ARKODE lets it in fixed explicit steps.
+  void allowZeros(bool allowed) { allows_zeros_ = allowed; }
+
   void computeWeights(const VectorSpace& space, N_Vector y, void* user_data, N_Vector out) const;
 
   double relative() const { return relative_; }
@@ -34,6 +37,7 @@ class Tolerances {
   Owned<N_Vector> absolute_vector_;
   ARKEwtFn function_ = nullptr;
   bool set_by_user_ = false;
+  bool allows_zeros_ = false;
 };
 
 }  // namespace exprb

@@ -1,5 +1,7 @@
 #include "method/explicit/method_switch.hpp"
 
+#include <arkode/arkode_butcher_erk.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -7,11 +9,12 @@
 #include "method/explicit/runge_kutta.hpp"
 #include "method/exponential/exponential_rosenbrock.hpp"
 #include "support/cost_model.hpp"
+#include "support/limits.hpp"
 
 namespace exprb {
 namespace {
 
-// ---- Fixed steps ----
+// ---- Fixed steps of an explicit program ----
 
 // An unstable mode makes the change of the slope grow without bound. So the spectrum is examined
 // whenever that change has grown by this factor, from a level that follows it down at this rate.
@@ -24,11 +27,26 @@ constexpr double kAmplificationWithinInterval = 1.1;
 // Explicit steps resume once a step this many times as long would be stable.
 constexpr double kMarginOfReturn = 1.25;
 
+// ---- Fixed steps of an implicit program ----
+
+// An explicit step is nearly exact if its estimate is below this part of the tolerance and this
+// part of y, or below the rounding of y. The step itself has one order more than the estimate.
+constexpr double kNegligiblePartOfTolerance = 1e-3;
+constexpr double kNegligiblePartOfState = 1e-11;
+// After an explicit step that was not, this many are exponential. The pause doubles each time, so
+// that a stiff run of n steps pays for log n tests.
+constexpr long kFirstPause = 8;
+
 // ---- Adaptive steps. Work is counted in evaluations of f. ----
 
 // Stability limits a step that covers this part of the stability interval. The region of stability
 // is narrower in other directions, and the controller stays below its edge.
 constexpr double kStiffPartOfInterval = 0.5;
+// At tight tolerances stiffness shortens the steps through the error test, well inside that region.
+// It is then told by a spectral radius this many times the rate |y''| / |y'| of the solution,
+constexpr double kStiffnessRatio = 30;
+// unless the step covers less than this part of the interval, and so has some other limit.
+constexpr double kLeastPartOfInterval = 0.03;
 // A test for stiffness takes about as much work as a step, so this keeps it to 3 %.
 constexpr long kStepsBetweenTests = 32;
 // After this many rejections in a row ARKODE gives up, and an exponential step may do better.
@@ -57,8 +75,9 @@ class MethodSwitch final : public OneStepMethod {
         definition_(definition),
         settings_(settings),
         table_(std::move(table)),
-        counters_(counters) {
-    use(true);
+        counters_(counters),
+        is_explicit_program_(isExplicitProgram(definition, settings)) {
+    use(is_explicit_program_);
   }
 
   void start(double t, N_Vector y, N_Vector weights) override {
@@ -89,12 +108,15 @@ class MethodSwitch final : public OneStepMethod {
   void use(bool explicit_steps);
   StepReport attemptWith(bool explicit_step, double t_end, bool estimate, N_Vector y_end);
   StepReport attemptFixed(double t_end, N_Vector y_end);
+  StepReport attemptFixedOfImplicitProgram(double t_end, N_Vector y_end);
   StepReport attemptAdaptive(double t_end, N_Vector y_end);
 
   double loadChangeOfSlope();
+  double euclideanNorm(N_Vector x);
   void estimateSpectrum(double t_end);
   bool isUnstable(double step) const;
   bool fixedStepWasStable(double t_end);
+  bool explicitStepIsNearlyExact(double t_end, N_Vector y_end);
   void testForStiffness(double t_end);
   void beginTrial(double explicit_length);
   void compareWork(double step, long evaluations, StepReport& report);
@@ -112,6 +134,7 @@ class MethodSwitch final : public OneStepMethod {
   const MethodSettings& settings_;
   ButcherTable::Shared table_;
   WorkCounters& counters_;
+  bool is_explicit_program_;
   // Only one exists at a time, since both would use the one solver of a mass matrix.
   std::unique_ptr<OneStepMethod> method_;
   bool is_explicit_ = true;
@@ -122,6 +145,9 @@ class MethodSwitch final : public OneStepMethod {
   Vector direction_;  // Of the power method.
   DominantEigenvalue spectrum_;
   double level_of_change_ = 0;
+
+  long pause_ = 0;          // Of the tests in an implicit program,
+  long rest_of_pause_ = 1;  // and what is left of it. The first step is always exponential.
 
   int rejections_ = 0;  // In a row, with the attempt in progress.
   long steps_since_test_ = 0;
@@ -157,8 +183,13 @@ StepReport MethodSwitch::attemptWith(bool explicit_step, double t_end, bool esti
 }
 
 StepReport MethodSwitch::attempt(double t_end, bool estimate, N_Vector y_end, bool) {
-  if (const auto kind = context_.repeats_explicit)
+  if (const auto kind = context_.repeats_explicit) {
     return attemptWith(*kind, t_end, estimate, y_end);
+  }
+  if (!is_explicit_program_) {
+    return estimate ? attemptWith(false, t_end, true, y_end)
+                    : attemptFixedOfImplicitProgram(t_end, y_end);
+  }
   if (!estimate) return attemptFixed(t_end, y_end);
   const bool has_estimate = table_->embeddedOrder() > 0;
   if (settings_.runge_kutta.named || !has_estimate) {
@@ -202,12 +233,51 @@ bool MethodSwitch::fixedStepWasStable(double t_end) {
          std::abs(step) * spectrum_.radius < kFarOutside * table_->stabilityInterval();
 }
 
-// Makes it the direction of the power method, and returns its length.
+// The inner steps of a multirate method are often far shorter than any time scale of the problem.
+StepReport MethodSwitch::attemptFixedOfImplicitProgram(double t_end, N_Vector y_end) {
+  if (rest_of_pause_ > 0) {
+    --rest_of_pause_;
+  } else if (explicitStepIsNearlyExact(t_end, y_end)) {
+    pause_ = std::max(pause_ - 1, 0L);
+    StepReport report;
+    report.is_explicit = true;
+    return report;
+  } else {
+    rest_of_pause_ = pause_ = std::max(2 * pause_, kFirstPause);
+  }
+  return attemptWith(false, t_end, false, y_end);
+}
+
+// Takes the step, unless it is stiff: f would then be called far from the solution.
+bool MethodSwitch::explicitStepIsNearlyExact(double t_end, N_Vector y_end) {
+  if (!is_explicit_) {
+    estimateSpectrum(t_end);
+    const double stiffness = std::abs(t_end - start_.t) * spectrum_.radius;
+    if (stiffness == 0 || stiffness >= kStiffPartOfInterval * table_->stabilityInterval()) {
+      return false;
+    }
+  }
+  const double state = space_.norm(start_.y, start_.weights);
+  const double allowed = std::max(
+      std::min(kNegligiblePartOfTolerance, kNegligiblePartOfState * state), kEpsilon * state);
+  try {
+    return attemptWith(true, t_end, true, y_end).error <= allowed;
+  } catch (const Failure& failure) {
+    if (!failure.recoverable()) throw;
+    return false;
+  }
+}
+
+// Makes the change of slope the direction of the power method, and returns its length.
 double MethodSwitch::loadChangeOfSlope() {
   if (direction_ == nullptr) direction_ = space_.borrow();
   static_cast<RungeKutta&>(*method_).changeOfSlope(direction_);
   spectrum_ = {};
-  double squares = space_.dotShare(direction_, direction_);
+  return euclideanNorm(direction_);
+}
+
+double MethodSwitch::euclideanNorm(N_Vector x) {
+  double squares = space_.dotShare(x, x);
   space_.sumShares({&squares, 1});
   return std::sqrt(squares);
 }
@@ -249,10 +319,14 @@ StepReport MethodSwitch::attemptAdaptive(double t_end, N_Vector y_end) {
 void MethodSwitch::testForStiffness(double t_end) {
   const double length = std::abs(t_end - start_.t);
   const auto steps = static_cast<double>(std::exchange(steps_since_test_, 0));
-  loadChangeOfSlope();
+  const double slope = euclideanNorm(static_cast<RungeKutta&>(*method_).firstSlope());
+  const double change = loadChangeOfSlope();
   estimateSpectrum(t_end);
+  const double part_of_interval = length * spectrum_.radius / table_->stabilityInterval();
+  const bool is_at_limit = part_of_interval >= kStiffPartOfInterval;
   const bool is_stiff =
-      length * spectrum_.radius >= kStiffPartOfInterval * table_->stabilityInterval();
+      is_at_limit || (part_of_interval >= kLeastPartOfInterval &&
+                      length * spectrum_.radius * slope > kStiffnessRatio * change);
   explicit_work_ += explicitWork(steps);
   stiff_work_ += (is_stiff ? 1 : kWeightOfNonStiffWork) * explicitWork(steps);
   // The distance to go counts only until a trial has lost.
@@ -260,7 +334,7 @@ void MethodSwitch::testForStiffness(double t_end) {
   const double ahead = looks_ahead ? explicitWork(std::abs(context_.horizon - t_end) / length) : 0;
   const double trial = kStepsOfTrial * exponentialWork(kEvaluationsOfShortExponentialStep);
   if (std::max(stiff_work_, ahead) < trial_threshold_ * trial) return;
-  beginTrial(is_stiff ? kInfinity : length);
+  beginTrial(is_at_limit ? kInfinity : length);
 }
 
 void MethodSwitch::beginTrial(double explicit_length) {
@@ -288,17 +362,27 @@ void MethodSwitch::compareWork(double step, long evaluations, StepReport& report
 
 }  // namespace
 
+bool isExplicitProgram(const ProblemDefinition& definition, const MethodSettings& settings) {
+  const auto* ode = std::get_if<OdeDefinition>(&definition.equations);
+  return settings.runge_kutta.allowed && ode != nullptr && ode->implicit_rhs == nullptr;
+}
+
 ButcherTable::Shared explicitTableFor(const ProblemDefinition& definition,
                                       const MethodSettings& settings) {
-  const auto* ode = std::get_if<OdeDefinition>(&definition.equations);
+  if (!isExplicitProgram(definition, settings)) return nullptr;
   const RungeKuttaSettings& choice = settings.runge_kutta;
-  if (!choice.allowed || ode == nullptr || ode->implicit_rhs != nullptr) return nullptr;
   return choice.named ? choice.named : ButcherTable::ofOrder(choice.order);
 }
 
 std::unique_ptr<OneStepMethod> makeMethod(VectorSpace& space, const ProblemDefinition& definition,
                                           const MethodSettings& settings, WorkCounters& counters) {
   ButcherTable::Shared table = explicitTableFor(definition, settings);
+  // An order that the program has asked for is kept. With a mass matrix each stage would be a
+  // solve.
+  if (!table && settings.runge_kutta.allowed && settings.runge_kutta.order <= 0 &&
+      std::get<OdeDefinition>(definition.equations).mass.solver == nullptr) {
+    table = ButcherTable::numbered(ARKODE_DORMAND_PRINCE_7_4_5);
+  }
   if (!table) return makeExponentialRosenbrock(space, definition, settings, counters);
   return std::make_unique<MethodSwitch>(space, definition, settings, std::move(table), counters);
 }

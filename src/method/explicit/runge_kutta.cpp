@@ -15,6 +15,9 @@ constexpr double kMostGrowthOfFirstStep = 100;
 // An estimate can vanish by chance, as where a derivative of y changes sign. So a step exceeds the
 // length that the estimate before the last one called for by at most this factor.
 constexpr double kGrowthBeyondEarlierEstimate = 1.2;
+// Before SUNDIALS 7.3, ARKODE's controller keeps the estimate near 0.2, where ours keeps it near
+// 0.6. The estimate counts that much more, so that a program loses no accuracy by switching.
+constexpr double kErrorBias = EXPRB_SUNDIALS_AT_LEAST(7, 3) ? 1 : 3;
 constexpr int kHighestDegree = 5;
 
 }  // namespace
@@ -30,8 +33,9 @@ RungeKutta::RungeKutta(VectorSpace& space, const ProblemDefinition& definition,
       slopes_(table.stages()),
       factors_(table.stages() + 1),
       terms_(table.stages() + 1) {
-  if (std::get<OdeDefinition>(definition.equations).mass.solver != nullptr) {
-    with_mass_ = makeProblem(space, definition, counters);
+  const auto& ode = std::get<OdeDefinition>(definition.equations);
+  if (ode.mass.solver != nullptr || ode.implicit_rhs != nullptr) {
+    problem_ = makeProblem(space, definition, counters);
   }
 }
 
@@ -92,7 +96,7 @@ StepReport RungeKutta::attempt(double t_end, bool estimate, N_Vector y_end, bool
   if (!estimate) return report;
   if (error_ == nullptr) error_ = space_.borrow();
   sumSlopes(table_.errorWeights(), stages_taken_, nullptr, error_);
-  report.error = space_.norm(error_, start_.weights);
+  report.error = kErrorBias * space_.norm(error_, start_.weights);
   report.order = std::min(table_.order(), table_.embeddedOrder());
   if (report.error <= 1) report.max_growth = limitGrowth(report);
   return report;
@@ -130,7 +134,7 @@ void RungeKutta::evaluateStage(std::size_t stage, N_Vector y) {
 }
 
 void RungeKutta::derivative(double t, N_Vector y, N_Vector weights, N_Vector out) {
-  if (with_mass_) return with_mass_->derivative(t, y, weights, out);
+  if (problem_) return problem_->derivative(t, y, weights, out);
   const auto& ode = std::get<OdeDefinition>(definition_.equations);
   const StageTime time(start_, t);
   if (ode.before_rhs) ode.before_rhs(t, y);

@@ -19,7 +19,7 @@ namespace exprb {
 // inside a step is a Hermite interpolant whose degree, from 1 to 5, suits the order.
 class RungeKutta final : public OneStepMethod {
  public:
-  // The arguments must outlive it. The definition has an explicit_rhs only.
+  // The arguments must outlive it. The definition is an OdeDefinition.
   RungeKutta(VectorSpace& space, const ProblemDefinition& definition,
              const MethodSettings& settings, const ButcherTable& table, WorkCounters& counters);
 
@@ -30,14 +30,13 @@ class RungeKutta final : public OneStepMethod {
   void statesAt(Span<const double> times, Span<const N_Vector> states) override;
   N_Vector localError() const override { return error_; }
   void derivative(double t, N_Vector y, N_Vector weights, N_Vector out) override;
-  const SolvePoint& solvePoint() const override {
-    return with_mass_ ? with_mass_->point() : start_;
-  }
+  const SolvePoint& solvePoint() const override { return problem_ ? problem_->point() : start_; }
   std::optional<StageIndex> stageIndex() const override { return stage_index_; }
 
   // The last slope of the last attempt minus its first, in which an unstable mode shows early. A
   // method of one stage compares with the step before.
   void changeOfSlope(N_Vector out) const;
+  N_Vector firstSlope() const { return slopes_[0]; }
 
  private:
   double limitGrowth(const StepReport& report);
@@ -54,7 +53,7 @@ class RungeKutta final : public OneStepMethod {
   const MethodSettings& settings_;
   const ButcherTable& table_;
   WorkCounters& counters_;
-  std::unique_ptr<Problem> with_mass_;  // Gives M^-1 f, if there is an M.
+  std::unique_ptr<Problem> problem_;  // Gives y', unless that is just explicit_rhs.
 
   SolvePoint start_;
   StepContext context_;
