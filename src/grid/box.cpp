@@ -68,7 +68,8 @@ double Box::volume(const Site& site) const {
 
 double Box::areaPerVolume(std::size_t axis, std::ptrdiff_t face, std::ptrdiff_t cell) const {
   const int power = axes_[axis].radial_power;
-  return (power == 0 ? 1 : std::pow(faceCoordinate(axis, face), power)) / measure(axis, cell);
+  const double x = faceCoordinate(axis, face);
+  return (power == 0 ? 1 : power == 1 ? x : x * x) / measure(axis, cell);
 }
 
 std::size_t Box::nodes() const {
@@ -133,9 +134,9 @@ std::size_t Box::sidesAt(const Site& site) const {
 std::vector<Box::InnerFace> Box::innerFaces() const {
   std::vector<InnerFace> faces;
   faces.reserve(nodes() * dimensions());
-  for (std::size_t node = 0; node < nodes(); ++node) {
-    const Site site = siteOf(node);
-    for (std::size_t a = 0; a < dimensions(); ++a) {
+  for (std::size_t a = 0; a < dimensions(); ++a) {
+    for (std::size_t node = 0; node < nodes(); ++node) {
+      const Site site = siteOf(node);
       Site next = site;
       if (++next[a] == axes_[a].nodes) {
         if (!axes_[a].periodic || axes_[a].nodes == 1) continue;

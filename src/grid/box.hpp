@@ -29,15 +29,6 @@ class Box {
     std::array<std::size_t, 2> node;
     std::array<double, 2> distance;  // From the cell's centre.
     std::array<double, 2> area_per_volume;
-
-    // The two half cells conduct in series: 1 / (l / d_lower + r / d_upper).
-    double conductance(double lower, double upper) const {
-      return lower * seriesFactor(lower, upper) * upper;
-    }
-    double seriesFactor(double lower, double upper) const {
-      constexpr double kNoConduction = 1e-300;  // Keeps 0 / 0 away.
-      return 1 / (distance[0] * upper + distance[1] * lower + kNoConduction);
-    }
   };
 
   // The face of a cell on a side of the box.
@@ -76,7 +67,7 @@ class Box {
   // The first side that a site is on, or -1 for a node.
   int sideOf(const Site& site) const;
 
-  // Only for a scheme that is not compact.
+  // Only for a scheme that is not compact. The inner faces come axis by axis.
   std::vector<InnerFace> innerFaces() const;
   std::vector<OuterFace> outerFaces() const;
 
@@ -90,5 +81,15 @@ class Box {
   bool compact_;
   std::vector<Site> boundary_;  // In the order of the nodes: x runs fastest.
 };
+
+// Two half cells of widths l and r conduct in series, with the conductance
+//     1 / (l / d_lower + r / d_upper) = d_lower d_upper seriesFactor.
+inline double seriesFactor(const std::array<double, 2>& widths, double lower, double upper) {
+  constexpr double kNoConduction = 1e-300;  // Keeps 0 / 0 away.
+  return 1 / (widths[0] * upper + widths[1] * lower + kNoConduction);
+}
+inline double conductance(const std::array<double, 2>& widths, double lower, double upper) {
+  return lower * seriesFactor(widths, lower, upper) * upper;
+}
 
 }  // namespace exprb

@@ -58,26 +58,14 @@ IbvpDefinition inParts(const GridProblem& problem, ExpRBSideFn g, ExpRBFieldFn h
   return ibvp;
 }
 
-// What the integrator passes to the grid's f and Jacobian. The user data stay the user's.
+// What the integrator passes to the grid's f. The user data stay the user's.
 struct GridCallbacks {
   GridCallbacks(const GridProblem& problem, ExpRBSideFn g, ExpRBFieldFn h, SUNContext context)
-      : rhs(problem, g, h), format(toSunMatrix(rhs.pattern(), context)) {}
+      : rhs(problem, g, h), format(toSunMatrix(rhs.widestPattern(), context)) {}
 
   static int f(double t, N_Vector y, N_Vector out, void* data) {
     GridCallbacks& self = *static_cast<GridCallbacks*>(data);
     self.rhs.evaluate(t, VectorSpace::data(y), VectorSpace::data(out), self.userData());
-    return 0;
-  }
-
-  // A band that the user attached may lose entries here. The integrator's audit notices that.
-  static int jacobian(double t, N_Vector y, N_Vector /*fy*/, SUNMatrix matrix, void* data,
-                      N_Vector weights, N_Vector /*work*/, N_Vector /*work*/) {
-    GridCallbacks& self = *static_cast<GridCallbacks*>(data);
-    if (!isReadable(matrix)) fail(ARK_ILL_INPUT, "a grid needs a dense, band or sparse matrix");
-    if (const int status = ExpRBStepGetErrWeights(self.handle, weights)) return status;
-    writeMatrix(
-        self.rhs.jacobian(t, VectorSpace::data(y), VectorSpace::data(weights), self.userData()),
-        matrix);
     return 0;
   }
 
@@ -100,7 +88,9 @@ void* createIntegrator(const GridProblem& problem, ExpRBSideFn g, ExpRBFieldFn h
   const auto callbacks = std::make_shared<GridCallbacks>(problem, g, h, context);
   OdeDefinition& ode = definition.equations.emplace<OdeDefinition>();
   ode.implicit_rhs = GridCallbacks::f;
-  ode.jacobian = GridCallbacks::jacobian;
+  ode.grid_jacobian = [&rhs = callbacks->rhs](N_Vector y, N_Vector weights, SparseMatrix& out) {
+    rhs.jacobian(VectorSpace::data(y), VectorSpace::data(weights), out);
+  };
   ode.grid = callbacks;
   definition.solver.matrix = callbacks->format.get();
   callbacks->handle = new Handle(std::move(definition), t0, y0, context);

@@ -52,7 +52,8 @@ class Assembly {
       forEachPair([&](std::size_t i, std::size_t j) {
         const double lower = problem_.constantDiffusion(face.node[0], i, j);
         const double upper = problem_.constantDiffusion(face.node[1], i, j);
-        const double k = lower == upper ? lower / (l + r) : face.conductance(lower, upper);
+        const double k =
+            lower == upper ? lower / (l + r) : conductance(face.distance, lower, upper);
         const double v = i == j ? problem_.species[i].velocity[face.axis] / (l + r) : 0;
         const std::size_t row = face.node[cell] * species_ + i;
         append(a0_, row, face.node[0] * species_ + j, scale * (-k - v * r));

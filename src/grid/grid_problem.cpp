@@ -90,17 +90,6 @@ int GridSampler::atNodes(ExpRBFieldFn field, double t, double* out, void* user_d
   return 0;
 }
 
-int GridSampler::atNodes(ExpRBLocalFn local, double t, const double* u, double* out,
-                         void* user_data) const {
-  std::fill_n(out, nodes_.size() * species_, 0.0);
-  for (const Box::Point& x : nodes_) {
-    if (const int status = local(t, x.data(), u, out, user_data)) return status;
-    u += species_;
-    out += species_;
-  }
-  return 0;
-}
-
 int GridSampler::atBoundary(ExpRBSideFn data, double t, double* out, void* user_data) const {
   std::fill_n(out, alpha_.size(), 0.0);
   if (data == nullptr) return 0;

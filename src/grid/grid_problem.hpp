@@ -78,7 +78,6 @@ class GridSampler {
   const std::vector<Box::Point>& nodes() const { return nodes_; }
 
   int atNodes(ExpRBFieldFn field, double t, double* out, void* user_data) const;
-  int atNodes(ExpRBLocalFn local, double t, const double* u, double* out, void* user_data) const;
   // data may be null. Sides with an inflow are skipped.
   int atBoundary(ExpRBSideFn data, double t, double* out, void* user_data) const;
   // alpha times the field, which is the boundary operator of Dirichlet data.

@@ -22,20 +22,18 @@ class GridRhs {
   GridRhs& operator=(const GridRhs&) = delete;
 
   void evaluate(double t, const double* u, double* out, void* user_data);
-  // weights are those of the error test, and give the scales of the differences.
-  const SparseMatrix& jacobian(double t, const double* u, const double* weights, void* user_data);
+  // At the t and u of the last evaluation. weights are those of the error test, and give the scales
+  // of the differences.
+  void jacobian(const double* u, const double* weights, SparseMatrix& out);
   // Has every entry that the Jacobian can have.
-  const SparseMatrix& pattern() const { return jacobian_; }
+  SparseMatrix widestPattern() const;
 
  private:
-  void buildPattern(const SparseMatrix& a0);
-  void prepare(double t, const double* u, void* user_data);
-  void addWork(double* out) const;
   SideFlux::Cell cellAt(const Box::OuterFace& face, const double* u) const;
-  void announceCouplings();
   void chooseIncrements(const double* u, const double* weights);
-  template <typename Function>
-  void addDiagonalBlock(const Function& f, std::size_t node, const double* u, const double* value);
+  template <typename Add>
+  void addNonlinearEntries(const double* u, const Add& add);
+  void buildPattern(const double* u);
 
   const GridProblem problem_;
   ExpRBSideFn g_;
@@ -47,16 +45,16 @@ class GridRhs {
   std::optional<AssembledMatrix> a0_;  // Empty if it is zero.
   SparseMatrix c_transposed_;          // Has far fewer rows than C.
   std::optional<VariableDiffusion> diffusion_;
+  std::optional<NodeFunction> reaction_;
   std::vector<Box::OuterFace> nonlinear_faces_;
   SideFlux side_flux_;
 
-  std::vector<double> g_values_, d_, work_, increments_;
-  std::vector<double> flux_, moved_d_;  // For one node.
+  std::vector<double> g_values_, h_values_, increments_;
+  std::vector<double> side_fluxes_;  // For each nonlinear face and species.
+  std::vector<double> moved_d_;      // For one node.
   LocalDifferences differences_;
-  SparseMatrix jacobian_;
-  std::vector<double> a0_values_;      // In the pattern of the Jacobian.
-  std::vector<Index> diagonal_block_;  // Where each row has the first column of its own node.
-  std::vector<bool> coupled_;          // For each pair of species.
+  SparseMatrix padded_a0_;        // With zeros for the other entries of the Jacobian.
+  std::vector<Index> positions_;  // Of the nonlinear entries, in the order that they come in.
 };
 
 }  // namespace exprb

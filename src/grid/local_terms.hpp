@@ -17,6 +17,8 @@ constexpr double kLocalIncrement = 0x1p-26;
 // The user's functions at one time. A status other than 0 becomes a Failure that names the
 // function.
 struct LocalTerms {
+  static constexpr const char* kDiffusivity = "the diffusivity";
+
   void call(ExpRBLocalFn function, const char* name, const Box::Point& x, const double* u,
             double* values) const {
     // Compilers turn a plain fill into a call of memset, which costs more than most callbacks.
@@ -25,12 +27,21 @@ struct LocalTerms {
     checkRhsStatus(function(t, x.data(), u, values, user_data), name);
   }
 
-  void reaction(const Box::Point& x, const double* u, double* r) const {
-    call(problem.reaction, "the reaction", x, u, r);
+  // Unlike the others, it returns the first status that is not 0.
+  int callAtAll(ExpRBLocalFn function, const std::vector<Box::Point>& points, const double* u,
+                double* values) const {
+    const std::size_t species = problem.species.size();
+    std::fill_n(values, points.size() * species, 0.0);
+    for (const Box::Point& x : points) {
+      if (const int status = function(t, x.data(), u, values, user_data)) return status;
+      u += species;
+      values += species;
+    }
+    return 0;
   }
 
   void diffusivity(const Box::Point& x, const double* u, double* d) const {
-    call(problem.diffusivity, "the diffusivity", x, u, d);
+    call(problem.diffusivity, kDiffusivity, x, u, d);
     for (std::size_t i = 0; i < problem.species.size(); ++i) checkDiffusivity(x, i, u[i], d[i]);
   }
 

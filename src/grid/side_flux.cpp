@@ -19,6 +19,8 @@ constexpr int kMaxNewtonIterations = 50;
 constexpr double kTypicalFraction = 1.0 / 16;
 // Used where the state is zero. Its square does not underflow.
 constexpr double kSmallestIncrement = 1e-150;
+// Of the d in the cell, which is itself small beside a zero of d.
+constexpr double kRoundingOfDiffusivity = 1e-6;
 
 }  // namespace
 
@@ -48,6 +50,16 @@ void SideFlux::evaluate(const Box::OuterFace& face, const Cell& cell, double* fl
   }
 }
 
+// A d that vanishes on the side, as sin(pi x) does, may be negative there by rounding.
+void SideFlux::evaluateDiffusivity(const Box::OuterFace& face, const Cell& cell, const double* w) {
+  terms_.call(problem_.diffusivity, LocalTerms::kDiffusivity, face.position, w, d_on_side_.data());
+  for (std::size_t i = 0; i < species_; ++i) {
+    double& d = d_on_side_[i];
+    if (d < 0 && -d <= kRoundingOfDiffusivity * cell.d[i]) d = 0;
+    LocalTerms::checkDiffusivity(face.position, i, w[i], d);
+  }
+}
+
 // Neumann data give du/dn on the side, so second order needs d there. Dirichlet data give the mean
 // slope between the centre and the side, which takes the mean of d. Robin data lie in between.
 void SideFlux::applyConditions(const Box::OuterFace& face, const Cell& cell, double* flux) {
@@ -61,7 +73,7 @@ void SideFlux::applyConditions(const Box::OuterFace& face, const Cell& cell, dou
     flux[i] = 0;
   }
   if (insulated) return;
-  terms_.diffusivity(face.position, w_.data(), d_on_side_.data());
+  evaluateDiffusivity(face, cell, w_.data());
   for (std::size_t i = 0; i < species_; ++i) {
     const auto [alpha, beta] = problem_.species[i].conditions[face.side];
     const double dirichlet = std::abs(alpha) * face.distance;
@@ -76,7 +88,7 @@ void SideFlux::applyConditions(const Box::OuterFace& face, const Cell& cell, dou
 void SideFlux::conductionAndInflow(const Box::OuterFace& face, const Cell& cell, const double* w,
                                    double* both) {
   const bool varies = problem_.diffusivity != nullptr;
-  if (varies) terms_.diffusivity(face.position, w, d_on_side_.data());
+  if (varies) evaluateDiffusivity(face, cell, w);
   for (std::size_t i = 0; i < species_; ++i) {
     double sum = varies ? (cell.d[i] + d_on_side_[i]) / 2 * (w[i] - cell.u[i]) : 0;
     for (std::size_t j = 0; j < species_; ++j)
@@ -129,11 +141,23 @@ double SideFlux::newtonCorrection(const std::vector<double>& both,
   return length;
 }
 
+// The part of Newton's step that takes no species past zero. A rate such as -w / (K + w) has a pole
+// just beyond, and behind it a root without meaning.
+double SideFlux::partBeforeZero() const {
+  double part = 1;
+  for (std::size_t i = 0; i < species_; ++i) {
+    const bool crosses = (w_[i] < 0) != (w_[i] + step_[i] < 0);
+    if (crosses && std::abs(w_[i]) > increments_[i]) part = std::min(part, -w_[i] / step_[i]);
+  }
+  return part;
+}
+
 // Halves the step until the next correction, with the same matrix, is shorter than this one. That
 // test does not depend on the units of the equations. False if no step passes it.
 bool SideFlux::takeDampedStep(const Box::OuterFace& face, const Cell& cell, double length) {
   const auto f = [&](const double* w, double* both) { conductionAndInflow(face, cell, w, both); };
-  for (double damping = 1; damping * length > 1 && std::isfinite(length); damping /= 2) {
+  for (double damping = partBeforeZero(); damping * length > 1 && std::isfinite(length);
+       damping /= 2) {
     for (std::size_t i = 0; i < species_; ++i) trial_[i] = w_[i] + damping * step_[i];
     if (tryLocally(f, trial_.data(), trial_both_.data(), trial_both_.size()) &&
         newtonCorrection(trial_both_, trial_step_) <= length) {

@@ -29,12 +29,14 @@ class SideFlux {
   void evaluate(const Box::OuterFace& face, const Cell& cell, double* flux);
 
  private:
+  void evaluateDiffusivity(const Box::OuterFace& face, const Cell& cell, const double* w);
   void applyConditions(const Box::OuterFace& face, const Cell& cell, double* flux);
   void solveInflow(const Box::OuterFace& face, const Cell& cell, double* flux);
   void conductionAndInflow(const Box::OuterFace& face, const Cell& cell, const double* w,
                            double* both);
   bool factorNewtonMatrix(const Box::OuterFace& face, const Cell& cell);
   double newtonCorrection(const std::vector<double>& both, std::vector<double>& correction);
+  double partBeforeZero() const;
   bool takeDampedStep(const Box::OuterFace& face, const Cell& cell, double length);
 
   const LocalTerms& terms_;

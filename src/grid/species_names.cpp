@@ -26,12 +26,30 @@ char32_t takeCharacter(std::string_view& text) {
   return code >= kLeastOfLength[more] ? code : 0;
 }
 
-// Whether a spreadsheet would read the text as a formula, a number, a date or a time.
+bool namesMonth(std::string_view letters) {
+  constexpr std::array<std::string_view, 12> kMonths = {
+      "january", "february", "march",     "april",   "may",      "june",
+      "july",    "august",   "september", "october", "november", "december"};
+  return letters.size() >= 3 && std::any_of(kMonths.begin(), kMonths.end(), [&](auto month) {
+           return month.substr(0, letters.size()) == letters;
+         });
+}
+
+// Whether a spreadsheet would read the text as a formula, an error, a truth value, a number, a date
+// or a time. Genes such as SEPT2 and OCT4 are dates to it.
 bool looksLikeValue(std::string_view text) {
   text.remove_prefix(std::min(text.find_first_not_of(' '), text.size()));
-  if (text.find_first_of("=+-@") == 0) return true;
-  return text.find_first_of("0123456789.") == 0 &&
-         text.find_first_not_of("0123456789.,:/%+-eE ") == std::string_view::npos;
+  if (text.find_first_of("=+-@#") == 0) return true;
+  std::string letters;  // All but the characters of numbers, in lower case.
+  for (const char c : text) {
+    if (std::string_view("0123456789.,:/%$()+- ").find(c) != std::string_view::npos) continue;
+    letters += c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+  }
+  const std::size_t digit = text.find_first_of("0123456789");
+  if (digit == std::string_view::npos) return letters == "true" || letters == "false";
+  const bool has_suffix = digit < text.find_first_of("eEaApP") &&
+                          (letters == "e" || letters == "am" || letters == "pm");
+  return letters.empty() || has_suffix || namesMonth(letters);
 }
 
 }  // namespace

@@ -183,6 +183,31 @@ TEST(GridEquations, BalanceRadiationOfAnyStrengthAndUnit) {
   }
 }
 
+// The steady state is a straight line from u = 1 to the positive root w of 1 - w = 50 w / (K + w).
+// The other root lies behind the pole at -K.
+TEST(GridEquations, BalanceAnUptakeThatSaturates) {
+  for (const double k : {1e-1, 1e-3, 1e-6}) {
+    Grid grid({{20, 0, 1}});
+    grid.setBoundaryData([](double, int, Input, Output g) { g[0] = 1; });
+    grid.setInflow(EXPRB_X_UPPER,
+                   [=](double, Input, Input u, Output q) { q[0] = -50 * u[0] / (k + u[0]); });
+    const double w = 2 * k / (49 + k + std::sqrt((49 + k) * (49 + k) + 4 * k));
+    const VectorXd line =
+        grid.sample([&](double, Input x, Output u) { u[0] = 1 + (w - 1) * x[0]; });
+    EXPECT_LT(largest(solve(grid, VectorXd::Ones(20), 0, 10, 1e-7) - line), 1e-6) << k;
+  }
+}
+
+// This d is -1e-16 at x = 1, so nothing flows in whatever the slope there.
+TEST(GridEquations, TakeADiffusivityThatVanishesOnASide) {
+  Grid grid({{20, 1, 2}});
+  grid.setDiffusivity([](double, Input x, Input, Output d) { d[0] = -std::sin(kPi * x[0]); });
+  grid.setCondition(EXPRB_ALL, 0, 0, 1);
+  grid.setBoundaryData([](double, int, Input, Output g) { g[0] = 1; });
+  const VectorXd end = solve(grid, VectorXd::LinSpaced(20, 0, 1), 0, 20, 1e-7);
+  EXPECT_LT(largest(end - VectorXd::Constant(20, 0.5)), 1e-6);
+}
+
 // The second species stays in its cell, and gains there what the first one loses.
 TEST(GridEquations, TakeAnInflowOfASpeciesThatDoesNotDiffuse) {
   Grid grid({{10, 0, 1}}, 2);

@@ -54,7 +54,9 @@ TEST(GridJacobian, EqualsCentralDifferencesOfTheRightHandSide) {
   GridRhs rhs(cylinder(6), boundaryData, nullptr);
   const std::vector<double> u = roughState(kSize);
   long calls = 0;
-  const SparseMatrix jacobian = rhs.jacobian(1, u.data(), std::vector(kSize, 1e6).data(), &calls);
+  rhs.evaluate(1, u.data(), std::vector<double>(kSize).data(), &calls);
+  SparseMatrix jacobian;
+  rhs.jacobian(u.data(), std::vector(kSize, 1e6).data(), jacobian);
   for (std::size_t j = 0; j < kSize; ++j) {
     const auto moved = [&](double step) {
       std::vector<double> state = u;
@@ -78,7 +80,10 @@ TEST(GridJacobian, CallsEachFunctionOnceMoreForEachSpecies) {
   constexpr std::size_t kNodes = 3000;
   GridRhs rhs(cylinder(kNodes / 3), boundaryData, nullptr);
   long calls = 0;
-  rhs.jacobian(1, std::vector(2 * kNodes, 1.0).data(), std::vector(2 * kNodes, 1e6).data(), &calls);
+  const std::vector u(2 * kNodes, 1.0);
+  rhs.evaluate(1, u.data(), std::vector<double>(u.size()).data(), &calls);
+  SparseMatrix jacobian;
+  rhs.jacobian(u.data(), std::vector(u.size(), 1e6).data(), jacobian);
   EXPECT_NEAR(static_cast<double>(calls) / kNodes, 2 * (1 + 2), 0.1);
 }
 

@@ -48,10 +48,11 @@ class GridOutput : public testing::Test {
 
 TEST_F(GridOutput, KeepsNamesAsTextInCsv) {
   const auto with = [](const std::string& field) { return "x," + field + ",u1\n0.5,1,1234.5\n"; };
-  EXPECT_EQ(csvWithName("Ca2+"), with("Ca2+"));
-  EXPECT_EQ(csvWithName("13C"), with("13C"));
+  for (const char* name : {"Ca2+", "13C", "E2", "PM2.5", "Mg2", "May"})
+    EXPECT_EQ(csvWithName(name), with(name));
   EXPECT_EQ(csvWithName("a,\"b\""), with("\"a,\"\"b\"\"\""));
-  for (const std::string name : {"=1+1", "+A1", "-A1", "@SUM(A1)", " =A1", "1e5", "1/2"})
+  for (const std::string name : {"=1+1", "+A1", "-A1", "@SUM(A1)", " =A1", "1e5", "1/2", "SEPT2",
+                                 "1-mar", "True", "#N/A", "(5)", "3 pm"})
     EXPECT_EQ(csvWithName(name.c_str()), with("\"'" + name + '"'));
   EXPECT_EQ(csvWithName("θ"), "\xEF\xBB\xBF" + with("θ"));
 }

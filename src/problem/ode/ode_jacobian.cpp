@@ -26,7 +26,7 @@ OdeJacobian::OdeJacobian(VectorSpace& space, const ProblemDefinition& definition
     if (kindOf(format) == SUNMATRIX_SPARSE && !isZeroedFirst(format, definition.solver.solver)) {
       SUNMatCopy(format, user_matrix_.get());
     }
-  } else if (readable_) {
+  } else if (readable_ && !ode_.grid) {
     coloured_.emplace(format);
   }
   source_ = firstAvailable(Source::kUserMatrix);
@@ -38,7 +38,7 @@ OdeJacobian::OdeJacobian(VectorSpace& space, const ProblemDefinition& definition
 bool OdeJacobian::isAvailable(Source source) const {
   switch (source) {
     case Source::kUserMatrix:
-      return readable_ && user_matrix_;
+      return readable_ && hasMatrixFunction();
     case Source::kPattern:
       return readable_ && !(user_matrix_ && coloured_ && coloured_->skipsDenseRows());
     case Source::kUserProduct:
@@ -119,13 +119,18 @@ void OdeJacobian::revisitPoint() {
 
 void OdeJacobian::callUsersMatrix() {
   revisitPoint();
-  const Vector work[] = {space_.borrow(), space_.borrow(), space_.borrow()};
-  if (isZeroedFirst(user_matrix_.get(), definition_.solver.solver)) SUNMatZero(user_matrix_.get());
-  checkStatus(ode_.jacobian(at_.t, at_.y, at_.f, user_matrix_.get(),
-                            ode_.rhsData(definition_.user_data), work[0], work[1], work[2]),
-              "the Jacobian function", ARK_LSETUP_FAIL, ARK_CONV_FAILURE);
-  if (!readable_) return;
-  reader_.read(user_matrix_.get(), entries_);
+  if (ode_.grid) {
+    ode_.grid_jacobian(at_.y, at_.weights, entries_);
+  } else {
+    const Vector work[] = {space_.borrow(), space_.borrow(), space_.borrow()};
+    if (isZeroedFirst(user_matrix_.get(), definition_.solver.solver))
+      SUNMatZero(user_matrix_.get());
+    checkStatus(ode_.jacobian(at_.t, at_.y, at_.f, user_matrix_.get(),
+                              ode_.rhsData(definition_.user_data), work[0], work[1], work[2]),
+                "the Jacobian function", ARK_LSETUP_FAIL, ARK_CONV_FAILURE);
+    if (!readable_) return;
+    reader_.read(user_matrix_.get(), entries_);
+  }
   if (const auto entry = entries_.findNonFinite()) {
     failRecoverably(ARK_CONV_FAILURE, "entry (%u, %u) of the Jacobian is not finite", entry->row,
                     entry->column);
@@ -135,19 +140,19 @@ void OdeJacobian::callUsersMatrix() {
 // Whether differences go into the matrix. Once products have taken over, the user's matrix is all
 // that the solver needs, as it is in ARKODE.
 bool OdeJacobian::coloursMatrix() const {
-  if (!readable_ || !user_matrix_) return readable_;
+  if (!readable_ || !hasMatrixFunction()) return readable_;
   return source_ == Source::kPattern || (source_ == Source::kUserMatrix && explicit_ != nullptr);
 }
 
 void OdeJacobian::colourUsersPattern() {
-  coloured_.emplace(user_matrix_.get());
+  coloured_.emplace(user_matrix_ ? user_matrix_.get() : definition_.solver.matrix);
   coloured_structure_ = reader_.structuresSeen();
 }
 
 void OdeJacobian::fillMatrix() {
   if (!readable_ && !user_matrix_) return;
   ++counters_.jacobian_evals;
-  const bool from_user = user_matrix_ && source_ != Source::kPattern;
+  const bool from_user = hasMatrixFunction() && source_ != Source::kPattern;
   if (from_user) callUsersMatrix();
   if (!readable_) return;
   if (!from_user) entries_.clear(space_.size());

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <vector>
+
+#include "grid/local_terms.hpp"
+
+namespace exprb {
+
+// A reaction or a diffusivity at all nodes, and its derivatives with respect to the species. They
+// take one more call at each node for each species.
+class NodeFunction {
+ public:
+  // terms and nodes must outlive it. name is for messages.
+  NodeFunction(ExpRBLocalFn function, const char* name, const LocalTerms& terms,
+               const std::vector<Box::Point>& nodes);
+
+  void evaluate(const double* u);
+  // At the u of the last evaluation. True if inputsOf() has grown.
+  bool differentiate(const double* u, const double* increments);
+
+  // Both are laid out like u. slopes(j) holds the derivatives with respect to species j.
+  const double* values() const { return values_.data(); }
+  const double* slopes(std::size_t j) const { return &slopes_[j * values_.size()]; }
+  // Species i, and all that value i has depended on at any node so far. The Jacobian has these
+  // entries at every node, so that its pattern does not change behind a front.
+  const std::vector<std::size_t>& inputsOf(std::size_t i) const { return inputs_[i]; }
+
+ private:
+  bool differentiateOutwards(std::size_t j, const double* u, const double* increments);
+  void differentiateNodeByNode(const double* u, const double* increments);
+  bool findMoreInputs();
+
+  ExpRBLocalFn function_;
+  const char* name_;
+  const LocalTerms& terms_;
+  const std::vector<Box::Point>& nodes_;
+  std::size_t species_;
+  std::vector<double> values_, slopes_, moved_;
+  std::vector<std::vector<std::size_t>> inputs_;
+  LocalDifferences differences_;
+};
+
+}  // namespace exprb
