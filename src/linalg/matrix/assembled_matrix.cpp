@@ -1,21 +1,38 @@
 #include "linalg/matrix/assembled_matrix.hpp"
 
 #include <algorithm>
+#include <limits>
 #include <utility>
 
 #include "linalg/vector/host_kernels.hpp"
 #include "support/host_loops.hpp"
 
 namespace exprb {
+namespace {
+
+constexpr Index kNotStored = std::numeric_limits<Index>::max();
+
+}  // namespace
 
 void AssembledMatrix::assign(const SparseMatrix& square) {
   spectrum_.reset();
-  if (assignValues(square)) return;
-  assignPattern(square);
-  assignValues(square);
+  if (square.row_start != source_.row_start || square.column != source_.column) {
+    assignPattern(square);
+  }
+  const double* values = square.value.data();
+  std::transform(source_.of_diagonal.begin(), source_.of_diagonal.end(), diagonal_.begin(),
+                 [&](Index at) { return at != kNotStored ? values[at] : 0; });
+  bool changed = false;
+  for (std::size_t at = 0; at < couplings_.nonzeros(); ++at) {
+    const double value = values[source_.of_coupling[at]];
+    changed |= std::exchange(couplings_.value[at], value) != value;
+  }
+  if (changed) ++couplings_version_;
 }
 
 void AssembledMatrix::assignPattern(const SparseMatrix& square) {
+  Source source{square.row_start, square.column, std::vector<Index>(square.rows(), kNotStored), {}};
+  source.of_coupling.reserve(square.nonzeros());
   SparseMatrix couplings;
   couplings.columns = square.columns;
   couplings.row_start.assign(square.rows() + 1, 0);
@@ -27,39 +44,26 @@ void AssembledMatrix::assignPattern(const SparseMatrix& square) {
       const Index j = square.column[at];
       if (j < i) lower = std::max<std::size_t>(lower, i - j);
       if (j > i) upper = std::max<std::size_t>(upper, j - i);
-      if (j != i) couplings.column.push_back(j);
+      if (j == i) {
+        source.of_diagonal[i] = at;
+      } else {
+        source.of_coupling.push_back(at);
+        couplings.column.push_back(j);
+      }
     }
     couplings.row_start[i + 1] = static_cast<Index>(couplings.nonzeros());
   }
-  couplings.value.assign(couplings.nonzeros(), 0.0);
-  diagonal_.resize(square.rows());
-  couplings_ = std::move(couplings);
-  lower_bandwidth_ = lower;
-  upper_bandwidth_ = upper;
-  ++pattern_version_;
-  ++couplings_version_;
-}
-
-// False if the pattern is another.
-bool AssembledMatrix::assignValues(const SparseMatrix& square) {
-  if (square.rows() != size()) return false;
-  bool changed = false;
-  for (Index i = 0; i < square.rows(); ++i) {
-    Index next = couplings_.row_start[i];
-    const Index end = couplings_.row_start[i + 1];
-    diagonal_[i] = 0;
-    for (Index at = square.row_start[i]; at < square.row_start[i + 1]; ++at) {
-      if (square.column[at] == i) {
-        diagonal_[i] = square.value[at];
-        continue;
-      }
-      if (next == end || couplings_.column[next] != square.column[at]) return false;
-      changed |= std::exchange(couplings_.value[next++], square.value[at]) != square.value[at];
-    }
-    if (next != end) return false;
+  // A new diagonal entry changes nothing that is derived from the couplings.
+  if (couplings.row_start != couplings_.row_start || couplings.column != couplings_.column) {
+    couplings.value.assign(couplings.nonzeros(), 0.0);
+    diagonal_.resize(square.rows());
+    couplings_ = std::move(couplings);
+    lower_bandwidth_ = lower;
+    upper_bandwidth_ = upper;
+    ++pattern_version_;
+    ++couplings_version_;
   }
-  if (changed) ++couplings_version_;
-  return true;
+  source_ = std::move(source);
 }
 
 const SpectrumBounds& AssembledMatrix::bounds() const {

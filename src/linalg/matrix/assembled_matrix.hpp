@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <optional>
+#include <vector>
 
 #include "linalg/matrix/sparse_matrix.hpp"
 #include "linalg/matrix/spectrum_bounds.hpp"
@@ -57,10 +58,18 @@ class AssembledMatrix {
   void multiplyTransposed(const double* x, double* out) const;
 
  private:
+  // The pattern of the matrix that was last assigned, and the positions in it of our entries.
+  struct Source {
+    std::vector<Index> row_start;
+    std::vector<Index> column;
+    std::vector<Index> of_diagonal;
+    std::vector<Index> of_coupling;
+  };
+
   void assignPattern(const SparseMatrix& square);
-  bool assignValues(const SparseMatrix& square);
   const SpectrumBounds& bounds() const;
 
+  Source source_;
   AlignedArray diagonal_;
   SparseMatrix couplings_;
   std::size_t lower_bandwidth_ = 0;

@@ -6,10 +6,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <numeric>
 #include <tuple>
 
+#include "linalg/vector/host_kernels.hpp"
 #include "support/failure.hpp"
+#include "support/span.hpp"
 
 namespace exprb {
 namespace {
@@ -85,7 +88,7 @@ void requireCountable(SUNMatrix matrix, const char* name) {
 // Calls visit(row, column, value) for every stored position.
 template <typename Visitor>
 void forEachStored(SUNMatrix matrix, const char* name, const Visitor& visit_index) {
-  const auto visit = [&](sunindextype i, sunindextype j, double value) {
+  const auto visit = [&](sunindextype i, sunindextype j, const double& value) {
     visit_index(static_cast<Index>(i), static_cast<Index>(j), value);
   };
   requireCountable(matrix, name);
@@ -96,21 +99,19 @@ void forEachStored(SUNMatrix matrix, const char* name, const Visitor& visit_inde
   }
 }
 
-// For a dense or band source. False if it has a nonzero that target lacks.
-bool gatherColumns(SUNMatrix source, SparseMatrix& target) {
-  const Columns stored(source);
-  std::ptrdiff_t missing = 0;
-  for (sunindextype j = 0; j < stored.count(); ++j) {
-    for (sunindextype i = stored.begin(j); i < stored.end(j); ++i)
-      missing += stored.at(i, j) != 0 ? 1 : 0;
+// The array of values. That of a band has room around the band, which as a rule holds zeros.
+Span<const double> valuesOf(SUNMatrix matrix) {
+  const auto span = [](const double* first, sunindextype count) {
+    return Span<const double>(first, static_cast<std::size_t>(count));
+  };
+  switch (kindOf(matrix)) {
+    case SUNMATRIX_DENSE:
+      return span(SM_DATA_D(matrix), SM_LDATA_D(matrix));
+    case SUNMATRIX_BAND:
+      return span(SM_DATA_B(matrix), SM_LDATA_B(matrix));
+    default:
+      return span(SM_DATA_S(matrix), SM_INDEXPTRS_S(matrix)[SM_NP_S(matrix)]);
   }
-  target.forEach([&](Index row, Index column, Index at) {
-    const auto i = static_cast<sunindextype>(row);
-    const auto j = static_cast<sunindextype>(column);
-    target.value[at] = i >= stored.begin(j) && i < stored.end(j) ? stored.at(i, j) : 0;
-    missing -= target.value[at] != 0 ? 1 : 0;
-  });
-  return missing == 0;
 }
 
 SparseMatrix withShapeOf(SUNMatrix matrix, const Entries& entries) {
@@ -212,40 +213,40 @@ bool MatrixReader::hasKnownIndices(SUNMatrix source) const {
          std::equal(indices_.begin(), indices_.end(), SM_INDEXVALS_S(source));
 }
 
-// False if the source has another structure than remembered, or a nonzero that target lacks.
-bool MatrixReader::scatterSparse(SUNMatrix source, SparseMatrix& target) const {
-  if (target.nonzeros() != target_nonzeros_ || !hasKnownIndices(source)) return false;
-  std::fill(target.value.begin(), target.value.end(), 0.0);
-  const double* values = SM_DATA_S(source);
-  for (std::size_t k = 0; k < positions_.size(); ++k) {
-    if (positions_[k] < target_nonzeros_) {
-      target.value[positions_[k]] += values[k];
-    } else if (values[k] != 0) {
-      return false;
-    }
-  }
-  return true;
+// False if either matrix has another structure than remembered, or a nonzero was not copied.
+bool MatrixReader::copyByPositions(SUNMatrix source, SparseMatrix& target) const {
+  if (target.nonzeros() != positions_.size()) return false;
+  if (kindOf(source) == SUNMATRIX_SPARSE && !hasKnownIndices(source)) return false;
+  const Span<const double> values = valuesOf(source);
+  if (values.size() != source_length_) return false;
+  std::transform(positions_.begin(), positions_.end(), target.value.begin(),
+                 [&](Index position) { return position < values.size() ? values[position] : 0; });
+  return host::countNonzeros(values.size(), values.data()) ==
+         host::countNonzeros(target.nonzeros(), target.value.data());
 }
 
 void MatrixReader::remember(SUNMatrix source, const SparseMatrix& target) {
-  if (!hasKnownIndices(source)) ++structures_seen_;
-  pointers_.clear();
-  positions_.clear();
-  forEachStored(source, name_, [&](Index i, Index j, double) {
-    positions_.push_back(static_cast<Index>(target.find(i, j)));
+  const Span<const double> values = valuesOf(source);
+  constexpr Index kNowhere = std::numeric_limits<Index>::max();
+  source_length_ = kNowhere;  // Until all arrays are there.
+  if (kindOf(source) == SUNMATRIX_SPARSE && !hasKnownIndices(source)) {
+    ++structures_seen_;
+    pointers_.clear();
+    indices_.assign(SM_INDEXVALS_S(source), SM_INDEXVALS_S(source) + values.size());
+    pointers_.assign(SM_INDEXPTRS_S(source), SM_INDEXPTRS_S(source) + SM_NP_S(source) + 1);
+  }
+  positions_.assign(target.nonzeros(), kNowhere);
+  if (values.size() >= kNowhere) return;
+  forEachStored(source, name_, [&](Index i, Index j, const double& value) {
+    const std::size_t at = target.find(i, j);
+    if (at < target.nonzeros()) positions_[at] = static_cast<Index>(&value - values.data());
   });
-  indices_.assign(SM_INDEXVALS_S(source), SM_INDEXVALS_S(source) + positions_.size());
-  pointers_.assign(SM_INDEXPTRS_S(source), SM_INDEXPTRS_S(source) + SM_NP_S(source) + 1);
-  target_nonzeros_ = target.nonzeros();
+  source_length_ = values.size();
 }
 
 void MatrixReader::read(SUNMatrix source, SparseMatrix& target) {
   const auto size = static_cast<std::size_t>(shapeOf(source).first);
-  const bool sparse = kindOf(source) == SUNMATRIX_SPARSE;
-  if (target.rows() == size &&
-      (sparse ? scatterSparse(source, target) : gatherColumns(source, target))) {
-    return;
-  }
+  if (target.rows() == size && copyByPositions(source, target)) return;
   target.clear(size);
   Entries unseen;
   forEachStored(source, name_, [&](Index i, Index j, double value) {
@@ -255,7 +256,7 @@ void MatrixReader::read(SUNMatrix source, SparseMatrix& target) {
     target.value[at] += value;
   });
   if (!unseen.empty()) target.insert(unseen);
-  if (sparse) remember(source, target);
+  remember(source, target);
 }
 
 bool writeMatrix(const SparseMatrix& source, SUNMatrix target) {

@@ -45,15 +45,15 @@ class MatrixReader {
 
  private:
   bool hasKnownIndices(SUNMatrix source) const;
-  bool scatterSparse(SUNMatrix source, SparseMatrix& target) const;
+  bool copyByPositions(SUNMatrix source, SparseMatrix& target) const;
   void remember(SUNMatrix source, const SparseMatrix& target);
 
   const char* name_;
-  // Of a sparse source, as last seen, and where each of its values goes.
+  // Of a sparse source, as last seen.
   std::vector<sunindextype> pointers_;
   std::vector<sunindextype> indices_;
-  std::vector<Index> positions_;
-  std::size_t target_nonzeros_ = 0;
+  std::vector<Index> positions_;  // Of the target's entries in the source's array of values.
+  std::size_t source_length_ = 0;
   long structures_seen_ = 0;
 };
 

@@ -98,4 +98,10 @@ EXPRB_KERNEL double weightedSquares(std::size_t n, const double* x, const double
   return sumOf(n, [&](std::size_t i) { return (x[i] * weights[i]) * (x[i] * weights[i]); });
 }
 
+EXPRB_KERNEL std::size_t countNonzeros(std::size_t n, const double* x) {
+  std::size_t count = 0;
+  for (std::size_t i = 0; i < n; ++i) count += x[i] != 0 ? 1 : 0;
+  return count;
+}
+
 }  // namespace exprb::host

@@ -21,5 +21,6 @@ void combine(std::size_t begin, std::size_t end, std::size_t count, const double
 
 double dot(std::size_t n, const double* x, const double* y);
 double weightedSquares(std::size_t n, const double* x, const double* weights);
+std::size_t countNonzeros(std::size_t n, const double* x);
 
 }  // namespace exprb::host

@@ -13,12 +13,6 @@ namespace {
 // A packed entry costs about as much as so many in a stream.
 constexpr std::size_t kPackedEntry = 6;
 
-EXPRB_FOR_EACH_INSTRUCTION_SET std::size_t countNonzeros(std::size_t n, const double* x) {
-  std::size_t count = 0;
-  for (std::size_t i = 0; i < n; ++i) count += x[i] != 0 ? 1 : 0;
-  return count;
-}
-
 EXPRB_FOR_EACH_INSTRUCTION_SET void markNonzeros(std::size_t n, const double* x,
                                                  unsigned char* __restrict marks) {
   for (std::size_t i = 0; i < n; ++i) marks[i] = x[i] != 0 ? 1 : marks[i];
@@ -30,7 +24,7 @@ bool ChebyshevSweep::markIfSparse(const double* term) {
   const std::size_t most = length() / kPackedEntry;
   std::size_t count = 0;
   for (std::size_t at = 0; at < length(); at += kChunk) {
-    count += countNonzeros(std::min(kChunk, length() - at), term + at);
+    count += host::countNonzeros(std::min(kChunk, length() - at), term + at);
     if (count > most) return false;
   }
   markNonzeros(length(), term, marks_.data());
