@@ -69,15 +69,17 @@ void foldLanes(Register& a, const Register& b, std::index_sequence<Lane...> /*la
                               ((Lane & Group) == 0 ? Lane + Group : kWidth + Lane - Group)...);
 }
 
-// Leaves in lane i of rows[0] the sum over the lanes of rows[i].
+// Sums each of the rows over either half of its lanes. The sums of the first Width / 2 rows are
+// left in the two halves of rows[0], and those of the others in rows[Width / 2]. The halves are not
+// added here, since a shuffle across them is slow on some processors.
 template <std::size_t Width, std::size_t Group = 1>
-void sumEachRegister(std::array<Lanes<Width>, Width>& rows) {
-  if constexpr (Group < Width) {
+void sumHalfRegisters(std::array<Lanes<Width>, Width>& rows) {
+  if constexpr (2 * Group < Width) {
 #pragma GCC unroll 4
     for (std::size_t i = 0; i < Width; i += 2 * Group) {
       foldLanes<Group>(rows[i], rows[i + Group], std::make_index_sequence<Width>());
     }
-    sumEachRegister<Width, 2 * Group>(rows);
+    sumHalfRegisters<Width, 2 * Group>(rows);
   }
 }
 

@@ -64,11 +64,11 @@ double PoleSolver::analysisCost() const {
 
 void PoleSolver::analyse() {
   analysed_ = {};
+  release();
   order_.emplace(l().couplings(), mass() != nullptr ? &mass()->couplings() : nullptr,
                  std::max(kMostEntriesPerUnknown * l().size(), kEntriesAlwaysAllowed));
   analysed_[0] = {&l(), l().patternVersion()};
   if (mass() != nullptr) analysed_[1] = {mass(), mass()->patternVersion()};
-  dropFactors();
 }
 
 std::size_t PoleSolver::bandBytesPerRow(std::size_t lanes) const {
@@ -91,9 +91,9 @@ PoleSolver::Costs PoleSolver::costs() const {
     if (!keepsFactors()) each = {0, 2 * each.factorise + 1.5 * each.solve};
   } else {
     const bool known = !needsAnalysis();
-    const double entries = known ? static_cast<double>(2 * order_->lower.unknown.size())
+    const double entries = known ? static_cast<double>(2 * order_->entries())
                                  : static_cast<double>(l().couplings().nonzeros());
-    const double updates = known ? order_->updates : entries * entries / (4 * rows);
+    const double updates = known ? order_->products : entries * entries / (4 * rows);
     const double entry = cost::cacheFactor(2 * kPackLanes * entries);
     each = {rows * 14 + entries * 2 * entry + updates * 0.45 * (1 + entry),
             rows * 10 + entries * 1.1 * entry};
@@ -102,13 +102,21 @@ PoleSolver::Costs PoleSolver::costs() const {
   return {registers * each.factorise, registers * (each.solve + 15 * cost::kCall)};
 }
 
+void PoleSolver::readMatrices() {
+  dropFactors();
+  if (usesBand()) {
+    band_.assign(l(), bandwidth());
+  } else {
+    order_->listUpdates();
+    sparse_l_.assign(l(), *order_);
+    if (mass() != nullptr) sparse_mass_.assign(*mass(), *order_);
+  }
+  version_ = system_.version;
+}
+
 SweepResult PoleSolver::sweep(std::size_t first_lane, SweepJob& job) {
   [[maybe_unused]] const SubnormalsFlushed flushed;
-  if (version_ != system_.version) {
-    dropFactors();
-    if (usesBand()) band_.assign(l(), bandwidth());
-    version_ = system_.version;
-  }
+  if (version_ != system_.version) readMatrices();
   job.factorise = first_lane >= factorised_lanes_;
   const bool keeps = keepsFactors();
   AlignedArray& factors = factors_[keeps ? first_lane / lanes() : 0];
@@ -118,7 +126,8 @@ SweepResult PoleSolver::sweep(std::size_t first_lane, SweepJob& job) {
     const std::size_t block_rows = keeps ? band_.paddedSize() : (tiles + 1) * kBandPadding;
     result = sweepBand(lanes(), band_, job, {block_rows, &factors, &work_, &checkpoints_});
   } else {
-    result = sweepSparse(lanes(), {&l(), mass(), &*order_}, job, factors, work_);
+    const SparsePencil pencil{&sparse_l_, mass() != nullptr ? &sparse_mass_ : nullptr, &*order_};
+    result = sweepSparse(lanes(), pencil, job, factors, work_);
   }
   if (keeps && job.factorise) {
     factorised_lanes_ = first_lane + lanes();
@@ -130,6 +139,8 @@ SweepResult PoleSolver::sweep(std::size_t first_lane, SweepJob& job) {
 
 void PoleSolver::release() {
   band_ = {};
+  sparse_l_ = {};
+  sparse_mass_ = {};
   version_ = -1;
   factors_ = {};
   work_ = AlignedArray();

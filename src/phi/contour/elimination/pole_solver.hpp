@@ -61,12 +61,15 @@ class PoleSolver {
   std::size_t bandwidth() const;
   std::size_t bandBytesPerRow(std::size_t lanes) const;
   bool keepsFactors() const;
+  void readMatrices();
 
   const LinearSystem& system_;
   ContourHardware hardware_;
   bool avoids_band_ = false;
   BandRows band_;
   std::optional<EliminationOrder> order_;
+  SparseRows sparse_l_;
+  SparseRows sparse_mass_;
   std::array<Pattern, 2> analysed_;  // Of L and M.
 
   long version_ = -1;

@@ -8,31 +8,60 @@
 namespace exprb {
 namespace {
 
-// Gaussian elimination of pole M - L = (1 - lower) (D - upper) by rows and without pivoting, with a
-// pole in each lane. As in BandElimination, the sum of each row is eliminated with it.
+// A sum of complex products. It has two chains of additions, so that neither waits for the other.
+template <std::size_t Width>
+struct ProductSum {
+  void add(const double* first, const double* second) {
+    ComplexLanes<Width> a;
+    ComplexLanes<Width> b;
+    a.load(first);
+    b.load(second);
+    straight.re += a.re * b.re;
+    straight.im += a.re * b.im;
+    crossed.re -= a.im * b.im;
+    crossed.im += a.im * b.re;
+  }
+  const ComplexLanes<Width>& finish() {
+    straight.add(crossed);
+    return straight;
+  }
+
+  ComplexLanes<Width> straight{};
+  ComplexLanes<Width> crossed{};
+};
+
+// Gaussian elimination of pole M - L = (1 - lower) (D - upper) without pivoting, with a pole in
+// each lane. It is in Doolittle's form, which sums each entry of the factors in registers. As in
+// BandElimination, the sum of each row is eliminated with it.
+//
+// The members are plain pointers, since a compiler must assume that each store could change a
+// container.
 template <std::size_t Width>
 class SparseSweep {
  public:
   SparseSweep(const SparsePencil& pencil, const SweepJob& job, AlignedArray& factors,
               AlignedArray& work)
-      : pencil_(pencil), order_(*pencil.order), job_(job), size_(order_.order.size()) {
-    const std::size_t entries = order_.lower.unknown.size();
-    const std::size_t padded = size_ + Width;
-    growTo(factors, (size_ + 2 * entries) * kDoubles);
-    growTo(work, 2 * padded * kDoubles);
+      : pencil_(pencil), job_(job), size_(pencil.order->order.size()) {
+    const EliminationOrder& order = *pencil.order;
+    growTo(factors, (size_ + 2 * order.entries()) * kDoubles);
+    growTo(work, (size_ + Width) * kDoubles);
     inverses_ = factors.data();
     lower_ = inverses_ + size_ * kDoubles;
-    upper_ = lower_ + entries * kDoubles;
-    row_ = work.data();
-    sums_ = row_ + padded * kDoubles;
+    upper_ = lower_ + order.entries() * kDoubles;
+    work_ = work.data();
+    unknown_ = order.order.data();
+    lower_start_ = order.lower.start.data();
+    lower_unknown_ = order.lower.unknown.data();
+    lower_entry_ = order.lower_entry.data();
+    upper_start_ = order.upper.start.data();
+    upper_unknown_ = order.upper.unknown.data();
   }
 
   SweepResult run() const {
     SweepResult result;
     if (job_.factorise) {
-      std::fill_n(row_, size_ * kDoubles, 0.0);
-      for (std::size_t p = 0; p < size_; ++p) {
-        factoriseRow(p);
+      pencil_.mass != nullptr ? factorise<true>() : factorise<false>();
+      for (std::size_t p = 0; job_.norm_weights != nullptr && p < size_; ++p) {
         result.indefinite |= inverses_[p * kDoubles] * job_.pole.real[0] < 0;
       }
     }
@@ -41,14 +70,14 @@ class SparseSweep {
       typename Tiles::Tile b{};
       tiles.addForcing({first, first + Tiles::kHalf}, b);
 #pragma GCC unroll 8
-      for (std::size_t i = 0; i < Width; ++i) b[i].store(row_ + (first + i) * kDoubles);
+      for (std::size_t i = 0; i < Width; ++i) b[i].store(work_ + (first + i) * kDoubles);
     }
     substitute();
     Lanes<2> squares{};
     for (std::size_t first = 0; first < size_; first += Width) {
       typename Tiles::Tile x;
 #pragma GCC unroll 8
-      for (std::size_t i = 0; i < Width; ++i) x[i].load(row_ + (first + i) * kDoubles);
+      for (std::size_t i = 0; i < Width; ++i) x[i].load(work_ + (first + i) * kDoubles);
       tiles.useSolution({first, first + Tiles::kHalf}, x, squares);
     }
     result.squares = squares[0] + squares[1];
@@ -58,146 +87,139 @@ class SparseSweep {
  private:
   using Tiles = SweepTiles<Width>;
   using Number = ComplexLanes<Width>;
+  using Sum = ProductSum<Width>;
   static constexpr std::size_t kDoubles = Number::kDoubles;
 
-  // Spreads row i of L - pole M over row_, and sets sum to minus its sum.
-  void readRow(std::size_t i, Number& sum) const {
+  // out = l - pole mass
+  void setEntry(double l, double mass, Number& out) const {
     Number pole;
     pole.load(job_.pole.real.data(), job_.pole.imaginary.data());
-    const SparseMatrix& l = pencil_.l->couplings();
-    double sum_of_l = 0;
-    for (Index at = l.row_start[i], end = l.row_start[i + 1]; at < end; ++at) {
-      sum_of_l += l.value[at];
-      storeLanes(l.value[at] + Lanes<Width>{}, row_ + l.column[at] * kDoubles);
-    }
-    Number entry;
-    double diagonal_of_mass = 1;
-    double sum_of_mass = 0;
-    if (pencil_.mass != nullptr) {
-      const SparseMatrix& mass = pencil_.mass->couplings();
-      diagonal_of_mass = pencil_.mass->diagonal()[i];
-      for (Index at = mass.row_start[i], end = mass.row_start[i + 1]; at < end; ++at) {
-        sum_of_mass += mass.value[at];
-        entry.load(row_ + mass.column[at] * kDoubles);
-        entry.addProduct(-mass.value[at], pole);
-        entry.store(row_ + mass.column[at] * kDoubles);
-      }
-    }
-    entry.setProduct(-diagonal_of_mass, pole);
-    entry.re += pencil_.l->diagonal()[i];
-    entry.store(row_ + i * kDoubles);
-    sum.setProduct(sum_of_mass + diagonal_of_mass, pole);
-    sum.re -= sum_of_l + pencil_.l->diagonal()[i];
+    out.setProduct(-mass, pole);
+    out.re += l;
   }
 
-  // Reads an entry of row_ and leaves zero for the next row.
-  static void take(double* from, Number& entry) {
-    entry.load(from);
-    Number{}.store(from);
-  }
-
-  void factoriseRow(std::size_t p) const {
-    double* const row = row_;
-    const Index* const columns = order_.upper.unknown.data();
-    const std::size_t i = order_.order[p];
-    Number sum;
-    readRow(i, sum);
-    Number entry;
-    Number known;
-    for (Index at = order_.lower.start[p], last = order_.lower.start[p + 1]; at < last; ++at) {
-      const Index k = order_.lower.unknown[at];
-      const Index turn = order_.turn[k];
-      take(row + k * kDoubles, entry);
-      known.load(inverses_ + turn * kDoubles);
-      Number multiplier;
-      multiplier.setProduct(entry, known);
-      multiplier.store(lower_ + at * kDoubles);
-      known.load(sums_ + turn * kDoubles);
-      sum.addProduct(multiplier, known);
-      const double* upper = upper_ + order_.upper.start[turn] * kDoubles;
-      const Index* const end = columns + order_.upper.start[turn + 1];
-      for (const Index* j = columns + order_.upper.start[turn]; j != end; ++j, upper += kDoubles) {
-        double* const target = row + *j * kDoubles;
-        known.load(upper);
-        entry.load(target);
-        entry.addProduct(multiplier, known);
-        entry.store(target);
-      }
-    }
-    Number rest{};
-    for (Index at = order_.upper.start[p], last = order_.upper.start[p + 1]; at < last; ++at) {
-      take(row + columns[at] * kDoubles, entry);
-      entry.store(upper_ + at * kDoubles);
-      rest.add(entry);
-    }
-    take(row + i * kDoubles, entry);
-    setPivot(p, {-entry.re, -entry.im}, sum, rest);
-  }
-
-  // The pivot is also sum + rest. That is the more accurate where the diagonal entry is large and
-  // cancels, and wrong where others in larger units swamp it. So it is taken only if the two agree
-  // to the rounding error of the diagonal entry.
-  void setPivot(std::size_t p, const Number& direct, const Number& sum, const Number& rest) const {
-    constexpr double kRoundingOfUpdate = 8 * kEpsilon;
-    const double updates = 2 + order_.lower.start[p + 1] - order_.lower.start[p];
-    const double allowed = kRoundingOfUpdate * updates * pencil_.l->diagonal()[order_.order[p]];
-    const Number summed{sum.re + rest.re, sum.im + rest.im};
-    const Number gap{summed.re - direct.re, summed.im - direct.im};
-    const auto agree = gap.re * gap.re + gap.im * gap.im <= allowed * allowed;
-    Number inverse;
-    inverse.setInverse({agree ? summed.re : direct.re, agree ? summed.im : direct.im});
-    inverse.store(inverses_ + p * kDoubles);
-    const Number kept{agree ? sum.re : direct.re - rest.re, agree ? sum.im : direct.im - rest.im};
-    kept.store(sums_ + p * kDoubles);
-  }
-
-  // x += the products of a row of factors with the unknowns in its list.
-  void addRow(const EliminationOrder::Lists& lists, const double* factors, std::size_t p,
-              Number& x) const {
-    Number crossed{};  // A second chain of additions, which the first need not wait for.
-    for (Index at = lists.start[p], end = lists.start[p + 1]; at < end; ++at) {
-      Number factor;
-      Number known;
-      factor.load(factors + at * kDoubles);
-      known.load(row_ + lists.unknown[at] * kDoubles);
-      x.re += factor.re * known.re;
-      x.im += factor.re * known.im;
-      crossed.re -= factor.im * known.im;
-      crossed.im += factor.im * known.re;
-    }
-    x.add(crossed);
-  }
-
-  // Turns the right-hand side in row_ into the solution.
-  void substitute() const {
-    Number x;
+  template <bool WithMass>
+  void factorise() const {
+    const double* const l = pencil_.l->couplings();
+    const double* const mass = WithMass ? pencil_.mass->couplings() : nullptr;
+    const SparseRows::Row* const rows = pencil_.l->rows();
+    const SparseRows::Row* const rows_of_mass = WithMass ? pencil_.mass->rows() : nullptr;
+    const Index* const update_start = pencil_.order->update_start.data();
+    const EliminationOrder::Update* const updates = pencil_.order->updates.data();
     for (std::size_t p = 0; p < size_; ++p) {
-      double* const place = row_ + order_.order[p] * kDoubles;
-      x.load(place);
-      addRow(order_.lower, lower_, p, x);
-      x.store(place);
+      const std::size_t first = upper_start_[p];
+      const std::size_t end = upper_start_[p + 1];
+      Number rest{};
+      for (std::size_t e = first; e < end; ++e) {
+        Sum above;
+        Sum below;
+        if constexpr (WithMass) {
+          setEntry(l[2 * e], mass[2 * e], above.straight);
+          setEntry(l[2 * e + 1], mass[2 * e + 1], below.straight);
+        } else {
+          above.straight.setReal(l[2 * e]);
+          below.straight.setReal(l[2 * e + 1]);
+        }
+        if (update_start[e] != update_start[e + 1]) {
+          for (Index at = update_start[e]; at < update_start[e + 1]; ++at) {
+            const auto [at_pivot, at_column] = updates[at];
+            above.add(lower_ + at_pivot * kDoubles, upper_ + at_column * kDoubles);
+            below.add(lower_ + at_column * kDoubles, upper_ + at_pivot * kDoubles);
+          }
+          above.finish();
+          below.finish();
+        }
+        above.straight.store(upper_ + e * kDoubles);
+        below.straight.store(lower_ + e * kDoubles);
+        rest.add(above.straight);
+      }
+      Number inverse;
+      invertPivot(p, rows[p], WithMass ? rows_of_mass[p] : SparseRows::Row{1, 1}, rest, inverse);
+      inverse.store(inverses_ + p * kDoubles);
+      for (std::size_t e = first; e < end; ++e) {
+        Number entry;
+        Number multiplier;
+        entry.load(lower_ + e * kDoubles);
+        multiplier.setProduct(entry, inverse);
+        multiplier.store(lower_ + e * kDoubles);
+      }
+    }
+  }
+
+  // The pivot follows from the diagonal entry, and also from the row's sum less the rest of the
+  // row. The second is the more accurate where the diagonal entry is large and cancels, and wrong
+  // where entries in larger units swamp it. So it is taken only if the two agree to the rounding
+  // error of the diagonal entry. All numbers here have the sign of L - pole M.
+  void invertPivot(std::size_t p, SparseRows::Row l, SparseRows::Row mass, const Number& rest,
+                   Number& inverse) const {
+    constexpr double kRoundingOfUpdate = 8 * kEpsilon;
+    Number diagonal;
+    Number sum;
+    setEntry(l.diagonal, mass.diagonal, diagonal);
+    setEntry(l.sum, mass.sum, sum);
+    double updates = 2;
+    for (Index at = lower_start_[p]; at < lower_start_[p + 1]; ++at, ++updates) {
+      Number multiplier;
+      Number known;
+      multiplier.load(lower_ + lower_entry_[at] * kDoubles);
+      known.load(upper_ + lower_entry_[at] * kDoubles);
+      diagonal.addProduct(multiplier, known);
+      known.load(work_ + lower_unknown_[at] * kDoubles);
+      sum.addProduct(multiplier, known);
+    }
+    const double allowed = kRoundingOfUpdate * updates * l.diagonal;
+    const Number from_sum{sum.re - rest.re, sum.im - rest.im};
+    const Number gap{from_sum.re - diagonal.re, from_sum.im - diagonal.im};
+    const auto agree = gap.re * gap.re + gap.im * gap.im <= allowed * allowed;
+    inverse.setInverse(
+        {-(agree ? from_sum.re : diagonal.re), -(agree ? from_sum.im : diagonal.im)});
+    const Number kept{agree ? sum.re : diagonal.re + rest.re,
+                      agree ? sum.im : diagonal.im + rest.im};
+    kept.store(work_ + unknown_[p] * kDoubles);
+  }
+
+  // Turns the right-hand side in work_ into the solution.
+  void substitute() const {
+    for (std::size_t p = 0; p < size_; ++p) {
+      const Index end = lower_start_[p + 1];
+      if (lower_start_[p] == end) continue;
+      double* const place = work_ + unknown_[p] * kDoubles;
+      Sum y;
+      y.straight.load(place);
+      for (Index at = lower_start_[p]; at < end; ++at) {
+        y.add(lower_ + lower_entry_[at] * kDoubles, work_ + lower_unknown_[at] * kDoubles);
+      }
+      y.finish().store(place);
     }
     for (std::size_t p = size_; p-- > 0;) {
-      double* const place = row_ + order_.order[p] * kDoubles;
-      x.load(place);
-      addRow(order_.upper, upper_, p, x);
+      double* const place = work_ + unknown_[p] * kDoubles;
+      Sum y;
+      y.straight.load(place);
+      // The unknown that was found last comes last.
+      for (std::size_t e = upper_start_[p + 1], first = upper_start_[p]; e-- > first;) {
+        y.add(upper_ + e * kDoubles, work_ + upper_unknown_[e] * kDoubles);
+      }
       Number inverse;
       inverse.load(inverses_ + p * kDoubles);
-      Number solution;
-      solution.setProduct(inverse, x);
-      solution.store(place);
+      Number x;
+      x.setProduct(inverse, y.finish());
+      x.store(place);
     }
   }
 
-  const SparsePencil& pencil_;
-  const EliminationOrder& order_;
+  SparsePencil pencil_;
   const SweepJob& job_;
   std::size_t size_;
   double* inverses_;  // Of the pivots, by turn.
-  double* lower_;
-  double* upper_;
-  double* row_;   // By unknown: the row that is being eliminated, and later the solution.
-  double* sums_;  // Of the rows of D - upper, by turn.
+  double* lower_;     // By entry,
+  double* upper_;     // as is this.
+  double* work_;      // By unknown: the sums of the rows of upper - D, and later the solution.
+  const Index* unknown_;
+  const Index* lower_start_;
+  const Index* lower_unknown_;
+  const Index* lower_entry_;
+  const Index* upper_start_;
+  const Index* upper_unknown_;
 };
 
 }  // namespace

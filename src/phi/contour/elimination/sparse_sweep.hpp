@@ -4,16 +4,15 @@
 
 #include <cstddef>
 
-#include "linalg/matrix/assembled_matrix.hpp"
-#include "phi/contour/elimination/elimination_order.hpp"
+#include "phi/contour/elimination/sparse_rows.hpp"
 #include "phi/contour/elimination/sweep_job.hpp"
 
 namespace exprb {
 
 struct SparsePencil {
-  const AssembledMatrix* l;
-  const AssembledMatrix* mass;  // Null: the identity.
-  const EliminationOrder* order;
+  const SparseRows* l;
+  const SparseRows* mass;         // Null: the identity.
+  const EliminationOrder* order;  // With its updates listed.
 };
 
 // work is needed only during the sweep.

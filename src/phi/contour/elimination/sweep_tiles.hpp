@@ -79,32 +79,40 @@ class SweepTiles {
     std::array<Lanes<Width>, Width> parts;
 #pragma GCC unroll 8
     for (std::size_t i = 0; i < Width; ++i) parts[i] = weight.re * x[i].re - weight.im * x[i].im;
-    sumEachRegister<Width>(parts);
+    sumHalfRegisters<Width>(parts);
+    constexpr auto kLanes = std::make_index_sequence<kHalf>();
     const bool adds = job_.norm_weights == nullptr;
     if (hasPadding(rows)) {
       Spare sums;
-      storeLanes(parts[0], sums.data());
+      putSums(parts[0], false, sums.data(), kLanes);
+      putSums(parts[kHalf], false, sums.data() + kHalf, kLanes);
       for (std::size_t i = 0; i < Width && rows[i] < size_; ++i) {
         double& value = output.values[rows[i]];
         value = adds ? value + sums[i] : sums[i];
       }
     } else {
-      constexpr auto kLanes = std::make_index_sequence<kHalf>();
-      putHalf<0>(parts[0], adds, output.values + rows.first, kLanes);
-      putHalf<kHalf>(parts[0], adds, output.values + rows.second, kLanes);
+      putSums(parts[0], adds, output.values + rows.first, kLanes);
+      putSums(parts[kHalf], adds, output.values + rows.second, kLanes);
     }
   }
 
-  template <std::size_t First, std::size_t... Lane>
-  static void putHalf(const Lanes<Width>& from, bool adds, double* to,
+  // Of the two halves of a register.
+  template <std::size_t... Lane>
+  static void putSums(const Lanes<Width>& halves, bool adds, double* to,
                       std::index_sequence<Lane...> /*lanes*/) {
-    Lanes<kHalf> half{from[First + Lane]...};
+    Lanes<kHalf> sums;
+    if constexpr (kHalf == 1) {
+      sums = halves[0] + halves[1];
+    } else {
+      sums = __builtin_shufflevector(halves, halves, Lane...) +
+             __builtin_shufflevector(halves, halves, (kHalf + Lane)...);
+    }
     if (adds) {
       Lanes<kHalf> old;
       loadLanes(to, old);
-      half += old;
+      sums += old;
     }
-    storeLanes(half, to);
+    storeLanes(sums, to);
   }
 
   const SweepJob& job_;
