@@ -23,9 +23,9 @@ constexpr double kPenaltyForDeclining = 3;
 // A step that is cut to a quarter costs five in all, and the next ones are shorter too.
 constexpr double kDearestSubstitute = 30;
 constexpr double kDearestSubstituteOfFixedStep = 1e4;
-// A comparison may bound the spectrum anew, for the price of about 20 products. It waits until 30
+// A comparison may bound the spectrum anew, for the price of up to 50 products. It waits until 30
 // times that has been spent, or until the expected cost has changed by this factor.
-constexpr double kProductsBetweenComparisons = 600;
+constexpr double kProductsBetweenComparisons = 1500;
 constexpr double kChangeThatCounts = 1.5;
 
 }  // namespace
@@ -68,7 +68,7 @@ double EngineSelector::correctionOf(const Candidate& candidate) const {
 void EngineSelector::choose(const Workload& load, bool can_cut) {
   learnFromStep();
   ++step_;
-  load_ = {load.step, load.calls, load.digits, load_.work_of_run};
+  load_ = {load.step, load.calls, load.digits, load_.work_of_run, static_cast<double>(step_)};
   dearest_substitute_ = can_cut ? kDearestSubstitute : kDearestSubstituteOfFixedStep;
   if (settings_.forced) return chooseForced();
   for (Candidate& candidate : candidates_) candidate.declined = false;

@@ -40,8 +40,9 @@ struct Workload {
   double step;
   double calls;   // The later ones need fewer digits.
   double digits;  // Decimal digits of the first call's answer that matter.
-  // Set by the selector. An engine weighs against it what it must do only once.
+  // Set by the selector. An engine weighs against these what it must do only once.
   double work_of_run = 0;
+  double steps_of_run = 0;
 };
 
 // An engine is bound to a VectorSpace and to a LinearSystem whose contents change between steps.

@@ -14,9 +14,12 @@ namespace {
 constexpr double kProbeSafety = 3;
 // Covers the gaps between the points at which the filter is calibrated.
 constexpr double kFilterSafety = 1.25;
-// One pack is tried again once its last error has decayed to the tolerance: within 25 steps.
-constexpr double kDecayOfPastError = 0.7;
-constexpr double kLargestPastError = 1e4;
+// After this many failures in a row, a call goes straight to two packs. A single failure mostly
+// comes from a step that is too long, and will be rejected.
+constexpr int kFailuresOfOnePack = 2;
+// What the second pack gained is trusted less with each step, so one pack is tried again in the
+// end.
+constexpr double kDecayOfGain = 0.9;
 // What the smallest rules with one and with two packs attain.
 constexpr double kDigitsOfOnePack = 6.5;
 constexpr double kDigitsOfTwoPacks = 12;
@@ -25,13 +28,19 @@ constexpr double kLargestRounding = 1e-9;
 // Waves too fast for a rule are resolved by substeps, whose length doubles again in 15 steps.
 constexpr int kMostSubsteps = 16;
 constexpr double kGrowthOfSubstep = 1.05;
+constexpr double kCutOfSubstep =
+    0.6;  // Over a half, so that the next steps may be a little longer.
 constexpr double kMostGrowthOverSubsteps = 4;  // Of an error's logarithm, which costs digits.
 // A pattern is analysed once that adds no more than this to the work of the run.
 constexpr double kAffordableAnalysis = 0.05;
 constexpr double kSmallAnalysis = 1e5;
-// A process fits its rules in about a millisecond. Each step is charged a thousandth of that, which
-// leaves tiny systems to the dense engine.
-constexpr double kChargeForFitting = 1e3;
+// The enclosure and the choice of a rule, for each step. This leaves tiny systems to the dense
+// engine.
+constexpr double kOverheadOfStep = 1e3;
+// The first use in a process fits a few rules. A run is expected to last as long again as it has,
+// and some steps more, and each of those steps is charged its part.
+constexpr double kCostOfFitting = 1e5;
+constexpr double kFewestStepsToCome = 30;
 // Beyond these the squares in a complex division could leave the range of a double.
 constexpr double kShortestStep = 1e-100;
 constexpr double kFastestRate = 1e100;
@@ -74,9 +83,12 @@ int ContourEngine::substepsFor(double step) const {
 double ContourEngine::predictCost(const Workload& load, double limit) {
   const auto cost_of_pack = [&](double calls) {
     const PoleSolver::Costs costs = solver_.costs();
-    return kChargeForFitting + costs.factorise + calls * costs.solve;
+    return costs.factorise + calls * costs.solve;
   };
-  const double least = cost_of_pack(load.calls);
+  const double overhead =
+      kOverheadOfStep +
+      (version_ < 0 ? kCostOfFitting / (kFewestStepsToCome + load.steps_of_run) : 0);
+  const double least = overhead + cost_of_pack(load.calls);
   if (least > limit) return least;
   if (solver_.needsAnalysis()) {
     const double affordable = kSmallAnalysis + limit + kAffordableAnalysis * load.work_of_run;
@@ -87,8 +99,9 @@ double ContourEngine::predictCost(const Workload& load, double limit) {
   regions_.update();
   const int substeps = substepsFor(load.step);
   if (!representable(load.step) || regions_.knownUndamped(load.step / substeps)) return kInfinity;
-  if (load.digits < kDigitsOfOnePack) return cost_of_pack(substeps * load.calls);
-  const double cost = cost_of_pack(substeps * load.calls) + cost_of_pack(substeps);
+  double cost = overhead + cost_of_pack(substeps * load.calls);
+  if (load.digits < kDigitsOfOnePack) return cost;
+  cost += cost_of_pack(substeps);  // Only the first call needs so many digits.
   const double radius = regions_.enclosure(load.step).radius();
   const double attainable = -std::log10(kEpsilon * std::max(radius, 1.0));
   if (std::min(load.digits, attainable) < kDigitsOfTwoPacks) return cost;
@@ -99,7 +112,7 @@ bool ContourEngine::solve(const PhiRequest& request) {
   regions_.update();
   if (std::exchange(version_, system_.version) != system_.version) {
     call_ = 0;
-    countWork(kChargeForFitting);
+    countWork(kOverheadOfStep);
     longest_substep_ *= kGrowthOfSubstep;
   }
   if (!representable(request.step)) return false;
@@ -131,8 +144,7 @@ bool ContourEngine::solveBySubsteps(const PhiRequest& request) {
   for (int count = substepsFor(request.step);; count *= 2) {
     if (solveInSubsteps(space_, system_, request, count, growth, solve_substep)) return true;
     if (!outside_region_ || !maySplit(request.step) || count == kMostSubsteps) return false;
-    // Between this substep and half of it, so that the next steps may be a little longer.
-    longest_substep_ = 0.6 * std::abs(request.step) / count;
+    longest_substep_ = kCutOfSubstep * std::abs(request.step) / count;
     if (countedWork() > work_limit) return false;
   }
 }
@@ -152,11 +164,10 @@ bool ContourEngine::solveByRules(const PhiRequest& request) {
   return true;
 }
 
-// Tries one pack, then two, then the same for a wider region.
+// Tries the rules for one region after the other, each wider than the last.
 bool ContourEngine::solveWindow(const PhiRequest& request, double window) {
   const double step = window * request.step;
-  double& past_error = past_errors_[std::min(call_++, past_errors_.size() - 1)];
-  past_error *= kDecayOfPastError;
+  PackHistory& history = histories_[std::min(call_++, histories_.size() - 1)];
   for (double narrower = kInfinity;;) {
     const auto [box, proven] = regions_.regionFor(step);
     const ContourShape shape = shapeCovering(box);
@@ -167,19 +178,14 @@ bool ContourEngine::solveWindow(const PhiRequest& request, double window) {
       outside_region_ = !damped;
       if (!damped) return false;
     }
-    Errors errors{};
-    if (past_error <= 1) {
-      errors = applyRule(ruleFor(shape, 1), request, window, proven);
-      if (errors.sum() <= 1) return true;
-      if (errors.sum() < kInfinity) past_error = std::min(kLargestPastError, errors.sum());
-    }
-    if (errors.sum() < kInfinity) {
-      errors = applyRule(ruleFor(shape, kMostPacks), request, window, proven);
-      if (errors.sum() <= 1) return true;
-      const double rounding = kEpsilon * regions_.enclosure(request.step).radius();
-      if (errors.sum() * relativeTolerance(request) <= std::min(rounding, kLargestRounding)) {
-        return true;
-      }
+    const Errors errors = applyFewestPacks(history, [&, proven = proven](std::size_t packs) {
+      return applyRule(ruleFor(shape, packs), request, window, proven);
+    });
+    if (errors.sum() <= 1) return true;
+    const double rounding = kEpsilon * regions_.enclosure(request.step).radius();
+    if (errors.sum() < kInfinity &&
+        errors.sum() * relativeTolerance(request) <= std::min(rounding, kLargestRounding)) {
+      return true;
     }
     outside_region_ = errors.outside > errors.inside;
     // An error that grows with the region comes from the rule, and not from the spectrum.
@@ -189,6 +195,23 @@ bool ContourEngine::solveWindow(const PhiRequest& request, double window) {
       return false;
     }
   }
+}
+
+// Tries one pack of poles, unless that has kept failing, and then two.
+ContourEngine::Errors ContourEngine::applyFewestPacks(PackHistory& history,
+                                                      FunctionRef<Errors(std::size_t)> apply) {
+  if (history.failures >= kFailuresOfOnePack) {
+    const Errors errors = apply(kMostPacks);
+    history.gain *= kDecayOfGain;
+    if (!(history.gain * errors.inside > 1)) history.failures = kFailuresOfOnePack - 1;
+    return errors;
+  }
+  const Errors first = apply(1);
+  if (first.sum() <= 1) history.failures = 0;
+  if (first.sum() <= 1 || !(first.sum() < kInfinity)) return first;
+  const Errors second = apply(kMostPacks);
+  history = {history.failures + 1, first.sum() / second.inside};
+  return second;
 }
 
 // The least ratio of an output's tolerance to its size.

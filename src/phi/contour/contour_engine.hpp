@@ -7,6 +7,7 @@
 #include "phi/contour/region_choice.hpp"
 #include "phi/contour/rule/contour_poles.hpp"
 #include "phi/phi_engine.hpp"
+#include "support/function_ref.hpp"
 #include "support/work_counters.hpp"
 
 namespace exprb {
@@ -35,12 +36,19 @@ class ContourEngine final : public PhiEngine {
     double outside;  // and from all others.
   };
 
+  // How one pack of poles has fared in the last steps.
+  struct PackHistory {
+    int failures = 0;  // In a row.
+    double gain = 0;   // Its last error over that of two packs, from which the next is estimated.
+  };
+
   bool representable(double step) const;
   bool maySplit(double step) const;
   int substepsFor(double step) const;
   bool solveBySubsteps(const PhiRequest& request);
   bool solveByRules(const PhiRequest& request);
   bool solveWindow(const PhiRequest& request, double window);
+  Errors applyFewestPacks(PackHistory& history, FunctionRef<Errors(std::size_t)> apply);
   Errors applyRule(const ContourRule& rule, const PhiRequest& request, double window, bool proven);
   double relativeTolerance(const PhiRequest& request) const;
 
@@ -59,8 +67,7 @@ class ContourEngine final : public PhiEngine {
   double factorised_step_ = 0;
   bool indefinite_ = false;
 
-  // The errors of one pack in the calls of the last steps, which tell whether to try it.
-  std::array<double, kMaxStages> past_errors_{};
+  std::array<PackHistory, kMaxStages> histories_{};  // For each call of a step.
   std::size_t call_ = 0;
   long version_ = -1;
 };

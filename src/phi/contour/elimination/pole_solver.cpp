@@ -16,6 +16,16 @@ namespace {
 constexpr std::size_t kMostEntriesPerUnknown = 32;
 constexpr std::size_t kEntriesAlwaysAllowed = 50000;
 
+// Prices for one register of poles, fitted to the times of sweeps with three terms and five
+// outputs.
+constexpr PoleSolver::Costs kBandRow = {2, 6};
+constexpr PoleSolver::Costs kBandDiagonals = {2, 3.5};  // Times the bandwidth's square, and itself.
+constexpr PoleSolver::Costs kSparseRow = {7, 9};
+constexpr PoleSolver::Costs kSparseEntry = {2.2, 1.3};
+constexpr double kProduct = 1.2;
+constexpr double kSetUpOfSweep = 15 * cost::kCall;
+constexpr double kAnalysisPerEntry = 80;
+
 // Far from its forcing a solution decays through the subnormal numbers, which can be very slow.
 class SubnormalsFlushed {
 #ifdef __x86_64__
@@ -58,8 +68,7 @@ bool PoleSolver::needsAnalysis() const {
 }
 
 double PoleSolver::analysisCost() const {
-  constexpr double kPerEntry = 80;
-  return kPerEntry * static_cast<double>(l().size() + l().couplings().nonzeros());
+  return kAnalysisPerEntry * static_cast<double>(l().size() + l().couplings().nonzeros());
 }
 
 void PoleSolver::analyse() {
@@ -81,25 +90,26 @@ bool PoleSolver::keepsFactors() const {
   return !usesBand() || (l().size() + kBandPadding) * bandBytesPerRow(kPackLanes) <= most;
 }
 
-// The numbers are measured nanoseconds for one register.
 PoleSolver::Costs PoleSolver::costs() const {
   const auto rows = static_cast<double>(l().size() + kBandPadding / 2);
   Costs each{};
   if (usesBand()) {
     const auto b = static_cast<double>(bandwidth());
-    each = {rows * (2 + 1.4 * b * b), rows * (2 + 3.5 * b)};
+    each = {rows * (kBandRow.factorise + kBandDiagonals.factorise * b * b),
+            rows * (kBandRow.solve + kBandDiagonals.solve * b)};
+    // All blocks but the last are factorised and eliminated twice.
     if (!keepsFactors()) each = {0, 2 * each.factorise + 1.5 * each.solve};
   } else {
     const bool known = !needsAnalysis();
-    const double entries = known ? static_cast<double>(2 * order_->entries())
-                                 : static_cast<double>(l().couplings().nonzeros());
-    const double updates = known ? order_->products : entries * entries / (4 * rows);
-    const double entry = cost::cacheFactor(2 * kPackLanes * entries);
-    each = {rows * 14 + entries * 2 * entry + updates * 0.45 * (1 + entry),
-            rows * 10 + entries * 1.1 * entry};
+    const auto entries =
+        static_cast<double>(known ? 2 * order_->entries() : l().couplings().nonzeros());
+    const double products = known ? order_->products : entries * entries / (4 * rows);
+    const double fetched = entries * cost::cacheFactor(2 * kPackLanes * entries);
+    each = {rows * kSparseRow.factorise + fetched * kSparseEntry.factorise + products * kProduct,
+            rows * kSparseRow.solve + fetched * kSparseEntry.solve};
   }
   const double registers = static_cast<double>(kPackLanes) / static_cast<double>(hardware_.lanes);
-  return {registers * each.factorise, registers * (each.solve + 15 * cost::kCall)};
+  return {registers * each.factorise, registers * (each.solve + kSetUpOfSweep)};
 }
 
 void PoleSolver::readMatrices() {
