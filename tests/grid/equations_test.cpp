@@ -79,6 +79,39 @@ TEST(GridEquations, HaveOrderSixInTimeWithNonlinearDiffusion) {
   expectOrdersInTime(grid, {{"exprb32", 3}, {"exprb6", 6}});
 }
 
+// The remainder is then largest in the cells beside the sides, and as stiff as the Jacobian.
+TEST(GridEquations, HaveOrderSixInTimeWithAVaryingDiffusivityBetweenMovingValues) {
+  Grid grid({{60, 0, 1}});
+  grid.setBoundaryData(
+      [](double t, int side, Input, Output g) { g[0] = 1 + std::sin(3 * t + side) / 2; });
+  grid.setDiffusivity([](double, Input, Input u, Output d) { d[0] = 1 + u[0] * u[0]; });
+  expectOrdersInTime(grid, {{"exprb6", 6}});
+  grid.setDiffusivity([](double t, Input, Input, Output d) { d[0] = 1 + std::sin(t) / 2; });
+  expectOrdersInTime(grid, {{"exprb6", 6}});
+}
+
+// A sphere takes up the integral of a table that jumps every hour.
+TEST(GridEquations, TakeOneStepAnHourWithBreakpoints) {
+  constexpr int kHours = 720;
+  const auto table = [](double t) { return std::sin(std::floor(t)); };
+  Grid grid({{20, 0, 1}});
+  grid.setGeometry(EXPRB_SPHERE);
+  grid.setDiffusivity([](double, Input x, Input, Output d) { d[0] = x[0] < 0.5 ? 0.01 : 0.1; });
+  grid.setInflow(EXPRB_X_UPPER, [&](double t, Input, Input, Output q) { q[0] = table(t); });
+  std::vector<double> hours;
+  double supplied = 0;
+  for (int hour = 0; hour < kHours; ++hour) {
+    hours.push_back(hour);
+    supplied += 4 * kPi * table(hour);
+  }
+  Integrator integrator(grid, 0, VectorXd::Zero(20));
+  integrator.setTolerances(1e-6, 1e-6);
+  integrator.setBreakpoints(hours);
+  integrator.setStopTime(kHours);
+  integrator.call(ExpRBStepSetMaxNumSteps, 800);
+  EXPECT_NEAR(grid.integrate(integrator.evolve(kHours))[0], supplied, 1e-4);
+}
+
 // u = exp(-t) sin(x) for x < 1, where d = 1. Beyond, d = 1 / 100, and u and d u_x are continuous.
 TEST(GridEquations, KeepOrderTwoAcrossAJumpInTheMaterial) {
   const auto exact = [](double t, Input x, Output u) {

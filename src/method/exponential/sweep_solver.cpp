@@ -150,9 +150,9 @@ double SweepSolver::convergeFixedStep() {
 // Whether the remainder holds derivatives in space. Its own Jacobian then amplifies rough vectors
 // far more than x, which two steps of the power method show.
 bool SweepSolver::probeForStiffRemainder() {
-  constexpr double kProbe = 1e-4;       // Of x: small enough to be linear, and far above rounding.
-  constexpr double kFarMore = 30;       // A pointwise remainder stays under 2.
-  constexpr double kLeastEffect = 0.1;  // Over the step.
+  constexpr double kProbe = 1e-4;        // Of x: small enough to be linear, and far above rounding.
+  constexpr double kFarMore = 5;         // A pointwise remainder stays under 2.
+  constexpr double kLeastEffect = 0.01;  // Over the step.
   if (problem_.problem().hasPointwiseRemainder()) return false;
   const Vector at_x = space_.borrow();
   const Vector probe = space_.borrow();
@@ -168,8 +168,10 @@ bool SweepSolver::probeForStiffRemainder() {
     space_.add(-1, at_x, image);
   }
   const double rate = problem_.forcingNorm(image) / (kProbe * size);
-  return rate > kFarMore * problem_.forcingNorm(at_x) / size &&
-         rate * std::abs(problem_.interval().length()) > kLeastEffect;
+  const double effect = rate * std::abs(problem_.interval().length());
+  // Moving Dirichlet data can make R itself as large as the image of a rough vector.
+  if (effect > 1) return true;
+  return effect > kLeastEffect && rate > kFarMore * problem_.forcingNorm(at_x) / size;
 }
 
 void SweepSolver::respondToData() {
