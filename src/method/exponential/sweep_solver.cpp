@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "method/exponential/iteration_error.hpp"
 
@@ -29,20 +30,20 @@ constexpr double kHighestTermSize = 3.0 / 512;
 constexpr double kNegligibleSweep = 0.1;
 // The estimate is this many times the term that the last node brings to the fit. That term is of
 // order 5, so the error of a run follows the tolerance; the factor puts it a little below.
-constexpr double kFitErrorPerHighestTerm = 4;
+constexpr double kFitErrorPerHighestTerm = 3;
 constexpr int kOrderOfEstimate = 5;
-// It is never less than this part of the last change. That bounds the harm where a kink in the
-// remainder hides behind a larger smooth part.
-constexpr double kLeastPartOfChange = 0.08;
+// It is never less than this part of the last change, since the term can vanish by chance.
+constexpr double kLeastPartOfChange = 0.004;
 // Unless it is measured, the next contraction is taken to be this many times the last.
 constexpr double kSafetyOfContraction = 2;
-// Sweeps go on only if they leave more than this part of the tolerance,
-constexpr double kIterationTolerance = 0.3;
-// and this many times the error of the fit, or else the step could not grow by much.
-constexpr double kLeastGainOfSweep = 2;
+// The iteration's errors have one sign and add up over a run, and a sweep removes them for less
+// than shorter steps would. So sweeps go on while they leave more than this part of the tolerance,
+constexpr double kIterationTolerance = 0.15;
+// and more than this part of the fit's error.
+constexpr double kIterationErrorPerFitError = 0.7;
 // With a slower contraction a shorter step is cheaper than more sweeps.
 constexpr double kSlowestContraction = 0.4;
-// Two more give order 6 where each gains one order.
+// Two more give order 6 where each gains one order. A third did not pay in the benchmark.
 constexpr int kMostFurtherSweeps = 2;
 // The second sweep is left out if the first leaves only this error, and the step has grown by less
 // than an error that small would allow.
@@ -81,7 +82,7 @@ ErrorEstimate SweepSolver::solve(const StepGoal& goal) {
   const bool is_held_back = length < kGrowthOfFreeStep * std::exchange(last_length_, length);
   if (goal.can_cut && is_held_back && coarse.change <= 1) {
     const double error = measureIterationError(fit_);
-    if (error <= kEnoughAtLowerOrder) return finish(error);
+    if (error <= kEnoughAtLowerOrder) return finish({error, kOrderOfEstimate});
   } else {
     evaluateDefects();
   }
@@ -92,47 +93,56 @@ ErrorEstimate SweepSolver::solve(const StepGoal& goal) {
   const double highest_term = last_.change * ratioUpToOne(last_.highest, last_.undamped);
   const double fit_error = std::clamp(kFitErrorPerHighestTerm * highest_term,
                                       kLeastPartOfChange * last_.change, last_.change);
-  // The next change would be to the last as that was to the one before.
-  double iteration_error =
-      last_.change * ratioUpToOne(kSafetyOfContraction * last_.change, coarse.change);
-  const bool may_hide_error = mayHideError(last_.undamped, last_.change);
-  if (!goal.can_cut) {
-    const bool is_slow = iteration_error > kSlowestContraction * last_.change;
-    if (may_hide_error || is_slow || remainder_is_stiff_) {
-      iteration_error = convergeFixedStep();
-    }
-  } else if (fit_error <= 1) {
-    const bool limits_step =
-        iteration_error > std::max(kIterationTolerance, kLeastGainOfSweep * fit_error);
-    if (may_hide_error || limits_step) iteration_error = convergeIfCheap(fit_error);
-  }
-  return finish(std::max(fit_error, iteration_error));
+  const ErrorEstimate of_fit = {fit_error, kOrderOfEstimate};
+  if (goal.can_cut && fit_error > 1) return finish(of_fit);
+  const ErrorEstimate of_iteration =
+      goal.can_cut ? convergeIfCheap(coarse.change, fit_error) : convergeFixedStep(coarse.change);
+  return finish(of_iteration.error > fit_error ? of_iteration : of_fit);
 }
 
 // The last change at the end of the step, scaled down, stands for the local error.
-ErrorEstimate SweepSolver::finish(double error) {
-  if (goal_.estimate) space_.scale(ratioUpToOne(error, last_.change), change_[kEnd], change_[kEnd]);
+ErrorEstimate SweepSolver::finish(const ErrorEstimate& estimate) {
+  if (goal_.estimate) {
+    space_.scale(ratioUpToOne(estimate.error, last_.change), change_[kEnd], change_[kEnd]);
+  }
   for (Vector& defect : defect_) defect.reset();
   for (std::size_t j = 0; j < kEnd; ++j) change_[j].reset();
-  return {error, kOrderOfEstimate};
+  return estimate;
+}
+
+// The next change would be to the last as that was to the one before.
+double SweepSolver::predictNextChange(double change_before) const {
+  return last_.change * ratioUpToOne(kSafetyOfContraction * last_.change, change_before);
 }
 
 // Sweeps on while that is cheaper than a shorter step. Returns the error that is left.
-double SweepSolver::convergeIfCheap(double fit_error) {
-  for (int sweeps_left = kMostFurtherSweeps;; --sweeps_left) {
-    const double error = measureIterationError(defect_);
-    const double contraction = error / (error + last_.change);
-    const bool is_enough = error <= std::max(kIterationTolerance, fit_error);
+ErrorEstimate SweepSolver::convergeIfCheap(double change_before, double fit_error) {
+  const double enough = std::max(kIterationTolerance, kIterationErrorPerFitError * fit_error);
+  for (int sweeps = 0;; ++sweeps) {
+    const bool measures = mayHideError(last_.undamped, last_.change);
+    const double error =
+        measures ? measureIterationError(defect_) : predictNextChange(change_before);
+    const double contraction =
+        measures ? error / (error + last_.change) : ratioUpToOne(last_.change, change_before);
+    const int sweeps_left = kMostFurtherSweeps - sweeps;
     const bool is_too_slow =
         contraction > kSlowestContraction || error * std::pow(contraction, sweeps_left) > 1;
-    if (is_enough || is_too_slow || sweeps_left == 0) return error;
-    last_ = sweep();
+    if (error <= enough || is_too_slow || sweeps_left == 0) {
+      return {error, kOrderOfEstimate + 2 * sweeps};
+    }
+    if (!measures) evaluateDefects();
+    change_before = std::exchange(last_, sweep()).change;
   }
 }
 
 // The number of sweeps is the same at any step length, so that the errors show a clean order. More
 // follow only if those have not converged. Returns the error that is left.
-double SweepSolver::convergeFixedStep() {
+ErrorEstimate SweepSolver::convergeFixedStep(double change_before) {
+  const double predicted = predictNextChange(change_before);
+  const bool is_slow = predicted > kSlowestContraction * last_.change;
+  if (!is_slow && !remainder_is_stiff_ && !mayHideError(last_.undamped, last_.change)) {
+    return {predicted, kOrderOfEstimate};
+  }
   const int for_full_order = remainder_is_stiff_ ? kFurtherSweepsOfFixedStep : 0;
   const double acceptable = std::max(1.0, kSlowestContraction * last_.change);
   double error = measureIterationError(defect_);
@@ -144,7 +154,7 @@ double SweepSolver::convergeFixedStep() {
     error = measureIterationError(defect_);
   }
   requireConvergence(error, problem_.norm(x_[kEnd]));
-  return error;
+  return {error, kOrderOfEstimate};
 }
 
 // Whether the remainder holds derivatives in space. Its own Jacobian then amplifies rough vectors

@@ -14,7 +14,8 @@ namespace exprb {
 // R and its slope vanish at the start, so P_0 is made of theta^2 and theta^3 and fitted at 1/2 and
 // 1, and the later P_n of theta^2 to theta^5, fitted at all quarters. Where R is not stiff a sweep
 // gains two orders, so x_2 has order 6; it is the result of the table "exprb6". Where R is stiff,
-// as in nonlinear diffusion, a sweep gains one order, and sweeps go on until they have converged.
+// as in nonlinear diffusion, a sweep gains one order. Either way, further sweeps follow for as long
+// as the iteration's error is what limits the step.
 class SweepSolver final : public StageSolver {
  public:
   explicit SweepSolver(LinearisedProblem& problem) : problem_(problem), space_(problem.space()) {}
@@ -44,10 +45,11 @@ class SweepSolver final : public StageSolver {
   Sweep sweep();
   bool addResponse(const Polynomial& forcing, double undamped);
   double measureIterationError(const AtNodes& added);
-  ErrorEstimate finish(double error);
+  ErrorEstimate finish(const ErrorEstimate& estimate);
   bool probeForStiffRemainder();
-  double convergeIfCheap(double fit_error);
-  double convergeFixedStep();
+  double predictNextChange(double change_before) const;
+  ErrorEstimate convergeIfCheap(double change_before, double fit_error);
+  ErrorEstimate convergeFixedStep(double change_before);
   double largestNorm(Span<const N_Vector> vectors, N_Vector weights) const;
   double undampedDefect() const;
   double stageDuration() const;
