@@ -81,6 +81,8 @@ void Trajectory::restart(double t, N_Vector y) {
   requireFiniteEntries(space_, y, "the initial state");
   space_.copy(y, state_);
   start_time_ = time_ = t;
+  if (method_is_outdated_) method_.reset();
+  settings_of_last_step_.reset();
   last_ = {};
   last_.relaxed_end = t;
   slope_holds_ = false;
@@ -97,6 +99,7 @@ void Trajectory::truncate(double t) {
 void Trajectory::discardMethod() {
   const MethodCall call(*this);
   method_.reset();
+  if (hasStep() && !settings_of_last_step_) settings_of_last_step_ = settings_;
 }
 
 void Trajectory::discardIdleMethod() noexcept {
@@ -106,12 +109,16 @@ void Trajectory::discardIdleMethod() noexcept {
 }
 
 OneStepMethod& Trajectory::method() {
-  if (!method_) method_ = makeMethod(space_, definition_, settings_, counters_);
+  if (!method_) {
+    method_ = makeMethod(space_, definition_, settings_, counters_);
+    method_is_outdated_ = false;
+  }
   return *method_;
 }
 
 void Trajectory::beginStep(const Tolerances& tolerances) {
   step_begun_ = false;
+  if (method_is_outdated_) discardIdleMethod();
   if (held_ != Held::kLastStep) {
     held_ = Held::kNothing;
     slope_holds_ = false;
@@ -175,6 +182,7 @@ void Trajectory::accept() {
   std::swap(state_, candidate_);
   std::swap(start_weights_, weights_);
   last_ = next_;
+  settings_of_last_step_.reset();
   start_time_ = std::exchange(time_, last_.relaxed_end);
   last_length_ = std::abs(time_ - start_time_);
   step_begun_ = false;
@@ -182,7 +190,14 @@ void Trajectory::accept() {
   held_ = held_ == Held::kCandidate ? Held::kLastStep : Held::kNothing;
 }
 
+// A table that was chosen since could miss the tolerance by far with a step of this length.
 void Trajectory::repeatLastStep(bool estimate) {
+  if (settings_of_last_step_) {
+    settings_of_last_step_->engine = settings_.engine;
+    settings_of_last_step_->postprocess_stage = settings_.postprocess_stage;
+    method_ = makeMethod(space_, definition_, *settings_of_last_step_, counters_);
+    method_is_outdated_ = true;
+  }
   const Vector end_state = space_.borrow();
   slope_holds_ = last_.context.continues = false;
   last_.context.repeats_explicit = last_.is_explicit;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 
 #include "driver/control/tolerances.hpp"
 #include "method/explicit/method_switch.hpp"
@@ -95,7 +96,9 @@ class Trajectory {
   WorkCounters& counters_;
   VectorSpace space_;
   Vector start_state_, start_weights_, state_, weights_, candidate_;
+  std::optional<MethodSettings> settings_of_last_step_;  // Empty while they are the current ones.
   std::unique_ptr<OneStepMethod> method_;
+  bool method_is_outdated_ = false;  // It was made from those, to repeat that step.
   Held held_ = Held::kNothing;
   double start_time_ = 0;
   double time_ = 0;

@@ -98,12 +98,14 @@ TEST(Control, SundialsControllersMeetTheToleranceInTheirOwnSteps) {
 #endif
 
 TEST(Control, VectorAndFunctionTolerancesGiveTheSameWeights) {
-  SmallOde scalar(sineRhs(), {0}, 1e-6);
+  // With a power of two, a fused multiply-add gives the same weights as two operations.
+  constexpr double kTolerance = 0x1p-20;
+  SmallOde scalar(sineRhs(), {0}, kTolerance);
   SmallOde vector(sineRhs(), {0}, 1);
   SmallOde function(sineRhs(), {0}, 1);
-  ExpRBStepSVtolerances(vector, 1e-6, TestVector({1e-6}));
+  ExpRBStepSVtolerances(vector, kTolerance, TestVector({kTolerance}));
   ExpRBStepWFtolerances(function, [](N_Vector y, N_Vector weights, void*) {
-    dataOf(weights)[0] = 1 / (1e-6 * std::abs(dataOf(y)[0]) + 1e-6);
+    dataOf(weights)[0] = 1 / (kTolerance * std::abs(dataOf(y)[0]) + kTolerance);
     return 0;
   });
   for (SmallOde* ode : {&scalar, &vector, &function}) {
@@ -111,6 +113,20 @@ TEST(Control, VectorAndFunctionTolerancesGiveTheSameWeights) {
     EXPECT_EQ(ode->get(ExpRBStepGetNumSteps), scalar.get(ExpRBStepGetNumSteps));
     EXPECT_NEAR(ode->value(), scalar.value(), 1e-8);
   }
+}
+
+TEST(Control, ANewTableDoesNotSpoilOutputFromTheLastStep) {
+  SmallOde ode(sineRhs(), {0}, 1e-10);
+  ASSERT_EQ(ode.evolve(2), ARK_SUCCESS);
+  const double inside = (ode.t + ode.get(ExpRBStepGetCurrentTime)) / 2;
+  const long steps = ode.get(ExpRBStepGetNumSteps);
+  ASSERT_EQ(ExpRBStepSetTableName(ode, "exprb32"), ARK_SUCCESS);
+  ASSERT_EQ(ode.evolve(inside), ARK_SUCCESS);
+  EXPECT_NEAR(ode.value(), std::sin(inside), 1e-9);
+  // The steps after it are the new table's, which needs far more.
+  ExpRBStepSetMaxNumSteps(ode, 100000);
+  ASSERT_EQ(ode.evolve(4), ARK_SUCCESS) << ode.message();
+  EXPECT_GT(ode.get(ExpRBStepGetNumSteps), 10 * steps);
 }
 
 TEST(Failure, OfARecoverableKindCutsTheStepUnlessItIsFixed) {
