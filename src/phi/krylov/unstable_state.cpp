@@ -31,22 +31,32 @@ void UnstableState::zeroWhere(N_Vector mask, N_Vector x) {
   space_.add(-1, mask, x);
 }
 
-// Whether a uniform perturbation grows somewhere that the state is below the tolerance.
+// Whether a uniform perturbation grows somewhere that the state is below the tolerance. Where the
+// state only changes its sign, |y| has a kink, and diffusion would lift it within the step.
 bool UnstableState::present(double step) {
   N_Vector y = system_.solver->point().y;
   if (y == nullptr || y->ops->nvcompare == nullptr) return false;
   const Vector sizes = space_.borrow();
-  space_.multiply(y, system_.weights, sizes);
-  space_.abs(sizes, sizes);
+  space_.fill(0, sizes);
+  addScaledSize(1, y, sizes);
   if (N_VMin(sizes) >= 1) return false;
 
-  const Vector decay = space_.borrow();
-  const Vector ones = space_.borrow();
+  const Vector input = space_.borrow();
   const Vector masses = space_.borrow();
-  space_.fill(1, ones);
-  system_.l->apply(ones, decay);
-  if (system_.mass != nullptr) system_.mass->apply(ones, masses);
-  space_.linearSum(-step, decay, kLeastGrowth, system_.mass != nullptr ? masses : ones, decay);
+  const Vector decay = space_.borrow();
+  space_.fill(1, input);
+  space_.fill(1, masses);
+  if (system_.mass != nullptr) system_.mass->apply(input, masses);
+  system_.l->apply(input, decay);
+  space_.linearSum(-step, decay, kLeastGrowth, masses, decay);
+  if (N_VMin(decay) >= 0) return false;
+
+  const Vector lift = space_.borrow();
+  space_.abs(y, input);
+  system_.l->apply(input, lift);
+  space_.errorWeights(1, kEpsilon * N_VMaxNorm(masses), masses, masses);  // A row may sum to zero.
+  space_.multiply(lift, masses, lift);
+  addScaledSize(std::abs(step), lift, sizes);
   N_VCompare(1, sizes, sizes);
   zeroWhere(sizes, decay);
   return N_VMin(decay) < 0;
