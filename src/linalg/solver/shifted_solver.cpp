@@ -13,14 +13,19 @@
 namespace exprb {
 namespace {
 
-// An inner iteration reduces its residual by this factor. The outer one gains little from more.
-constexpr double kInnerReduction = 0.05;
 // KLU and its like, against the supernodal factorisation on a mesh.
 constexpr double kSlowerFactorisation = 5;
 constexpr double kSlowerSolve = 3;
 // Guesses at the user's routines, in calls of a right-hand side.
 constexpr double kCallsPerSetUp = 30;
 constexpr double kCallsPerSolve = 4;
+// The same for one iteration of a solver, beyond its product. A preconditioner that cannot stand
+// alone is a weak one, and those are cheap.
+constexpr double kCallsPerIteration = 0.5;
+// The iterations of a solve without a preconditioner, until some have been counted.
+constexpr double kUnpreconditionedIterations = 20;
+// The mean of the iterations follows about five solves.
+constexpr double kWeightOfLatest = 0.2;
 
 bool hasType(SUNLinearSolver solver, SUNLinearSolver_Type type) {
   return solver != nullptr && SUNLinSolGetType(solver) == type;
@@ -92,15 +97,14 @@ FactorCosts ShiftedSolver::costs() const {
   }
   const double call = cost::callback(space_.size());
   if (!usesCurrentJacobian()) {
-    return {kCallsPerSetUp * call, kCallsPerSolve * call * mean_iterations_.value_or(1)};
+    return {kCallsPerSetUp * call, kCallsPerSolve * call * meanIterations()};
   }
-  constexpr double kUnpreconditionedIterations = 20;
   const bool preconditioned = definition_.preconditioner_solve != nullptr;
   const double iterations =
       mean_iterations_.value_or(preconditioned ? 1 : kUnpreconditionedIterations);
   const MassOperator* mass = source_.mass();
-  const double each = source_.jacobian().cost() + (mass != nullptr ? mass->cost() : 0) +
-                      (preconditioned ? kCallsPerSolve : kCallsPerSolve / 2) * call;
+  const double each =
+      source_.jacobian().cost() + (mass != nullptr ? mass->cost() : 0) + kCallsPerIteration * call;
   return {definition_.preconditioner_setup != nullptr ? kCallsPerSetUp * call : 0,
           iterations * each};
 }
@@ -119,7 +123,7 @@ void ShiftedSolver::applyShifted(N_Vector x, N_Vector out) {
   space_.linearSum(1, product, -gamma, out, out);
 }
 
-void ShiftedSolver::precondition(N_Vector r, N_Vector z, double tolerance, int side) {
+void ShiftedSolver::callPreconditioner(N_Vector r, N_Vector z, double tolerance, int side) {
   // With products by differences, ARKODE too has called f elsewhere since.
   if (source_.jacobian().noise() <= kEpsilon) source_.jacobian().revisitPoint();
   const SolvePoint& at = source_.point();
@@ -144,7 +148,7 @@ void ShiftedSolver::connect() {
   if (definition_.preconditioner_solve != nullptr) {
     hooks.precondition = [this](N_Vector r, N_Vector z, double tolerance, int side) {
       sides_ = sides_.value_or(0) | side;
-      precondition(r, z, tolerance, side);
+      callPreconditioner(r, z, tolerance, side);
     };
   }
   if (usesOwnSolver()) {
@@ -271,13 +275,13 @@ bool ShiftedSolver::usePreconditionerAlone(bool alone) {
 
 // With both sides, the preconditioner is the product of the left and the right one.
 void ShiftedSolver::applyPreconditioner(N_Vector b, double norm, int sides, N_Vector x) {
-  const double goal = kInnerReduction * norm * std::sqrt(static_cast<double>(space_.size()));
+  const double goal = reduction_ * norm * std::sqrt(static_cast<double>(space_.size()));
   const Vector input = space_.borrow();  // The user's function may overwrite it.
   for (const int side : {SUN_PREC_LEFT, SUN_PREC_RIGHT}) {
     if ((sides & side) == 0) continue;
     space_.copy(std::exchange(b, x), input);
     ++counters_.preconditioner_solves;
-    precondition(input, x, goal, side);
+    callPreconditioner(input, x, goal, side);
   }
 }
 
@@ -298,12 +302,18 @@ int ShiftedSolver::iterate(N_Vector b, double norm, N_Vector x) {
   SolverAdapter::Outcome outcome;
   for (int tries = 0; tries < kMostTries && norm > 0; ++tries, goal_factor_ *= kTighter) {
     space_.copy(b, input);
-    outcome = adapter_->solve(input, x, kInnerReduction * goal_factor_ * norm, weights);
+    outcome = adapter_->solve(input, x, reduction_ * goal_factor_ * norm, weights);
     const bool idle = solver->ops->numiters != nullptr && outcome.iterations == 0;
     if (!idle || outcome.excess > 0 || space_.norm(x, weights) != 0) break;
   }
-  unsolved_part_ = kInnerReduction * outcome.excess;
+  unsolved_part_ = reduction_ * outcome.excess;
   return outcome.iterations;
+}
+
+double ShiftedSolver::precondition(N_Vector b, N_Vector x) {
+  if (!alone_ && !iterates()) return solve(b, 0, x);
+  applyPreconditioner(b, space_.norm(b, point().weights), *sides_, x);
+  return (alone_ ? kCallsPerSolve : kCallsPerIteration) * cost::callback(space_.size());
 }
 
 double ShiftedSolver::solve(N_Vector b, double norm, N_Vector x) {
@@ -312,7 +322,6 @@ double ShiftedSolver::solve(N_Vector b, double norm, N_Vector x) {
     ++counters_.solves;
     applyPreconditioner(b, norm, *sides_, x);
   } else if (iterates()) {
-    constexpr double kWeightOfLatest = 0.2;
     space_.fill(0, x);
     const double iterations = 1 + iterate(b, norm, x);
     const double mean = mean_iterations_.value_or(iterations);

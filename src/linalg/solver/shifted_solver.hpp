@@ -43,6 +43,7 @@ class ShiftedSolver {
   bool usesCurrentJacobian() const;
   // Those of a solve follow the iterations that recent ones took.
   FactorCosts costs() const;
+  double meanIterations() const { return mean_iterations_.value_or(1); }
 
   struct Reuse {
     bool jacobian;  // L is that of the last set-up.
@@ -55,8 +56,15 @@ class ShiftedSolver {
   // Returns whether it now does.
   bool usePreconditionerAlone(bool alone);
 
+  // The factor by which an iteration is to reduce its residual.
+  void setReduction(double reduction) { reduction_ = reduction; }
+
   // b has this error norm, and is left as it is. Returns the work, as in support/cost_model.hpp.
   double solve(N_Vector b, double norm, N_Vector x);
+  // Whether there is a fixed linear map near the inverse: the user's preconditioner, or a solve
+  // that does not iterate. precondition() applies it, and returns the work.
+  bool canPrecondition() const { return !iterates() || sides_.value_or(0) != SUN_PREC_NONE; }
+  double precondition(N_Vector b, N_Vector x);
   // The part of its first residual that the last solve left, if it fell short; otherwise 0.
   double unsolvedPart() const { return unsolved_part_; }
   // out = (M - gamma L) x.
@@ -69,7 +77,7 @@ class ShiftedSolver {
   bool usesOwnSolver() const;
   void connect();
   void* preconditionerData() const;
-  void precondition(N_Vector r, N_Vector z, double tolerance, int side);
+  void callPreconditioner(N_Vector r, N_Vector z, double tolerance, int side);
   void applyPreconditioner(N_Vector b, double norm, int sides, N_Vector x);
   int iterate(N_Vector b, double norm, N_Vector x);
   bool fill(SUNMatrix matrix, double gamma);
@@ -94,6 +102,7 @@ class ShiftedSolver {
   std::optional<int> sides_;  // On which the solver preconditions, as SUN_PREC_* bits.
   bool alone_ = false;
   std::optional<double> weights_time_;
+  double reduction_ = 0;
   double goal_factor_ = 1;  // Of the residual that the solver measures, over the one we expect.
   double unsolved_part_ = 0;
   std::optional<double> mean_iterations_;

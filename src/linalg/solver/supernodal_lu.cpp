@@ -14,6 +14,9 @@ namespace exprb {
 namespace {
 
 constexpr std::size_t kMaxWidth = Supernodes::kMaxWidth;
+// A solve jumps about in each panel, which the hardware's prefetching does not follow. So it asks
+// for the panel, and for so many entries of those that come next.
+constexpr std::size_t kFetchedAhead = 512;
 
 // Gauss-Jordan elimination on a block whose columns are kMaxWidth apart, and zero below its rows.
 template <std::size_t Width>
@@ -102,11 +105,12 @@ void SupernodalLu::analyse(const SparseMatrix& pattern) {
     if (is_upper) std::swap(row, column);
     const Node& node = shape_.nodes[shape_.node_of[column]];
     entry_places_[at] = (is_upper ? shape_.values : 0) + node.values +
-                        std::size_t{column - node.first} * node.stride + shape_.placeIn(node, row);
+                        std::size_t{column - node.first} * node.height() +
+                        shape_.placeIn(node, row);
   });
   listPlaces();
   // Registers may be read and written beyond the last row.
-  work_.assign(3 * kMaxWidth * (tallest_ + kMostLanes), 0.0);
+  work_.assign(3 * kMaxWidth * (tallest_ + 2 * kMostLanes), 0.0);
   ordered_.assign(pattern.rows() + kMostLanes, 0.0);
 }
 
@@ -115,8 +119,8 @@ void SupernodalLu::listPlaces() {
   tallest_ = 0;
   flops_ = updated_entries_ = 0;
   for (const Node& node : shape_.nodes) {
-    tallest_ = std::max<std::size_t>(tallest_, node.stride);
-    flops_ += static_cast<double>(node.width) * node.stride * (node.stride + node.width);
+    tallest_ = std::max<std::size_t>(tallest_, node.height());
+    flops_ += static_cast<double>(node.width) * node.height() * (node.height() + node.width);
     const Index* rows = shape_.rows.data() + node.rows;
     forEachTarget(shape_, node, [&](std::size_t begin, std::size_t end, const Node& target) {
       const Index* listed = shape_.rows.data() + target.rows;
@@ -160,7 +164,7 @@ bool SupernodalLu::eliminate(const Node& node, const Index*& places) {
   std::fill_n(inverse, width * kMaxWidth, 0.0);
   for (std::size_t j = 0; j < width; ++j) {
     for (std::size_t i = 0; i < width; ++i) {
-      inverse[i + j * kMaxWidth] = lower(node)[i + j * node.stride];
+      inverse[i + j * kMaxWidth] = lower(node)[i + j * node.height()];
     }
   }
   if (!invertBlock<Width>(width, inverse)) return false;
@@ -171,9 +175,9 @@ bool SupernodalLu::eliminate(const Node& node, const Index*& places) {
   double* update = h + width * stride;
   const double* a21 = lower(node) + width;
   const double* a12 = upper(node) + width;  // Transposed.
-  multiplyPadded<Width>(below, width, width, {a21, node.stride}, {inverse, kMaxWidth}, g, stride);
+  multiplyPadded<Width>(below, width, width, {a21, node.height()}, {inverse, kMaxWidth}, g, stride);
   if (!symmetric_) {
-    multiplyPadded<Width>(below, width, width, {a12, node.stride}, {inverse, 1, kMaxWidth}, h,
+    multiplyPadded<Width>(below, width, width, {a12, node.height()}, {inverse, 1, kMaxWidth}, h,
                           stride);
   }
 
@@ -185,20 +189,20 @@ bool SupernodalLu::eliminate(const Node& node, const Index*& places) {
                             {right.entries + begin, 1, right.column_stride}, update, stride);
       const Index* rows = places + (first - begin);
       for (std::size_t j = 0; j < end - begin; ++j) {
-        double* column = panel + std::size_t{places[j]} * target.stride;
+        double* column = panel + std::size_t{places[j]} * target.height();
         for (std::size_t i = 0; i < below - first; ++i) column[rows[i]] -= update[i + j * stride];
       }
     };
-    subtract(begin, {g, stride}, {a12, node.stride}, lower(target));
-    if (!symmetric_) subtract(end, {a12, node.stride}, {g, stride}, upper(target));
+    subtract(begin, {g, stride}, {a12, node.height()}, lower(target));
+    if (!symmetric_) subtract(end, {a12, node.height()}, {g, stride}, upper(target));
     places += below - begin;
   });
 
   for (std::size_t j = 0; j < width; ++j) {
-    double* column = lower(node) + j * node.stride;
+    double* column = lower(node) + j * node.height();
     for (std::size_t i = 0; i < width; ++i) column[i] = inverse[i + j * kMaxWidth];
     for (std::size_t i = 0; i < below; ++i) column[width + i] = g[i + j * stride];
-    if (!symmetric_) std::copy_n(h + j * stride, below, upper(node) + j * node.stride + width);
+    if (!symmetric_) std::copy_n(h + j * stride, below, upper(node) + j * node.height() + width);
   }
   return true;
 }
@@ -222,9 +226,13 @@ template <std::size_t Width>
 void SupernodalLu::substituteForwards() {
   double* x = ordered_.data();
   double* product = work_.data();
+  std::size_t fetched = 0;
   for (const Node& node : shape_.nodes) {
-    const std::size_t height = node.width + node.below;
-    multiplyPadded<Width>(height, 1, node.width, {lower(node), node.stride}, {x + node.first, 0},
+    const std::size_t height = node.height();
+    const std::size_t end =
+        std::min(node.values + height * node.width + kFetchedAhead, shape_.values);
+    for (; fetched < end; fetched += kMostLanes) __builtin_prefetch(&values_[fetched]);
+    multiplyPadded<Width>(height, 1, node.width, {lower(node), height}, {x + node.first, 0},
                           product, 0);
     for (std::size_t j = 0; j < node.width; ++j) x[node.first + j] = product[j];
     const Index* rows = shape_.rows.data() + node.rows;
@@ -237,12 +245,17 @@ template <std::size_t Width>
 void SupernodalLu::substituteBackwards() {
   double* x = ordered_.data();
   double* gathered = work_.data();
+  const double* panels = upper(shape_.nodes.front());
+  std::size_t fetched = shape_.values;
   for (auto node = shape_.nodes.rbegin(); node != shape_.nodes.rend(); ++node) {
+    const std::size_t begin = node->values - std::min(node->values, kFetchedAhead);
+    for (; fetched > begin + kMostLanes; fetched -= kMostLanes)
+      __builtin_prefetch(panels + fetched);
     const Index* rows = shape_.rows.data() + node->rows;
     storeLanes(Lanes<Width>{}, gathered + node->below);
     for (std::size_t i = 0; i < node->below; ++i) gathered[i] = x[rows[i]];
     for (std::size_t j = 0; j < node->width; ++j) {
-      const double* column = upper(*node) + j * node->stride + node->width;
+      const double* column = upper(*node) + j * node->height() + node->width;
       Lanes<Width> sum{};
       for (std::size_t i = 0; i < node->below; i += Width) {
         Lanes<Width> entries;

@@ -5,8 +5,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "support/aligned_array.hpp"
-
 namespace exprb {
 namespace {
 
@@ -101,15 +99,15 @@ void postorder(EliminationTree& tree, Supernodes& shape) {
 
 // Of a solve with one panel, in entries of the panel: a row below is also gathered and scattered.
 std::size_t solveCost(Index width, Index below) {
-  constexpr std::size_t kPerPanel = 100;
-  constexpr std::size_t kPerRow = 6;
-  return width * inWholeCacheLines(width + below) + kPerRow * below + kPerPanel;
+  constexpr std::size_t kPerPanel = 25;
+  constexpr std::size_t kPerRow = 2;
+  return width * (width + below) + kPerRow * below + kPerPanel;
 }
 
 // A node takes in the child just before it as long as the stored zeros cost less than a panel.
 void amalgamate(const EliminationTree& tree, Supernodes& shape) {
   for (Index k = 0; k < shape.order.size(); ++k) {
-    Supernodes::Node node{k, 1, tree.below[k], 0, 0, 0};
+    Supernodes::Node node{k, 1, tree.below[k], 0, 0};
     while (!shape.nodes.empty() && tree.parent[node.first - 1] <= k) {
       const Supernodes::Node& child = shape.nodes.back();
       const Index width = child.width + node.width;
@@ -148,9 +146,8 @@ void listRows(const Graph& graph, Supernodes& shape) {
     if (node.below > 0) {
       next_sibling[s] = std::exchange(first_child[shape.node_of[shape.rows[node.rows]]], s);
     }
-    node.stride = static_cast<Index>(inWholeCacheLines(node.width + node.below));
     node.values = shape.values;
-    shape.values += std::size_t{node.stride} * node.width;
+    shape.values += std::size_t{node.height()} * node.width;
   }
 }
 

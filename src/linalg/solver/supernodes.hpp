@@ -18,9 +18,11 @@ struct Supernodes {
     Index first;  // Its columns are [first, first + width).
     Index width;
     Index below;         // The number of rows below the diagonal block.
-    Index stride;        // Between the panel's columns: whole SIMD registers.
     std::size_t rows;    // Where those rows are listed.
     std::size_t values;  // Where the panel starts.
+
+    // Columns are not padded: a solve is bound by memory, and a register may run on into the next.
+    Index height() const { return width + below; }
   };
 
   Supernodes() = default;

@@ -34,22 +34,22 @@ bool InnerProduct::takeScaling(const SymmetricScaling& scaling) {
   return true;
 }
 
-void InnerProduct::update() {
+void InnerProduct::update(const LinearSystem& system, bool second_choice) {
   d_.reset();
-  const AssembledMatrix* l = system_.l->assembled();
-  const AssembledMatrix* m = system_.mass != nullptr ? system_.mass->assembled() : nullptr;
+  const AssembledMatrix* l = system.l->assembled();
+  const AssembledMatrix* m = system.mass != nullptr ? system.mass->assembled() : nullptr;
   symmetric_ = l != nullptr && l->symmetric() &&
-               (system_.mass == nullptr || (m != nullptr && m->symmetric()));
-  if (!symmetric_ && l != nullptr && system_.mass == nullptr) {
-    const SymmetricScaling& scaling = system_.solver->scalingOf(*l);
+               (system.mass == nullptr || (m != nullptr && m->symmetric()));
+  if (!symmetric_ && l != nullptr && system.mass == nullptr) {
+    const SymmetricScaling& scaling = system.solver->scalingOf(*l);
     symmetric_ = takeScaling(scaling) && scaling.exact();
   }
   const bool weighted =
-      (!symmetric_ && spreadOfWeights(space_, system_.weights) > kWideSpread) != other_;
+      (!symmetric_ && spreadOfWeights(space_, system.weights) > kWideSpread) != second_choice;
   if (!weighted) return;
   symmetric_ = false;
   if (d_ == nullptr) d_ = space_.borrow();
-  space_.multiply(system_.weights, system_.weights, d_);
+  space_.multiply(system.weights, system.weights, d_);
 }
 
 }  // namespace exprb

@@ -12,12 +12,11 @@ double spreadOfWeights(VectorSpace& space, N_Vector weights);
 // diffusion, but overlooks species that are tiny beside others; the error weights see those.
 class InnerProduct {
  public:
-  InnerProduct(VectorSpace& space, const LinearSystem& system) : space_(space), system_(system) {}
+  explicit InnerProduct(VectorSpace& space) : space_(space) {}
 
-  // Chooses D for the current system.
-  void update();
-  // Takes the error weights where update() would not, and the reverse, from now on.
-  void chooseOther() { other_ = !other_; }
+  // Chooses D for the system. The second choice takes the error weights where the first
+  // would not, and the reverse.
+  void update(const LinearSystem& system, bool second_choice);
   void release() { d_.reset(); }
 
   // Null for the identity.
@@ -29,10 +28,8 @@ class InnerProduct {
   bool takeScaling(const SymmetricScaling& scaling);
 
   VectorSpace& space_;
-  const LinearSystem& system_;
   Vector d_;
   bool symmetric_ = false;
-  bool other_ = false;
 };
 
 }  // namespace exprb

@@ -192,10 +192,28 @@ double ProjectedSolution::leadingResidual(N_Vector out) {
   const double largest = gram.diagonal().maxCoeff();
   if (largest == 0) return 0;
   gram /= largest;
-  SmallVector weights = leadingEigenvector(gram);
-  weights /= std::sqrt(largest * weights.dot(gram.lazyProduct(weights)));
-  space_.combine(weights.data(), block, out);
+  leading_ = leadingEigenvector(gram);
+  leading_ /= std::sqrt(largest * leading_.dot(gram.lazyProduct(leading_)));
+  space_.combine(leading_.data(), block, out);
   return std::sqrt(largest);
+}
+
+void ProjectedSolution::leadingResidualIn(const LinearSystem& system, Span<const N_Vector> forcing,
+                                          N_Vector out) {
+  scaled_.col(0).head(rows_) = values().lazyProduct(leading_);
+  scaled_.col(1).head(rows_) = slopes_.topLeftCorner(rows_, samples()).lazyProduct(leading_);
+  const Vector x = space_.borrow();
+  const Vector slope = space_.borrow();
+  const std::array<N_Vector, 2> both = {x, slope};
+  projection_.expand(scaled_.topLeftCorner(rows_, 2), both);
+  system.l->apply(x, out);
+  work_ += system.l->cost();
+  if (system.mass != nullptr) system.mass->apply(slope, x);
+  space_.add(-1, system.mass != nullptr ? x : slope, out);
+  for (std::size_t m = 0; m < forcing.size(); ++m) {
+    const double power = powers_.row(static_cast<Eigen::Index>(m)).head(samples()).dot(leading_);
+    if (forcing[m] != nullptr) space_.add(power, forcing[m], out);
+  }
 }
 
 SmallBlock ProjectedSolution::trajectory() {

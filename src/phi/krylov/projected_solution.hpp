@@ -31,6 +31,8 @@ class ProjectedSolution {
   // Samples the residual at new times. Returns its largest norm, and writes its leading direction,
   // with norm 1.
   double leadingResidual(N_Vector out);
+  // The same combination of the samples' residuals, but in another system and by new products.
+  void leadingResidualIn(const LinearSystem& system, Span<const N_Vector> forcing, N_Vector out);
   void writeOutputs();
   // The coefficients at times all over the span, in columns.
   SmallBlock trajectory();
@@ -62,6 +64,7 @@ class ProjectedSolution {
   Eigen::MatrixXd slopes_;
   Eigen::MatrixXd powers_;
   Eigen::MatrixXd previous_;
+  SmallVector leading_;  // The weights of the samples in the leading direction.
   double phase_ = 0;
   bool valid_ = true;
   double size_ = 0;

@@ -27,8 +27,6 @@ class ShiftInvertEngine final : public PhiEngine {
  private:
   class Iteration;
 
-  std::size_t capacity() const;
-
   VectorSpace& space_;
   const LinearSystem& system_;
   SpectrumEstimate& spectrum_;

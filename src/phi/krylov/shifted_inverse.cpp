@@ -7,12 +7,14 @@ namespace exprb {
 namespace {
 
 // The shift, as a part of the step, that needs the fewest solves on diffusion.
-constexpr double kShiftPerStep = 0.25;
+constexpr double kShiftPerStep = 0.27;
 // The factor by which an iteration reduces the error, with that shift and exact solves.
 constexpr double kBestContraction = 0.3;
 // A shift within this factor of the best is as good, and one beyond the second is of little use.
-constexpr double kHarmlessMismatch = 1.5;
-constexpr double kWorstMismatch = 8;
+constexpr double kHarmlessMismatch = 1.2;
+constexpr double kWorstMismatch = 5;
+// A set-up is made when this part of its cost has been wasted, since the waste would go on.
+constexpr double kPartOfSetUp = 0.7;
 // An inverse that errs by more than this on the probe is not good enough to stand alone.
 constexpr double kWorstProbeError = 0.5;
 // Fresh factors that leave a larger defect need other pivots.
@@ -20,8 +22,22 @@ constexpr double kWorstFreshDefect = 1e-3;
 // The part of the defect of a fresh inverse that age is not blamed for. The rest makes sure that a
 // preconditioner inside an iteration, whose age no defect shows, is renewed now and then.
 constexpr double kUnavoidable = 0.8;
+// An inverse that has a defect this large after one step is worn out by the next step too. So many
+// steps then set up at once, before an old inverse gets another chance.
+constexpr double kWornOutDefect = 0.5;
+constexpr int kEagerSetUps = 8;
 // A solve that shows less of the error than this is taken to show that much.
 constexpr double kLeastShown = 0.02;
+// Limits for the factor by which an iterative solver reduces its residual. With less, z misses so
+// much of the smooth modes that errors go unseen. A solver that measures a preconditioned residual
+// may need far more.
+constexpr double kLoosestReduction = 0.1;
+constexpr double kTightestReduction = 1e-3;
+// The steps between those limits. Success is the more frequent event, so it moves less.
+constexpr double kTightening = 0.5;
+constexpr double kLoosening = 1.1;
+// With so many, a solve costs more than the rest of an outer iteration, and is not made longer.
+constexpr double kManyIterations = 15;
 
 double mismatchOf(double gamma, double span) {
   const double ratio = kShiftPerStep * span / gamma;
@@ -30,15 +46,44 @@ double mismatchOf(double gamma, double span) {
 
 }  // namespace
 
+ShiftedInverse::ShiftedInverse(VectorSpace& space, const LinearSystem& system)
+    : space_(space), system_(system) {
+  discard();
+}
+
+void ShiftedInverse::discard() {
+  version_ = -1;
+  system_.solver->setReduction(reduction_ = kLoosestReduction);
+}
+
+void ShiftedInverse::tighten() {
+  if (system_.solver->meanIterations() > kManyIterations) return;
+  reduction_ = std::max(kTightening * reduction_, kTightestReduction);
+  system_.solver->setReduction(reduction_);
+}
+
+void ShiftedInverse::loosen() {
+  reduction_ = std::min(kLoosening * reduction_, kLoosestReduction);
+  system_.solver->setReduction(reduction_);
+}
+
 void ShiftedInverse::prepare(double span, N_Vector d) {
   if (version_ < 0 || !(mismatchOf(gamma(), span) < kWorstMismatch)) return setUp(span, d);
+  if (version_ != system_.version && eager_set_ups_ > 0) {
+    --eager_set_ups_;
+    return setUp(span, d);
+  }
   if (probed_version_ != system_.version && !system_.solver->usesCurrentJacobian()) {
     const double known_error = probe_error_;
     probe(d);
     if (probe_error_ > kWorstProbeError && probe_error_ > known_error) return setUp(span, d);
   }
   wasted_part_ = wastedPart(span);
-  if (wasted_part_ > 0 && wasted_work_ > system_.solver->costs().factor) setUp(span, d);
+  if (wasted_part_ == 0 || wasted_work_ <= kPartOfSetUp * system_.solver->costs().factor) return;
+  if (system_.version == version_ + 1 && defect_ > fresh_defect_ + kWornOutDefect) {
+    eager_set_ups_ = kEagerSetUps;
+  }
+  setUp(span, d);
 }
 
 // With a mismatch m of the shift, the error contracts like (sqrt m - 1) / (sqrt m + 1).

@@ -9,12 +9,12 @@ namespace exprb {
 // when it is too far off for an estimate of the error.
 class ShiftedInverse {
  public:
-  ShiftedInverse(VectorSpace& space, const LinearSystem& system) : space_(space), system_(system) {}
+  ShiftedInverse(VectorSpace& space, const LinearSystem& system);
 
   // Before each solve, for a problem over this span of time and the inner product x' D y.
   void prepare(double span, N_Vector d);
-  // Makes the next prepare() set up.
-  void discard() { version_ = -1; }
+  // Makes the next prepare() start afresh.
+  void discard();
 
   double gamma() const { return system_.solver->gamma(); }
   // r, whose norm is given, is left as it is.
@@ -23,6 +23,11 @@ class ShiftedInverse {
   double shortfall() const;
   // Reports |r - (M - gamma L) z| / |r| for the last solve, and the work of its whole iteration.
   void record(double defect, double work);
+
+  // An iterative solver works harder while the outer iteration is slow, and less after each
+  // success.
+  void tighten();
+  void loosen();
 
   double takeWork() { return std::exchange(work_, 0); }
 
@@ -37,10 +42,12 @@ class ShiftedInverse {
   long probed_version_ = -1;
   double probe_error_ = 0;
   double shortfall_ = 1;
+  double reduction_ = 0;  // Of the residual, by an iterative solver.
   double defect_ = 0;
   double fresh_defect_ = 0;
   double wasted_part_ = 0;
   double wasted_work_ = 0;
+  int eager_set_ups_ = 0;    // So many more steps begin with a set-up.
   bool new_pivots_ = false;  // For the next set-up.
   bool has_new_pivots_ = false;
   double work_ = 0;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace exprb {
 namespace {
@@ -9,7 +10,9 @@ namespace {
 // A solve sees only the leading direction of the residual. The others may be smoother, and then
 // cause a larger error for their size. So the ratio gets a margin, and is forgotten only slowly.
 constexpr double kMargin = 4;
-constexpr double kMemory = 0.7;
+constexpr double kMemory = 0.6;
+// A symmetric projection is nearly the best in its space, and converges more evenly.
+constexpr double kMarginIfSymmetric = 3;
 // An error that seems to fall faster than this in one solve was measured in a stiff direction.
 constexpr double kFastestContraction = 0.03;
 // Corrections that contract by q add up to 1 / (1 - q) times the first. The margin covers the
@@ -17,13 +20,20 @@ constexpr double kFastestContraction = 0.03;
 constexpr double kUsualContraction = 0.5;
 constexpr double kSlowestContraction = 0.9;
 
-// The iteration has stalled when so many solves have not halved the estimate. Near the level of
-// rounding the first number is enough.
-constexpr int kSolvesToStallAtRounding = 3;
+// The iteration is slow, and then stalled, when so many solves have not halved the estimate. If it
+// is slow within this factor of the level of rounding, it can do no better.
+constexpr int kSolvesToBeSlow = 3;
 constexpr int kSolvesToStall = 30;
 constexpr double kNearRounding = 10;
 
+// On a stable projection a solve never raises the residual by this factor, unless the residual is
+// stiff. So a few such leaps are forgiven.
+constexpr double kLeap = 1e3;
+constexpr int kMostLeaps = 1;
+
 }  // namespace
+
+StoppingTest::StoppingTest(bool symmetric) : margin_(symmetric ? kMarginIfSymmetric : kMargin) {}
 
 void StoppingTest::record(double residual, double error) {
   ++solves_since_best_;
@@ -40,13 +50,13 @@ void StoppingTest::record(double residual, double error) {
 double StoppingTest::estimate(double residual) const {
   if (residual == 0) return 0;
   if (known_ == 0) return kInfinity;
-  double error = std::max(kMargin * error_per_residual_ * residual, errors_[0]);
+  double error = std::max(margin_ * error_per_residual_ * residual, errors_[0]);
   if (known_ == 1) return error;
   // On a fine mesh the residual may be mostly rounding, so its norm need not fall with the error.
   if (known_ > 2) {
     const double recent =
         std::max({errors_[0], kMemory * errors_[1], kMemory * kMemory * errors_[2]});
-    error = std::min(error, kMargin * recent);
+    error = std::min(error, margin_ * recent);
   }
   const double oldest = errors_[static_cast<std::size_t>(known_ - 1)];
   const double contraction = std::clamp(std::pow(errors_[0] / oldest, 1.0 / (known_ - 1)),
@@ -56,13 +66,20 @@ double StoppingTest::estimate(double residual) const {
 }
 
 bool StoppingTest::passes(double residual, double rounding) {
+  if (residual > kLeap * std::exchange(last_residual_, residual)) ++leaps_;
   const double error = estimate(residual);
   if (error < best_ / 2) {
     best_ = error;
     solves_since_best_ = 0;
   }
-  return error <= 1 || (solves_since_best_ >= kSolvesToStallAtRounding && known_ > 0 &&
+  return error <= 1 || (solves_since_best_ >= kSolvesToBeSlow && known_ > 0 &&
                         errors_[0] <= kNearRounding * rounding);
+}
+
+bool StoppingTest::erratic() const { return leaps_ > kMostLeaps; }
+
+bool StoppingTest::slow() const {
+  return solves_since_best_ > 0 && solves_since_best_ % kSolvesToBeSlow == 0;
 }
 
 bool StoppingTest::stalled() const { return solves_since_best_ >= kSolvesToStall; }

@@ -11,22 +11,31 @@ namespace exprb {
 // All sizes are in tolerances.
 class StoppingTest {
  public:
+  explicit StoppingTest(bool symmetric);
+
   // A solve has found this error for a residual of this norm. An infinite error tells nothing.
   void record(double residual, double error);
   // rounding is the error that no iteration can remove.
   bool passes(double residual, double rounding);
+  // Whether the estimate has not halved for a few solves, and for many.
+  bool slow() const;
   bool stalled() const;
+  // Whether the residual keeps leaping up, as it does when the projection has growing modes.
+  bool erratic() const;
 
  private:
   static constexpr int kWindow = 5;
 
   double estimate(double residual) const;
 
+  double margin_;
   std::array<double, kWindow> errors_{};  // The latest first.
   int known_ = 0;
   double error_per_residual_ = 0;
   double best_ = kInfinity;
   int solves_since_best_ = 0;
+  double last_residual_ = kInfinity;
+  int leaps_ = 0;
 };
 
 }  // namespace exprb
