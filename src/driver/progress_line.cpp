@@ -25,6 +25,11 @@ double seconds(std::chrono::steady_clock::duration duration) {
   return std::chrono::duration<double>(duration).count();
 }
 
+// How far t still has to go.
+double restOf(const ProgressLine::Position& position) {
+  return std::copysign(1.0, position.step) * (position.t_goal - position.t);
+}
+
 void writeDuration(std::FILE* file, double time) {
   constexpr double kMinute = 60;
   constexpr double kHour = 3600;
@@ -69,7 +74,9 @@ void ProgressLine::update(const Position& position) {
   resume();
   position_ = position;
   const Clock::time_point now = Clock::now();
-  if (seconds(now - written_at_) >= seconds_to_next_) write(now);
+  // A last line short of the goal would look like a run that has stalled.
+  const bool completes_line = restOf(position) <= 0 && restOf(written_) > 0;
+  if (completes_line || seconds(now - written_at_) >= seconds_to_next_) write(now);
 }
 
 // The program may print next, so the line is ended. The following one then waits a little.
@@ -97,7 +104,7 @@ void ProgressLine::write(Clock::time_point now) {
                position_.step);
   writeDuration(file_, elapsed);
   std::fputs(" spent", file_);
-  const double rest = std::copysign(1.0, position_.step) * (position_.t_goal - position_.t);
+  const double rest = restOf(position_);
   if (speed_ > 0 || rest <= 0) {
     std::fputs(", ", file_);
     writeDuration(file_, rest > 0 ? rest / speed_ : 0);

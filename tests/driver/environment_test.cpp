@@ -65,7 +65,7 @@ TEST(Progress, WritesWholeLinesToALogFromTheFirstProcess) {
     EXPECT_EQ(stderrOfRun([](SmallOde& ode) { ExpRBStepSetProgressFile(ode, nullptr); }), "");
   }
   const auto ask = [](SmallOde& ode) { ExpRBStepSetProgressFile(ode, stderr); };
-  EXPECT_TRUE(mentions(stderrOfRun(ask), "exprb: t = "));
+  EXPECT_TRUE(mentions(stderrOfRun(ask), " 0 s left\n"));
   const Variable rank("OMPI_COMM_WORLD_RANK", "1");
   EXPECT_EQ(stderrOfRun(ask), "");
 }
