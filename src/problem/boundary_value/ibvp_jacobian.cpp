@@ -49,7 +49,28 @@ void IbvpJacobian::assemble() {
       reaction_.forEach(middle, [&](Index, Index j, double value) { add(i, j, weight * value); });
     });
   });
+  if (!mass_) reserveCouplings();
   matrix_.assign(entries_);
+}
+
+// Two species that couple at any node get an entry at all. Otherwise the pattern would grow behind
+// a front, and be analysed again in every step.
+void IbvpJacobian::reserveCouplings() {
+  const std::size_t s = reaction_.species();
+  std::vector<bool> coupled(s * s);
+  for (Index row = 0; row < space_.size(); ++row) {
+    reaction_.forEach(row, [&](Index i, Index j, double value) {
+      if (value != 0) coupled[i % s * s + j % s] = true;
+    });
+  }
+  std::vector<SparseMatrix::Entry> zeros;
+  for (Index row = 0; row < space_.size(); ++row) {
+    reaction_.forEach(row, [&](Index i, Index j, double /*value*/) {
+      if (coupled[i % s * s + j % s] && entries_.find(i, j) == entries_.nonzeros())
+        zeros.push_back({i, j, 0});
+    });
+  }
+  if (!zeros.empty()) entries_.insert(zeros);
 }
 
 void IbvpJacobian::placeBlocks() {

@@ -30,6 +30,7 @@ class IbvpJacobian final : public LinearOperator {
  private:
   bool onlyDiagonalVaries() const { return reaction_.diagonal() != nullptr && !mass_; }
   void assemble();
+  void reserveCouplings();
   void placeBlocks();
   bool updateBlocks();
 
