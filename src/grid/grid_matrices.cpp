@@ -46,7 +46,8 @@ class Assembly {
   //     sum_j K_ij (u_j,upper - u_j,lower) - v_i (r u_i,lower + l u_i,upper) / (l + r),
   // where K is the conductance of the face.
   void add(const Box::InnerFace& face) {
-    const auto [l, r] = face.distance;
+    const double l = face.distance[0];
+    const double r = face.distance[1];
     for (std::size_t cell = 0; cell < 2; ++cell) {
       const double scale = (cell == 0 ? 1 : -1) * face.area_per_volume[cell];
       forEachPair([&](std::size_t i, std::size_t j) {

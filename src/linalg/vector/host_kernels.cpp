@@ -71,7 +71,7 @@ EXPRB_KERNEL void invert(std::size_t n, const double* x, double* out) {
 EXPRB_KERNEL double errorWeights(std::size_t n, double relative, double absolute, const double* y,
                                  double* out) {
   view(out, n) = (relative * view(y, n).abs() + absolute).inverse();
-  return sumOf(n, [&](std::size_t i) { return (out[i] > 0) & (out[i] < kInfinity) ? 0.0 : 1.0; });
+  return sumOf(n, [&](std::size_t i) { return ((out[i] > 0) & (out[i] < kInfinity)) ? 0.0 : 1.0; });
 }
 
 EXPRB_KERNEL void combine(std::size_t begin, std::size_t end, std::size_t count, const double* c,

@@ -16,7 +16,7 @@ constexpr int kSubstepsOfTransient = 20;
 // The next vector of the basis is taken to grow as this many before it do.
 constexpr std::size_t kNewestVectors = 4;
 // On random problems the error reaches the integral of the residual, and now and then exceeds it.
-constexpr double kMargin = 2;
+constexpr double kResidualMargin = 2;
 // Products before the residual starts to fall.
 constexpr double kLeastProducts = 8;
 // An imaginary extent of 1 takes this many products.
@@ -91,7 +91,7 @@ void ArnoldiEngine::chooseNorm() {
   equal_weights_.reset();
   transfer_ = 1;
   const double spread = spreadOfWeights(space_, system_.weights);
-  if (spread < kMargin) return;
+  if (spread < kResidualMargin) return;
   const double rate = transferRate(system_.weights);
   transfer_ = std::min(spread, 1 + rate);
   if (rate < kFarLess * spread) return;
@@ -208,7 +208,8 @@ bool ArnoldiEngine::reduce(double length) {
   propagator_.setForcing(1, basis_.hessenberg(), basis_.stride(), length);
   countWork(DensePropagator::matrixCost(static_cast<double>(n), propagator_.norm()));
   amplification_ =
-      kMargin * std::max(propagator_.amplification(n - std::min(n, kNewestVectors + 1)), transfer_);
+      kResidualMargin *
+      std::max(propagator_.amplification(n - std::min(n, kNewestVectors + 1)), transfer_);
   return true;
 }
 

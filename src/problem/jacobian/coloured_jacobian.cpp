@@ -8,7 +8,7 @@
 namespace exprb {
 namespace {
 
-using Entries = std::vector<SparseMatrix::Entry>;
+using EntryList = std::vector<SparseMatrix::Entry>;
 
 // So few colours cost less than the other evaluations of f in a step.
 constexpr std::size_t kFewColours = 8;
@@ -69,7 +69,7 @@ ColouredJacobian::ColouredJacobian(SUNMatrix matrix)
   constexpr std::size_t kLongStencil = 64;
   constexpr std::size_t kTimesTheMean = 10;
   const std::size_t longest = std::max(kLongStencil, kTimesTheMean * pattern.nonzeros() / size_);
-  Entries entries;
+  EntryList entries;
   pattern.forEach([&](Index i, Index j, Index) {
     if (pattern.row_start[i + 1] - pattern.row_start[i] > longest) {
       skips_dense_rows_ = true;
@@ -90,7 +90,7 @@ void ColouredJacobian::boundByBand(std::size_t lower, std::size_t upper) {
 }
 
 // Greedy: each column takes the first colour that no earlier column in one of its rows has.
-ColouredJacobian::Pattern ColouredJacobian::colour(const Entries& entries) const {
+ColouredJacobian::Pattern ColouredJacobian::colour(const EntryList& entries) const {
   const SparseMatrix by_row = SparseMatrix::fromEntries(size_, size_, entries);
   Pattern pattern{by_row.transposed(), {}};
   const SparseMatrix& by_column = *pattern.rows;
@@ -112,7 +112,7 @@ ColouredJacobian::Pattern ColouredJacobian::colour(const Entries& entries) const
 }
 
 // The learnt pattern only grows, since an entry may vanish at one state by chance.
-void ColouredJacobian::learn(Entries& found) {
+void ColouredJacobian::learn(EntryList& found) {
   if (learnt_) learnt_->rows->forEach([&](Index j, Index i, Index) { found.push_back({i, j, 0}); });
   learnt_ = colour(found);
   worth_learning_ = 2 * learnt_->colours.size() <= bound_.colours.size();
@@ -143,7 +143,7 @@ void ColouredJacobian::addTo(VectorSpace& space, Differences& differences,
   searched_last_ = search_next_ || !learnt_;
   Pattern& pattern = searched_last_ ? bound_ : *learnt_;
   bool learning = searched_last_ && worth_learning_ && bound_.colours.size() > kFewColours;
-  Entries found;
+  EntryList found;
   Evaluation evaluation(space, differences, f);
   target.accumulate([&](const auto& add) {
     const auto take = [&](Index j, const double* change, double increment) {
@@ -168,7 +168,7 @@ void ColouredJacobian::addTo(VectorSpace& space, Differences& differences,
       if (2 * found.size() > size_ * bound_.colours.size()) {
         learning = worth_learning_ = false;
         learnt_.reset();
-        found = Entries();
+        found = EntryList();
       }
     }
   });
