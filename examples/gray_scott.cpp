@@ -10,10 +10,6 @@ int main() {
   grid.setDiffusion(1, 1e-5);
   grid.setSpeciesName(0, "substrate");
   grid.setSpeciesName(1, "catalyst");
-  grid.setReaction([](double t, auto x, auto u, auto r) {
-    r[0] = -u[0] * u[1] * u[1] + 0.04 * (1 - u[0]);
-    r[1] = u[0] * u[1] * u[1] - 0.1 * u[1];
-  });
   const Eigen::VectorXd start = grid.sample([](double t, auto x, auto u) {
     const double along = x[0] - 0.4, across = x[1] - x[0] * x[0] - 0.3;
     u[1] = 0.5 * std::exp(-200 * along * along - 600 * across * across);
@@ -21,6 +17,12 @@ int main() {
   });
 
   exprb::Integrator integrator(grid, 0, start);
+  integrator.setSystemReaction(2, [](auto u, auto r) {
+    for (Eigen::Index k = 0; k < u.size(); k += 2) {
+      r[k] = -u[k] * u[k + 1] * u[k + 1] + 0.04 * (1 - u[k]);
+      r[k + 1] = u[k] * u[k + 1] * u[k + 1] - 0.1 * u[k + 1];
+    }
+  });
   integrator.setTolerances(1e-6, 1e-6);
   grid.writeFrame(start, 0, "gray_scott.pvd");
   for (int t = 100; t <= 2100; t += 100) grid.writeFrame(integrator.evolve(t), t, "gray_scott.pvd");

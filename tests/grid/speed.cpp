@@ -141,21 +141,30 @@ void grayScott(int repetitions) {
   grid.setPeriodic(EXPRB_ALL);
   grid.setDiffusion(0, 2e-5);
   grid.setDiffusion(1, 1e-5);
-  grid.setReaction([](double, Input, Input u, Output r) {
-    r[0] = -u[0] * u[1] * u[1] + 0.04 * (1 - u[0]);
-    r[1] = u[0] * u[1] * u[1] - 0.1 * u[1];
-  });
   const VectorXd start = grid.sample([](double, Input x, Output u) {
     u[1] = 0.5 *
            std::exp(-200 * std::pow(x[0] - 0.4, 2) - 600 * std::pow(x[1] - x[0] * x[0] - 0.3, 2));
     u[0] = 1 - u[1];
   });
   const Run run{start, 1e-6, 2100, 21};
-  const Way way = [&] { return onGrid(grid, run); };
-  compare("gray_scott, GMRES", repetitions, way,
+  const auto react = [](const Input& u, Output& r, Eigen::Index k) {
+    r[k] = -u[k] * u[k + 1] * u[k + 1] + 0.04 * (1 - u[k]);
+    r[k + 1] = u[k] * u[k + 1] * u[k + 1] - 0.1 * u[k + 1];
+  };
+  const Way with_psi = [&] {
+    Integrator integrator(grid, 0, start);
+    integrator.setSystemReaction(2, [&](Input u, Output r) {
+      for (Eigen::Index k = 0; k < u.size(); k += 2) react(u, r, k);
+    });
+    return integrate(integrator, run);
+  };
+  const Way with_klu = [&] { return byHand(grayScottRhs, run, Solver::kKlu, grayScottJacobian); };
+  compare("gray_scott, GMRES", repetitions, with_psi,
           [&] { return byHand(grayScottRhs, run, Solver::kGmres); });
-  compare("gray_scott, KLU and a Jacobian", repetitions, way,
-          [&] { return byHand(grayScottRhs, run, Solver::kKlu, grayScottJacobian); });
+  compare("gray_scott, KLU and a Jacobian", repetitions, with_psi, with_klu);
+  grid.setReaction([&](double, Input, Input u, Output r) { react(u, r, 0); });
+  compare(
+      "the same by a reaction function", repetitions, [&] { return onGrid(grid, run); }, with_klu);
 }
 
 double outdoors(double t) {
