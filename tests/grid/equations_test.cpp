@@ -269,6 +269,19 @@ TEST(GridEquations, JoinPeriodicSidesOfAnyLength) {
   }
 }
 
+// The grid's increments are too small for it, so the integrator must take its own differences.
+TEST(GridEquations, TakeAStiffReactionInSinglePrecision) {
+  Grid grid({{30, 0, 1}});
+  grid.setPeriodic(0);
+  grid.setReaction([](double t, Input, Input u, Output r) {
+    r[0] = -1e4 * (static_cast<float>(u[0]) - 2 - std::sin(t)) + std::cos(t);
+  });
+  Integrator integrator(grid, 0, VectorXd::Constant(30, 2));
+  integrator.setTolerances(1e-4, 1e-4);
+  EXPECT_LT(largest(integrator.evolve(3) - VectorXd::Constant(30, 2 + std::sin(3))), 3e-4);
+  EXPECT_LT(integrator.get(ExpRBStepGetNumSteps), 100);
+}
+
 TEST(GridEquations, NeedNoDifferencesOfTheWholeRightHandSide) {
   const Manufactured problem(2, 3);
   Grid grid = problem.grid(12);

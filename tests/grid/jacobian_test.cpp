@@ -54,9 +54,11 @@ TEST(GridJacobian, EqualsCentralDifferencesOfTheRightHandSide) {
   GridRhs rhs(cylinder(6), boundaryData, nullptr);
   const std::vector<double> u = roughState(kSize);
   long calls = 0;
-  rhs.evaluate(1, u.data(), std::vector<double>(kSize).data(), &calls);
   SparseMatrix jacobian;
-  rhs.jacobian(u.data(), std::vector(kSize, 1e6).data(), jacobian);
+  for (const double t : {0, 1}) {  // The pattern grows in between.
+    rhs.evaluate(t, u.data(), std::vector<double>(kSize).data(), &calls);
+    rhs.jacobian(u.data(), std::vector(kSize, 1e6).data(), jacobian);
+  }
   for (std::size_t j = 0; j < kSize; ++j) {
     const auto moved = [&](double step) {
       std::vector<double> state = u;
@@ -74,6 +76,23 @@ TEST(GridJacobian, EqualsCentralDifferencesOfTheRightHandSide) {
           << i << ", " << j;
     }
   }
+}
+
+TEST(GridJacobian, TakesDifferencesInwardsOnTheEdgeOfTheDomain) {
+  GridProblem problem(Box({{2, 0, 1}}, false), 1);
+  problem.species[0].diffusion[0] = 0;
+  problem.reaction = [](double, const double*, const double* u, double* r, void*) {
+    r[0] = u[0] * u[0];
+    return u[0] > 1 ? 1 : 0;
+  };
+  GridRhs rhs(problem, nullptr, nullptr);
+  const std::vector u = {0.5, 1.0};
+  rhs.evaluate(0, u.data(), std::vector<double>(2).data(), nullptr);
+  SparseMatrix jacobian;
+  rhs.jacobian(u.data(), std::vector(2, 1e6).data(), jacobian);
+  ASSERT_EQ(jacobian.nonzeros(), 2U);
+  EXPECT_NEAR(jacobian.value[0], 1, 1e-6);
+  EXPECT_NEAR(jacobian.value[1], 2, 1e-6);
 }
 
 TEST(GridJacobian, CallsEachFunctionOnceMoreForEachSpecies) {
