@@ -12,10 +12,11 @@ double CostCorrection::at(long step, double most_favourable) const {
   return most_favourable * std::pow(factor_ / most_favourable, remaining);
 }
 
-// A mean over about three steps, since a step may end early or renew a factorisation.
+// A mean over about three steps, since a step may end early or renew a factorisation. The first
+// steps replace the initial guess, which can be wrong by far more.
 void CostCorrection::learn(double counted_over_predicted) {
   constexpr double kWeightOfNewest = 0.35;
-  factor_ += kWeightOfNewest * (counted_over_predicted - factor_);
+  factor_ += std::max(kWeightOfNewest, 1 / ++steps_learnt_) * (counted_over_predicted - factor_);
 }
 
 void CostCorrection::set(long step, double factor) {
@@ -26,7 +27,8 @@ void CostCorrection::set(long step, double factor) {
 // A problem can change its nature, so no engine rests for much longer than the run has lasted.
 void CostCorrection::slowDrift() {
   constexpr double kSlowing = 3;
-  drift_steps_ = std::min(kSlowing * drift_steps_, 30 + static_cast<double>(step_));
+  drift_steps_ =
+      std::min(kSlowing * drift_steps_, kSlowing * kFirstDriftSteps + static_cast<double>(step_));
 }
 
 }  // namespace exprb

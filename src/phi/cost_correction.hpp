@@ -20,9 +20,13 @@ class CostCorrection {
   void slowDrift();
 
  private:
+  // In so many steps a try that costs one step too many is lost in the noise.
+  static constexpr double kFirstDriftSteps = 10;
+
   double factor_ = 1;
-  long step_ = 0;            // Of the last change.
-  double drift_steps_ = 10;  // In which the logarithm's distance shrinks by e.
+  double steps_learnt_ = 0;
+  long step_ = 0;                          // Of the last change.
+  double drift_steps_ = kFirstDriftSteps;  // In which the logarithm's distance shrinks by e.
 };
 
 }  // namespace exprb

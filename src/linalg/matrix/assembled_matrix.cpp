@@ -5,12 +5,15 @@
 #include <utility>
 
 #include "linalg/vector/host_kernels.hpp"
+#include "support/cost_model.hpp"
 #include "support/host_loops.hpp"
 
 namespace exprb {
 namespace {
 
 constexpr Index kNotStored = std::numeric_limits<Index>::max();
+// Up to this size a plain loop is faster than a stencil, which must first be filled.
+constexpr std::size_t kSmall = 12;
 
 }  // namespace
 
@@ -90,11 +93,19 @@ const StencilProduct& AssembledMatrix::stencil() const {
 }
 
 double AssembledMatrix::productCost() const {
+  if (size() <= kSmall) {
+    return cost::kCall + static_cast<double>(couplings_.nonzeros()) * cost::kIndexedEntry;
+  }
   return (stencil_pattern_version_ == pattern_version_ ? stencil_ : stencil()).cost();
 }
 
 void AssembledMatrix::multiplyWith(const double* diagonal, const double* x, double* out,
                                    int threads) const {
+  if (size() <= kSmall) {
+    couplings_.multiply(x, out);
+    for (std::size_t i = 0; i < size(); ++i) out[i] += diagonal[i] * x[i];
+    return;
+  }
   const StencilProduct& product = stencil();
   FusedPass pass(size(), x, out);
   pass.main = diagonal;

@@ -6,7 +6,7 @@
 namespace exprb {
 
 const char* DenseEngine::refusal() const {
-  constexpr std::size_t kLargest = 1000;
+  constexpr std::size_t kLargest = 1000;  // Its matrices then take some hundred megabytes.
   if (space_.size() > kLargest) return "it takes at most 1000 unknowns";
   if (!space_.whole() && system_.l->assembled() == nullptr) return "it needs serial host vectors";
   return nullptr;
@@ -14,7 +14,7 @@ const char* DenseEngine::refusal() const {
 
 double DenseEngine::predictCost(const Workload& load, double /*limit*/) {
   const auto n = static_cast<double>(space_.size());
-  constexpr double kTypicalNorm = 100;
+  constexpr double kTypicalNorm = 1e3;  // Until a step has shown it. Only its logarithm counts.
   const double norm = step_ != 0 ? propagator_.norm() * std::abs(load.step / step_) : kTypicalNorm;
   const double gathering = system_.l->assembled() != nullptr ? 0 : n * system_.l->cost();
   return gathering + DensePropagator::matrixCost(n, norm) +

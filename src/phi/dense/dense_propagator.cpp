@@ -7,6 +7,7 @@
 #include "linalg/matrix/small_product.hpp"
 #include "support/cost_model.hpp"
 #include "support/limits.hpp"
+#include "support/subnormals.hpp"
 
 namespace exprb {
 namespace {
@@ -30,6 +31,20 @@ constexpr auto kInverseFactorials = [] {
     values[i] = values[i - 1] / static_cast<double>(i);
   return values;
 }();
+
+// Entry [k][n] is n choose k.
+constexpr auto kBinomials = [] {
+  std::array<std::array<double, kMaxForcingTerms>, kMaxForcingTerms> values{};
+  for (std::size_t n = 0; n < kMaxForcingTerms; ++n) {
+    values[0][n] = 1;
+    for (std::size_t k = 1; k <= n; ++k) values[k][n] = values[k - 1][n - 1] + values[k][n - 1];
+  }
+  return values;
+}();
+
+// The loops around a small product cost about as much as a vector operation.
+constexpr double kOverheadOfMatrix = cost::kCall / 3;
+constexpr double kOverheadOfResponse = 2 * cost::kCall / 3;
 
 std::size_t doublingsFor(double norm) {
   return norm <= kSeriesRadius ? 0 : static_cast<std::size_t>(std::ilogb(norm / kSeriesRadius) + 1);
@@ -119,34 +134,33 @@ struct DensePropagator::Kernels {
     }
   }
 
-  // Rewrites a polynomial in theta as one in theta - origin, by Horner's scheme.
-  void shift(double* polynomial, double origin) const {
+  // Adds to out the coefficients of a polynomial in theta, rewritten as one in theta - origin.
+  void addShifted(const double* polynomial, double origin, double* out) const {
+    const std::size_t terms = self.terms_;
     for (std::size_t at = 0; at < stride(); at += Width) {
-      for (std::size_t first = 0; first + 1 < self.terms_; ++first) {
+      for (std::size_t m = 0; m < terms; ++m) {
         Lanes<Width> sum;
-        loadLanes(polynomial + at + (self.terms_ - 1) * stride(), sum);
-        for (std::size_t m = self.terms_ - 1; m-- > first;) {
+        loadLanes(out + at + m * stride(), sum);
+        double power = 1;
+        for (std::size_t higher = m; higher < terms; ++higher, power *= origin) {
           Lanes<Width> coefficient;
-          loadLanes(polynomial + at + m * stride(), coefficient);
-          sum = origin * sum + coefficient;
-          storeLanes(sum, polynomial + at + m * stride());
+          loadLanes(polynomial + at + higher * stride(), coefficient);
+          sum += kBinomials[m][higher] * power * coefficient;
         }
+        storeLanes(sum, out + at + m * stride());
       }
     }
   }
 
+  // The response over 2h is that of the first half, carried on by 1 + E, plus that of the second.
   void buildResponse() const {
     buildShortestResponse();
-    const std::size_t terms = self.terms_;
-    double* first_half = work(0, terms);
     double h = self.shortest_;
     for (std::size_t level = self.doublings_; level > 0; --level, h *= 2) {
       double* doubled = response(level - 1);
-      scale(1, response(level), doubled, terms);
-      shift(doubled, h);
-      multiply(growth(level), response(level), terms, first_half);
-      add(1, response(level), first_half, terms);
-      add(1, first_half, doubled, terms);
+      multiply(growth(level), response(level), self.terms_, doubled);
+      add(1, response(level), doubled, self.terms_);
+      addShifted(response(level), h, doubled);
     }
   }
 
@@ -155,8 +169,8 @@ struct DensePropagator::Kernels {
     double* term = work(1, 1);
     double* product = work(2, 1);
     double* forcing = work(3, 1);
-    scale(1, self.b_.data(), forcing, terms);
-    shift(forcing, theta);
+    std::fill_n(forcing, terms * stride(), 0.0);
+    addShifted(self.b_.data(), theta, forcing);
     scale(1, x, term);
     double power = 1;
     for (std::size_t i = 0; i < kSeriesDegree + terms; ++i, power *= h) {
@@ -235,6 +249,7 @@ bool DensePropagator::setMatrix(std::size_t size, const double* a, std::size_t s
   doublings_ = doublingsFor(norm_);
   shortest_ = std::ldexp(1.0, -static_cast<int>(doublings_));
   growTo(growth_, (doublings_ + 1) * square);
+  [[maybe_unused]] const SubnormalsFlushed flushed;
   dispatch([](const auto& kernels) { kernels.buildGrowth(); });
   return true;
 }
@@ -269,14 +284,17 @@ void DensePropagator::evaluate(double theta, double* x) {
 
 double DensePropagator::matrixCost(double size, double norm) {
   const auto levels = static_cast<double>(doublingsFor(std::min(norm, kLargestNorm)));
-  return (levels + kProductsOfSeries) * (size * size * size * cost::kDenseFlop + 10);
+  // The products are not blocked, so three matrices should fill no more than half of the cache.
+  const double flop = cost::kDenseFlop * cost::cacheFactor(6 * size * size);
+  return (levels + kProductsOfSeries) * (size * size * size * flop + kOverheadOfMatrix);
 }
 
 double DensePropagator::forcingCost(double size, double norm) {
-  constexpr double kTerms = 5;
+  constexpr double kTerms = 5;  // The mean over a step's calls.
   const auto levels = static_cast<double>(doublingsFor(std::min(norm, kLargestNorm)));
   return (levels + kSeriesDegree) *
-         (size * kTerms * (size * cost::kDenseFlop + kTerms * cost::kStreamedEntry) + 20);
+         (size * kTerms * (size * cost::kDenseFlop + kTerms * cost::kStreamedEntry) +
+          kOverheadOfResponse);
 }
 
 }  // namespace exprb

@@ -3,10 +3,7 @@
 #include <algorithm>
 
 #include "support/cost_model.hpp"
-
-#ifdef __x86_64__
-#include <xmmintrin.h>
-#endif
+#include "support/subnormals.hpp"
 
 namespace exprb {
 namespace {
@@ -25,20 +22,6 @@ constexpr PoleSolver::Costs kSparseEntry = {2.2, 1.3};
 constexpr double kProduct = 1.2;
 constexpr double kSetUpOfSweep = 15 * cost::kCall;
 constexpr double kAnalysisPerEntry = 80;
-
-// Far from its forcing a solution decays through the subnormal numbers, which can be very slow.
-class SubnormalsFlushed {
-#ifdef __x86_64__
- public:
-  SubnormalsFlushed() { _mm_setcsr(saved_ | _MM_FLUSH_ZERO_ON); }
-  SubnormalsFlushed(const SubnormalsFlushed&) = delete;
-  SubnormalsFlushed& operator=(const SubnormalsFlushed&) = delete;
-  ~SubnormalsFlushed() { _mm_setcsr(saved_); }
-
- private:
-  unsigned saved_ = _mm_getcsr();
-#endif
-};
 
 }  // namespace
 
