@@ -8,6 +8,7 @@
 #include <cstdio>
 #include <functional>
 
+#include "method/exponential/stage_solver.hpp"
 #include "phi/contour/rule/contour_poles.hpp"
 
 namespace exprb {
@@ -71,7 +72,8 @@ double growthOfFastWaves(const ContourRule& rule) {
   return growth;
 }
 
-// In decimal digits. The terms of a forcing fall by about 3 with each power.
+// In decimal digits. The terms of a forcing fall by about 3 with each power, and the method asks
+// less of the stages than of the end of a step.
 double logError(const ContourRule& rule) {
   constexpr double kPenaltyForGrowth = 1e-4;
   double error = rule.forWaves() ? kPenaltyForGrowth * growthOfFastWaves(rule) : 0;
@@ -79,7 +81,8 @@ double logError(const ContourRule& rule) {
     const ContourRule::Weights weights = rule.weightsAt(theta);
     for (std::size_t m = 0; m < kMaxForcingTerms; ++m) {
       if (std::isnan(weights.error[m])) return kInfinity;
-      error = std::max(error, weights.error[m] * std::pow(3.0, -static_cast<double>(m)));
+      const double allowance = std::pow(3.0, m) * (theta < 1 ? kLooserForStages : 1);
+      error = std::max(error, weights.error[m] / allowance);
     }
   }
   return std::log10(error);
