@@ -20,7 +20,11 @@ constexpr double kLeastGain = 1.15;
 constexpr double kBudget = 2;
 // An engine that declines is tried again within ten steps if it is this much the cheapest.
 constexpr double kPenaltyForDeclining = 3;
-// A step that is cut to a quarter costs five in all, and the next ones are shorter too.
+// One that runs out of budget would have needed about this many times its work so far.
+constexpr double kPenaltyForOverrun = 2;
+// How much dearer than an engine that declines its substitute may be. The alternative is to cut the
+// step to a quarter, which costs five steps in all, and makes the next ones shorter too. For a
+// fixed step the alternative is an error.
 constexpr double kDearestSubstitute = 30;
 constexpr double kDearestSubstituteOfFixedStep = 1e4;
 // A comparison may bound the spectrum anew, for the price of up to 50 products. It waits until 30
@@ -181,8 +185,8 @@ void EngineSelector::solve(const PhiRequest& request) {
 bool EngineSelector::replaceEngine(double work_of_request, double budget) {
   current_->declined = work_of_request < budget;
   const double factor = std::max(correctionOf(*current_), counted_ / predicted_);
-  current_->correction.set(
-      step_, current_->declined ? kPenaltyForDeclining * factor : 2 * std::max(factor, 1.0));
+  current_->correction.set(step_, current_->declined ? kPenaltyForDeclining * factor
+                                                     : kPenaltyForOverrun * std::max(factor, 1.0));
   learning_ = false;
   counted_ = 0;
   if (current_->declined) least_cost_ = 0;  // If the step is cut, the next one compares again.

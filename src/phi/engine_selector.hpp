@@ -11,14 +11,21 @@
 
 namespace exprb {
 
-// Gives each step to the engine with the least expected cost: its own prediction, times a
-// correction that is learnt from the work that it counted in earlier steps.
+// Gives each step to the engine with the least expected cost.
 //
-// An engine may spend a few times what the next best is expected to. If it has done so, or declines
-// a request, its correction rises and the choice is made again. A bad prediction thus costs a few
-// steps. No clock is read, so the choices repeat from run to run.
+// 1. An engine that cannot work on this kind of system, such as the contour without a matrix,
+//    refuses and is left out.
+// 2. Each of the others predicts the cost of the step from the size, pattern and spectrum. Its
+//    expected cost is that times a CostCorrection, learnt from the work of its earlier steps.
+// 3. The cheapest keeps the following steps, until a comparison is due again.
+// 4. It may spend a few times what the next best is expected to. If it has done so, or declines a
+//    request, its correction rises and the choice is made again. If all others are far dearer, the
+//    step is cut instead.
 //
-// A new engine needs a PhiEngine, an EngineKind and a line in the constructor.
+// A bad prediction thus costs a few steps. No clock is read, so the choices repeat from run to run.
+//
+// A new engine needs a PhiEngine in a folder beside this file, a name in support/engine_kind.hpp
+// and a line in the constructor.
 class EngineSelector {
  public:
   EngineSelector(VectorSpace& space, const LinearSystem& system, const EngineSettings& settings,

@@ -59,7 +59,7 @@ Vector SpectrumEstimate::roughVector() {
 }
 
 void SpectrumEstimate::absoluteProduct(N_Vector x, N_Vector out) {
-  constexpr double kLostToSigns = 4;
+  constexpr double kLostToSigns = 4;  // Random signs and sizes leave about a quarter of a sum.
   const Vector rough = roughVector();
   space_.multiply(rough, x, rough);
   system_.l->apply(rough, out);
@@ -117,7 +117,8 @@ Rectangle SpectrumEstimate::measureWith(Vector start, N_Vector weights) {
     box = {std::max(box.left, -radius), std::min(box.right, radius), radius};
   }
   basis_.clear();
-  return {kMargin * box.left, 2 * box.right, kMargin * box.height};
+  constexpr double kMarginOfGrowth = 2;  // So few steps hardly resolve the slow end.
+  return {kMargin * box.left, kMarginOfGrowth * box.right, kMargin * box.height};
 }
 
 }  // namespace exprb

@@ -21,8 +21,9 @@ constexpr double callback(std::size_t unknowns) {
 
 // By how much the prices of entries rise once a loop's doubles no longer fit the second cache.
 constexpr double cacheFactor(double doubles) {
-  constexpr double kCached = 1.3e5;
-  return doubles < kCached ? 1 : 3 - 2 * kCached / doubles;
+  constexpr double kCached = 1.3e5;  // A megabyte.
+  constexpr double kUncached = 3;    // The price of the others.
+  return doubles < kCached ? 1 : kUncached - (kUncached - 1) * kCached / doubles;
 }
 
 }  // namespace exprb::cost

@@ -22,11 +22,22 @@ constexpr double kFewestTerms = 8;
 constexpr double kDigitsOfLaterCalls = 1.0 / 3;
 // To bound the spectrum of new couplings, for each of them.
 constexpr double kBoundsPerEntry = 6;
+// What a term costs beside its product: the set-up of its pass, and the streams that the recurrence
+// and the sums add. About this many vectors must stay in the cache.
+constexpr double kSetUpOfTerm = 10 * cost::kCall;
+constexpr double kStreamsOfTerm = 1.5;
+constexpr double kVectorsOfTerm = 8;
+
+// Ratios of a sum's error to its tolerance. A pair of terms gains one or two digits.
+constexpr double kNearlyDone = 10;
+constexpr double kFarFromDone = 1e3;
 
 // A measure costs a reduction. The nearer a sum is to its tolerance, the sooner comes the next.
 // Long series converge slowly, and a few terms too many are a small part of them.
 std::size_t termsUntilNextMeasure(std::size_t terms, double error_ratio) {
-  return 2 * (terms / 48) + (error_ratio < 10 ? 2 : error_ratio < 1e3 ? 4 : 6);
+  constexpr std::size_t kTermsPerSparePair = 48;
+  const std::size_t pairs = error_ratio < kNearlyDone ? 1 : error_ratio < kFarFromDone ? 2 : 3;
+  return 2 * (pairs + terms / kTermsPerSparePair);
 }
 
 // The Taylor coefficients of S_j at z = 0, with which the higher forcing terms enter.
@@ -60,11 +71,10 @@ double ChebyshevEngine::boundsCost() const {
   return kBoundsPerEntry * static_cast<double>(matrix->couplings().nonzeros());
 }
 
-// A product, and the streams of the recurrence and of the sums.
 double ChebyshevEngine::termCost() const {
   const auto size = static_cast<double>(space_.size());
-  return system_.l->cost() + 10 * cost::kCall +
-         size * cost::kStreamedEntry * cost::cacheFactor(8 * size) * 1.5;
+  return system_.l->cost() + kSetUpOfTerm +
+         size * cost::kStreamedEntry * cost::cacheFactor(kVectorsOfTerm * size) * kStreamsOfTerm;
 }
 
 double ChebyshevEngine::predictCost(const Workload& load, double limit) {
@@ -185,7 +195,6 @@ double ChebyshevEngine::tailFactor(const std::vector<double>& series, std::size_
 double ChebyshevEngine::closeFinishedSums(const PhiRequest& request, std::size_t j, double size,
                                           double growth) {
   constexpr double kBelowRounding = 0.1 * kEpsilon;  // Further terms would not change the sum.
-  constexpr double kFarFromDone = 1e3;
   double nearest = 0;
   for (std::size_t o = 0; o < request.outputs.size(); ++o) {
     Progress& sum = progress_[o];
@@ -205,7 +214,9 @@ double ChebyshevEngine::closeFinishedSums(const PhiRequest& request, std::size_t
 // Terms far larger than their sum show eigenvalues outside the ellipse.
 bool ChebyshevEngine::roundingIsHarmless(const PhiRequest& request, const Ellipse& ellipse) {
   // The sum is allowed the rounding error of the problem itself, a few times epsilon |step L| |x|.
-  const double condition = 40 + 8 * (ellipse.half_width + ellipse.half_height);
+  constexpr double kFewTimes = 8;
+  constexpr double kLeastRadius = 5;  // A small ellipse is stretched to about this.
+  const double condition = kFewTimes * (kLeastRadius + ellipse.half_width + ellipse.half_height);
   for (std::size_t o = 0; o < request.outputs.size(); ++o) {
     const PhiOutput& output = request.outputs[o];
     if (system_.l->noise() * progress_[o].sum_of_norms <= output.tolerance) continue;

@@ -18,12 +18,15 @@ constexpr double kLeastFocus = 0.1;
 // exp(beta y) has Bessel functions as coefficients. Miller's downward recurrence gives them up to
 // a common factor.
 void besselRatios(double beta, double sign, std::vector<double>& series) {
+  // They grow fast, so they start tiny and are scaled down long before they could overflow.
+  constexpr double kStart = 1e-200;
+  constexpr double kLargest = 1e50;
   double above = 0;
-  series.back() = 1e-200;
+  series.back() = kStart;
   const double inverse = 2 / beta;
   for (std::size_t j = series.size() - 1; j > 0; --j) {
     series[j - 1] = static_cast<double>(j) * inverse * series[j] + sign * above;
-    if (std::abs(series[j - 1]) > 1e50) {
+    if (std::abs(series[j - 1]) > kLargest) {
       const double shrink = 1 / std::abs(series[j - 1]);
       for (std::size_t i = j - 1; i < series.size(); ++i) series[i] *= shrink;
     }
@@ -63,10 +66,11 @@ Ellipse::Ellipse(const Rectangle& box) {
 // The coefficients are Bessel functions. I_j(w) falls like exp(-j^2 / 2w), and J_j(h) falls from
 // j = h on, over a range of h^(1/3). The last term is for a small ellipse.
 double Ellipse::degreeFor(double theta, double digits) const {
+  constexpr double kTermsPerDigit = 0.6;
   const double exponent = std::log(10.0) * digits;
   const double height = theta * half_height;
   return height + std::sqrt(2 * theta * half_width * exponent) +
-         std::cbrt(height * exponent * exponent) + 0.6 * digits;
+         std::cbrt(height * exponent * exponent) + kTermsPerDigit * digits;
 }
 
 bool Ellipse::manageable() const {
@@ -79,7 +83,10 @@ bool Ellipse::manageable() const {
 void expandPhi(const Ellipse& ellipse, double theta, std::size_t q, std::vector<double>& series) {
   // Miller's recurrence must start far beyond the last coefficient that is used.
   constexpr double kDigits = 32;
-  const double length = ellipse.degreeFor(theta, kDigits) + 0.3 * theta * ellipse.half_height + 16;
+  constexpr double kSparePerHeight = 0.3;
+  constexpr double kSpareTerms = 16;
+  const double length = ellipse.degreeFor(theta, kDigits) +
+                        kSparePerHeight * theta * ellipse.half_height + kSpareTerms;
   const auto size = static_cast<std::size_t>(length) + q;
   if (series.capacity() < size) series.reserve(4 * size);  // For longer steps.
   series.resize(size);

@@ -117,6 +117,7 @@ bool ContourEngine::solve(const PhiRequest& request) {
   }
   if (!representable(request.step)) return false;
   bool solved = solveBySubsteps(request);
+  // The band sweeps take pivots from row sums, in which a large row's rounding swamps the rest.
   const double swamping = kEpsilon * std::abs(request.step) * regions_.unbalancedRow();
   if (solver_.usesBand() && swamping > kEpsilon &&
       swamping > std::min(solved ? relativeTolerance(request) : kInfinity, kLargestRounding)) {

@@ -12,8 +12,15 @@ namespace {
 
 // A test of the fast modes costs two steps, and so a tenth of the run.
 constexpr long kStepsBetweenRenewals = 20;
-// A guessed region has this right end at least, and is twice as high.
+// Couplings that have grown by this factor may have brought new modes, so they renew it sooner.
+constexpr double kGrowthThatRenews = 2;
+// A step this much shorter than one that failed the test is worth another.
+constexpr double kCutThatRetests = 2;
+// A guessed region has this right end at least. Its shape is that of the rules' regions.
 constexpr double kLeastGuess = 1;
+constexpr double kHeightPerRight = kHeights.back() / kFarthestRight;
+// A guess that fails grows by this factor, so the third is the largest region.
+constexpr double kGrowthOfGuess = 4;
 // The guess halves in ten steps, so a region that is too small is seldom tried.
 constexpr double kDecayOfGuess = 0.93;
 // The bound for a normal matrix has a margin for an enclosure that needed this much scaling.
@@ -42,7 +49,7 @@ void RegionChoice::update() {
   guessed_rate_ *= kDecayOfGuess;
   const bool renews = renewed_version_ < 0 ||
                       system_.version >= renewed_version_ + kStepsBetweenRenewals ||
-                      largest_coupling_ > 2 * renewed_largest_coupling_;
+                      largest_coupling_ > kGrowthThatRenews * renewed_largest_coupling_;
   if (renews) {
     measureRows(l);
     damped_step_ = 0;
@@ -86,16 +93,17 @@ RegionChoice::Region RegionChoice::regionFor(double step) const {
   const double guess = std::clamp(guessed_rate_ * std::abs(step), kLeastGuess, kFarthestRight);
   // The filter costs about as many digits as a rule that is twice as wide.
   const double limit = std::min(2 * guess, kFarthestRight);
-  if (certain && box.right <= limit && box.height <= 2 * limit) return {box, true};
-  return {
-      {-kInfinity, std::min(box.right, guess), std::clamp(box.height, 2 * kLeastGuess, 2 * guess)},
-      false};
+  if (certain && box.right <= limit && box.height <= kHeightPerRight * limit) return {box, true};
+  const double height =
+      std::clamp(box.height, kHeightPerRight * kLeastGuess, kHeightPerRight * guess);
+  return {{-kInfinity, std::min(box.right, guess), height}, false};
 }
 
 bool RegionChoice::widen(double step) {
   const ContourShape failed = shapeCovering(regionFor(step).box);
   if (enclosed_version_ != version_) enclose();
-  for (double guess = std::max(guessed_rate_ * std::abs(step), kLeastGuess);; guess *= 4) {
+  for (double guess = std::max(guessed_rate_ * std::abs(step), kLeastGuess);;
+       guess *= kGrowthOfGuess) {
     guessed_rate_ = guess / std::abs(step);
     const Region next = regionFor(step);
     if (next.proven || shapeCovering(next.box) != failed) return true;
@@ -104,7 +112,7 @@ bool RegionChoice::widen(double step) {
 }
 
 bool RegionChoice::knownUndamped(double step) const {
-  return 2 * std::abs(step) > undamped_step_ && !isForWaves(enclosure(step));
+  return kCutThatRetests * std::abs(step) > undamped_step_ && !isForWaves(enclosure(step));
 }
 
 bool RegionChoice::dampsFastModes(double step, PoleSolver& solver, double& work) {

@@ -28,9 +28,11 @@ constexpr std::size_t kTaylorTerms = 24;
 Complex inverseOf(Complex z) { return std::conj(z) / (z.real() * z.real() + z.imag() * z.imag()); }
 
 Complex firstPhi(Complex z) {
-  if (std::norm(z) > 0.01) return (std::exp(z) - 1.0) * inverseOf(z);
+  constexpr double kSeriesRadius = 0.1;  // Within it the difference would lose over a digit.
+  constexpr int kSeriesTerms = 11;
+  if (std::norm(z) > kSeriesRadius * kSeriesRadius) return (std::exp(z) - 1.0) * inverseOf(z);
   Complex sum = 1;
-  for (int i = 11; i > 1; --i) sum = 1.0 + sum * z / static_cast<double>(i);
+  for (int i = kSeriesTerms; i > 1; --i) sum = 1.0 + sum * z / static_cast<double>(i);
   return sum;
 }
 
@@ -59,8 +61,10 @@ std::vector<Complex> samplesOfEdge(const Rectangle& region, std::size_t poles) {
     samples.emplace_back(0, region.height);
     return samples;
   }
-  const int rising = static_cast<int>(std::ceil(3 * region.height));
-  const auto count = static_cast<int>(5 * poles);
+  constexpr double kPerUnitOfHeight = 3;
+  constexpr std::size_t kPerPoleAlongTop = 5;
+  const int rising = static_cast<int>(std::ceil(kPerUnitOfHeight * region.height));
+  const auto count = static_cast<int>(kPerPoleAlongTop * poles);
   samples.reserve(static_cast<std::size_t>(rising) + static_cast<std::size_t>(count));
   for (int i = 0; i < rising; ++i) samples.emplace_back(region.right, region.height * i / rising);
   for (int i = 0; i < count; ++i) {
