@@ -66,10 +66,11 @@ Answer Trial::ask(PhiEngine& engine, const Question& question) {
   });
 }
 
-Answer Trial::ask(EngineKind kind, const Question& question) {
-  std::optional<EngineSelector>& selector = selectors_[indexOf(kind)];
-  settings_[indexOf(kind)].forced = kind;
-  if (!selector) selector.emplace(space_, system_, settings_[indexOf(kind)], counters_);
+Answer Trial::ask(std::optional<EngineKind> kind, const Question& question) {
+  const std::size_t slot = kind ? indexOf(*kind) : kEngineNames.size();
+  std::optional<EngineSelector>& selector = selectors_[slot];
+  settings_[slot].forced = kind;
+  if (!selector) selector.emplace(space_, system_, settings_[slot], counters_);
   return answer(question, [&](const PhiRequest& request) {
     try {
       selector->choose(workloadOf(question), true);

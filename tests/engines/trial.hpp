@@ -36,7 +36,8 @@ class Trial final : private ShiftedSource, private LinearOperator {
 
   Answer ask(PhiEngine& engine, const Question& question);
   // The engine lives on to the next question, as it does from step to step.
-  Answer ask(EngineKind kind, const Question& question);
+  // Without a kind, the selector chooses.
+  Answer ask(std::optional<EngineKind> kind, const Question& question);
 
   // Smooth, rough and boundary terms, with a tolerance of so many digits of the answer.
   Question randomQuestion(Dice& dice, double digits, double step);
@@ -69,8 +70,8 @@ class Trial final : private ShiftedSource, private LinearOperator {
   SolverDefinition no_solver_;
   ShiftedSolver solver_;
   LinearSystem system_;
-  std::array<EngineSettings, kEngineNames.size()> settings_;
-  std::array<std::optional<EngineSelector>, kEngineNames.size()> selectors_;
+  std::array<EngineSettings, kEngineNames.size() + 1> settings_;
+  std::array<std::optional<EngineSelector>, kEngineNames.size() + 1> selectors_;
 };
 
 }  // namespace exprb::test
