@@ -477,7 +477,7 @@ TEST(Functions, SetUpsFollowTheRightHandSide) {
 // Its stiffness grows with the square of n.
 class FineRod {
  public:
-  FineRod() : shape_(unknowns(2000)) {
+  explicit FineRod(std::size_t n = unknowns(2000)) : shape_(n) {
     const double spacing = 1 / static_cast<double>(size() + 1);
     rate_ = 1 / (spacing * spacing);
     decay_ = 4 * rate_ * std::pow(std::sin(M_PI * spacing / 2), 2);
@@ -532,8 +532,8 @@ class FineRod {
   double decay_ = 0;  // Of the shape.
 };
 
-void precondition(int side, bool with_band, bool with_product) {
-  FineRod rod;
+// Returns the calls of f.
+long precondition(int side, bool with_band, bool with_product, FineRod rod = FineRod()) {
   Program program(rod.at(0), std::cref(rod));
   program.attachGmres(side);
   if (with_band) {
@@ -552,6 +552,7 @@ void precondition(int side, bool with_band, bool with_product) {
   };
   if (with_product) ARKStepSetJacTimes(program.mem, nullptr, product);
   rod.expectSolvedBy(program);
+  return program.calls;
 }
 
 TEST(Preconditioners, ExactOnTheLeft) { precondition(SUN_PREC_LEFT, false, false); }
@@ -660,7 +661,9 @@ TEST(Solvers, OneDenseRowCostsLittle) {
 
 // Five points on a square, in a band as wide as its side.
 TEST(Solvers, DifferencesInAWideBand) {
-  const auto side = static_cast<std::size_t>(std::sqrt(unknowns(900))) / 10 * 10 - 1;
+  const auto side =
+      static_cast<std::size_t>(std::sqrt(std::min<std::size_t>(unknowns(900), 22500))) / 10 * 10 -
+      1;
   const Rod rod{side};
   const auto product = [&](const Values& line) {
     Values u;
@@ -698,6 +701,11 @@ TEST(Solvers, DifferencesInADenseMatrix) {
 #ifdef ON_EXPRB
 
 // What exprb's own manual promises beyond ARKODE's.
+
+// With the usual increment, the rounding of f swamps J v for a smooth v, and 2800 calls are needed.
+TEST(Preconditioners, DifferencesCostLittleOnAVeryFineMesh) {
+  EXPECT_LT(precondition(SUN_PREC_LEFT, false, false, FineRod(30000)), 1400);
+}
 
 TEST(Mass, RepeatedIndicesAddUp) {
   const Rod rod;

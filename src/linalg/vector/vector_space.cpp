@@ -178,18 +178,16 @@ void VectorSpace::fill(double value, N_Vector out) const {
 }
 
 void VectorSpace::scale(double a, N_Vector x, N_Vector out) const {
-  if (tiny_)
-    return forEachEntry(
-        size_, out, [=](double u) { return a * u; }, x);
+  const auto scaled = [=](double u) { return a * u; };
+  if (tiny_) return forEachEntry(size_, out, scaled, x);
   if (!hasArrays()) return N_VScale(a, x, out);
   forEachRun(
       [&](const auto& entries, std::size_t n) { host::scale(n, a, entries(x), entries(out)); });
 }
 
 void VectorSpace::linearSum(double a, N_Vector x, double b, N_Vector y, N_Vector out) const {
-  if (tiny_)
-    return forEachEntry(
-        size_, out, [=](double u, double v) { return a * u + b * v; }, x, y);
+  const auto sum = [=](double u, double v) { return a * u + b * v; };
+  if (tiny_) return forEachEntry(size_, out, sum, x, y);
   if (!hasArrays()) return N_VLinearSum(a, x, b, y, out);
   forEachRun([&](const auto& entries, std::size_t n) {
     host::linearSum(n, a, entries(x), b, entries(y), entries(out));
@@ -209,17 +207,15 @@ void VectorSpace::multiply(N_Vector x, N_Vector y, N_Vector out) const {
 }
 
 void VectorSpace::abs(N_Vector x, N_Vector out) const {
-  if (tiny_)
-    return forEachEntry(
-        size_, out, [](double u) { return std::abs(u); }, x);
+  const auto magnitude = [](double u) { return std::abs(u); };
+  if (tiny_) return forEachEntry(size_, out, magnitude, x);
   if (!hasArrays()) return N_VAbs(x, out);
   forEachRun([&](const auto& entries, std::size_t n) { host::abs(n, entries(x), entries(out)); });
 }
 
 void VectorSpace::invert(N_Vector x, N_Vector out) const {
-  if (tiny_)
-    return forEachEntry(
-        size_, out, [](double u) { return 1 / u; }, x);
+  const auto reciprocal = [](double u) { return 1 / u; };
+  if (tiny_) return forEachEntry(size_, out, reciprocal, x);
   if (!hasArrays()) return N_VInv(x, out);
   forEachRun(
       [&](const auto& entries, std::size_t n) { host::invert(n, entries(x), entries(out)); });
@@ -252,8 +248,9 @@ void VectorSpace::combine(const double* c, Span<const N_Vector> x, N_Vector out)
     return;
   }
   if (!hasArrays()) {
-    N_VScale(c[0], x[0], out);
-    for (std::size_t i = 1; i < x.size(); ++i) N_VLinearSum(c[i], x[i], 1, out, out);
+    if (x.size() == 1) return N_VScale(c[0], x[0], out);
+    N_VLinearSum(c[0], x[0], c[1], x[1], out);
+    for (std::size_t i = 2; i < x.size(); ++i) N_VLinearSum(c[i], x[i], 1, out, out);
     return;
   }
   forEachRun([&](const auto& entries, std::size_t n) {
@@ -327,7 +324,12 @@ bool VectorSpace::ownEntriesEqual(N_Vector x, N_Vector y) {
   return N_VMaxNorm(difference) == 0 && norm(difference, difference) == 0;
 }
 
+bool VectorSpace::hasInnerProduct() const {
+  return hasArrays() || batches_reductions_ || model_->ops->nvdotprod != nullptr;
+}
+
 void VectorSpace::dotShares(Span<const N_Vector> x, N_Vector y, double* shares) {
+  if (!hasInnerProduct()) return dotsByPolarisation(x, y, shares);
   for (std::size_t i = 0; i < x.size(); ++i) shares[i] = dotShare(x[i], y);
 }
 
@@ -336,23 +338,29 @@ double VectorSpace::dotShare(N_Vector x, N_Vector y) {
     return sumOverRuns(
         [&](const auto& entries, std::size_t n) { return host::dot(n, entries(x), entries(y)); });
   }
-  if (batches_reductions_) return N_VDotProdLocal(x, y);
-  return x->ops->nvdotprod != nullptr ? N_VDotProd(x, y) : dotByPolarisation(x, y);
+  if (hasInnerProduct()) return batches_reductions_ ? N_VDotProdLocal(x, y) : N_VDotProd(x, y);
+  double dot = 0;
+  dotsByPolarisation({&x, 1}, y, &dot);
+  return dot;
 }
 
-// ARKODE needs no inner product, so a user's vector may lack one: 4 x.y = |x + y|^2 - |x - y|^2.
-double VectorSpace::dotByPolarisation(N_Vector x, N_Vector y) {
-  const Vector ones = borrow();
+// ARKODE needs no inner product, so a user's vector may lack one. For x and y of length 1,
+// 2 x.y = |x + y|^2 - 2.
+void VectorSpace::dotsByPolarisation(Span<const N_Vector> x, N_Vector y, double* dots) {
+  if (!ones_) {
+    ones_ = cloneOf(model_.get());
+    fill(1, ones_.get());
+  }
   const Vector sum = borrow();
-  fill(1, ones);
-  const double x_norm = norm(x, ones);
-  const double y_norm = norm(y, ones);
-  if (x_norm == 0 || y_norm == 0) return 0;
-  const auto squares = [&](double sign) {
-    linearSum(1 / x_norm, x, sign / y_norm, y, sum);
-    return std::pow(norm(sum, ones), 2);
-  };
-  return (squares(1) - squares(-1)) / 4 * static_cast<double>(size_) * x_norm * y_norm;
+  const auto size = static_cast<double>(size_);
+  const double y_norm = norm(y, ones_.get());
+  for (std::size_t i = 0; i < x.size(); ++i) {
+    const double x_norm = x[i] == y ? y_norm : norm(x[i], ones_.get());
+    dots[i] = size * x_norm * y_norm;
+    if (x[i] == y || dots[i] == 0) continue;
+    linearSum(1 / x_norm, x[i], 1 / y_norm, y, sum);
+    dots[i] *= std::pow(norm(sum, ones_.get()), 2) / 2 - 1;
+  }
 }
 
 double VectorSpace::squaredNormShare(N_Vector x, N_Vector weights) const {

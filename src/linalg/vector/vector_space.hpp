@@ -136,7 +136,8 @@ class VectorSpace {
   void growPool();
   void addBatch();
   Owned<N_Vector> cloneAligned();
-  double dotByPolarisation(N_Vector x, N_Vector y);
+  bool hasInnerProduct() const;
+  void dotsByPolarisation(Span<const N_Vector> x, N_Vector y, double* dots);
 
   Owned<N_Vector> model_;
   HostLayout layout_;
@@ -146,6 +147,7 @@ class VectorSpace {
   std::vector<std::unique_ptr<Batch>> batches_;
   std::vector<N_Vector> idle_;
   Owned<N_Vector> reciprocal_;  // Work space, if the vector lacks N_VProd.
+  Owned<N_Vector> ones_;        // The same, if it lacks N_VDotProd.
   std::size_t allocated_ = 0;
   std::size_t size_ = 0;
   std::size_t local_size_ = 0;

@@ -125,11 +125,15 @@ bool Differences::along(const Function& f, N_Vector increment, N_Vector out) {
   return true;
 }
 
-bool Differences::centralProducts() { return fitted_ || scale() > kFirstOrderProductsUpTo; }
+bool Differences::centralProducts() {
+  return fitted_ || lengthened_ > 0 || scale() > kFirstOrderProductsUpTo;
+}
 
 double Differences::noise() {
   if (fitted_) return std::max(fitted_->error, kEpsilon / fitted_->relative);
-  return kEpsilon / (centralProducts() && !near_edge_ ? kCbrtEpsilon : kSqrtEpsilon);
+  const double rounding =
+      kEpsilon / (centralProducts() && !near_edge_ ? kCbrtEpsilon : kSqrtEpsilon);
+  return std::max(rounding, lengthened_ * lengthened_);
 }
 
 // Testing the values would cost a distributed vector a reduction in each product. There,
@@ -170,7 +174,8 @@ void Differences::product(const Function& f, N_Vector v, double size, N_Vector o
   // A v that is not finite is no fault of f.
   if (!(size > 0 && size < kInfinity)) return space_.scale(size, v, out);
   const double unit = scale() / size;
-  if (!near_edge_ && plainProduct(f, relativeIncrement(Use::kProducts) * unit, v, out)) return;
+  const double relative = std::max(relativeIncrement(Use::kProducts), lengthened_);
+  if (!near_edge_ && plainProduct(f, relative * unit, v, out)) return;
   const double first_order = fitted_ ? fitted_->relative : kSqrtEpsilon;
   if (!oneSidedProduct(f, first_order * unit, v, out)) failOutsideDomain();
 }

@@ -64,6 +64,10 @@ class Differences {
   const std::optional<Increment>& fitted() const { return fitted_; }
   void setFitted(const std::optional<Increment>& increment) { fitted_ = increment; }
   double relativeIncrement(Use use);
+  // Makes products central, with at least this relative increment. 0 undoes it.
+  void lengthenProducts(double relative) { lengthened_ = relative; }
+  // Whether f has refused a state beside y.
+  bool isNearEdge() const { return near_edge_; }
 
   // out = f(y + distance v) - f(y), or false outside the domain. Without test, values that are
   // not finite pass.
@@ -97,8 +101,9 @@ class Differences {
   double step_ = 0;
   double scale_ = 0;  // The weighted norm of y; 0 until needed.
   std::optional<Increment> fitted_;
-  int side_ = kUp;          // The rule that last stayed inside the domain.
-  bool near_edge_ = false;  // Whether f has refused a state beside y.
+  double lengthened_ = 0;
+  int side_ = kUp;  // The rule that last stayed inside the domain.
+  bool near_edge_ = false;
   bool raised_ = false;
   std::uint32_t phase_ = 0;  // Of the rough directions.
 };

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <utility>
 
 #include "problem/jacobian/slope_test.hpp"
@@ -124,6 +125,28 @@ bool JacobianAudit::productsAreLinear(const Function& f) {
          differences_.standardIncrement(Use::kProducts).error;
 }
 
+// With the relative increment d, rounding gives J v an error of about eps |J| |v| / d. On a fine
+// mesh that can exceed J v itself for a smooth v. The error is random, so in a step k the smooth
+// modes of n unknowns take up eps k |J| / (d sqrt(n)) of it. A longer increment keeps that
+// tolerable.
+void JacobianAudit::lengthenAgainstRounding(const Function& f) {
+  // A central quotient errs by d^2, and more if f changes on a smaller scale than y. Stiff rows
+  // hide that from the test below, so d^2 stays this far below the tolerable error.
+  constexpr double kMarginOfTruncation = 100;
+  const Vector v = differences_.roughDirection(1);
+  const Vector image = space_.borrow();
+  const double size = space_.norm(v, differences_.weights());
+  differences_.product(f, v, size, image);
+  const double stiffness = differences_.step() * space_.norm(image, differences_.weights()) / size;
+  const double tolerable = differences_.standardIncrement(Use::kProducts).error;
+  const double longer =
+      std::min(kEpsilon * stiffness / (tolerable * std::sqrt(static_cast<double>(space_.size()))),
+               std::sqrt(tolerable / kMarginOfTruncation));
+  if (!(longer > Differences::kMargin * differences_.relativeIncrement(Use::kProducts))) return;
+  differences_.lengthenProducts(longer);
+  if (!productsAreLinear(f) || differences_.isNearEdge()) differences_.lengthenProducts(0);
+}
+
 // Whether the second differences a few increments away from y come near this error. Noise is
 // everywhere, while a steep ramp at y looks like noise only there.
 bool JacobianAudit::isRoughBeside(const Function& f, N_Vector increment, N_Vector rows,
@@ -204,6 +227,7 @@ bool JacobianAudit::adaptIncrements(bool predicted, const Function& f, Use use) 
   const bool products = use == Use::kProducts;
   const bool passed = predicted && (!products || productsAreLinear(f));
   const double before = differences_.relativeIncrement(use);
+  if (!passed || auditing_) differences_.lengthenProducts(0);
   if (!passed || (auditing_ && differences_.fitted())) {
     differences_.setFitted(bestIncrement(f, differences_.standardIncrement(use)));
     // Central quotients are linear in v even on a kink, where they give the mean of both slopes.
@@ -212,6 +236,7 @@ bool JacobianAudit::adaptIncrements(bool predicted, const Function& f, Use use) 
           Increment{Differences::kMargin * Differences::kSqrtEpsilon, Differences::kSqrtEpsilon});
     }
   }
+  if (products && auditing_) lengthenAgainstRounding(f);
   const bool changed = differences_.relativeIncrement(use) != before;
   // Products are tested in every step, since the error estimate cannot see their errors.
   const bool in_vain = !passed && !changed && !products;

@@ -41,6 +41,7 @@ class JacobianAudit {
 
   bool refutesAtAllScales(const Function& f, N_Vector v, N_Vector claim);
   bool productsAreLinear(const Function& f);
+  void lengthenAgainstRounding(const Function& f);
   bool isRoughBeside(const Function& f, N_Vector increment, N_Vector rows, double error);
   std::optional<Increment> bestIncrement(const Function& f, Increment standard);
 
