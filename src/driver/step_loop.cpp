@@ -14,6 +14,8 @@ constexpr int kMaxStalledSteps = 50;
 // The weights are those of the step's start, but in a long step a component may fall so far that
 // they say nothing about its end. They may be too lenient there by this factor.
 constexpr double kAllowedFall = 3;
+// At this part of the length that accuracy allows, a method of lower order may be enough.
+constexpr double kHeldBack = 0.6;
 // Of the way to the first output, when the method has no suggestion. Steps grow quickly from there.
 constexpr double kFallbackFirstStep = 1e-6;
 // A step that moves y by fewer tolerances than this may break a constraint by as much less.
@@ -148,6 +150,7 @@ bool StepLoop::attempt(Step& step, double t_end) {
   context.horizon = step.horizon;
   context.avoids_start = schedule.isBreakpoint(t);
   context.avoids_end = schedule.isBreakpoint(t_end) || (adapts && schedule.stopTime() == t_end);
+  context.is_held_back = adapts && std::abs(t_end - t) < kHeldBack * controller.length();
   try {
     step.report = trajectory.attempt(t_end, adapts, context);
     double error = step.report.error;

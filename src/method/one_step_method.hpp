@@ -16,12 +16,14 @@ struct StepReport {
   bool is_explicit = false;  // Whether a Runge-Kutta method took the step.
 };
 
-// What the driver knows about an attempt. An exponential step needs none of it.
+// What the driver knows about an attempt.
 struct StepContext {
   double horizon = 0;  // The run goes at least this far.
   // The data may jump at that end of the step, so f must be sampled just inside.
   bool avoids_start = false;
   bool avoids_end = false;
+  // A bound, a stop time or a breakpoint keeps the step well below what accuracy would allow.
+  bool is_held_back = false;
   // The start is the end of the last attempt, and f is still the same there.
   bool continues = false;
   // Set if an accepted step is taken again for output, to its StepReport::is_explicit.

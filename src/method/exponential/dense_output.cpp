@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <vector>
 
 #include "problem/sampling.hpp"
 
@@ -13,6 +14,8 @@ constexpr std::size_t kDegree = DenseOutput::kDegree;
 constexpr double kLeastOutputsInPiece = 3;
 // The interpolant errs by less than its last coefficients, which may have this norm.
 constexpr double kLargestLastCoefficient = 0.25;
+// With that, an output stays within the user's tolerance.
+constexpr double kLoosestTolerance = 0.5;
 // Shorter pieces are lost in the rounding of theta.
 constexpr int kMostHalvings = 40;
 
@@ -131,10 +134,19 @@ void DenseOutput::interpolate(double theta, N_Vector state) const {
   problem_.space().combine(weights.data(), terms, state);
 }
 
+// A step may have needed all the digits that a forced engine can give, and cannot be cut any more.
+// An output's error does not add up as a step's does, so it can then do with fewer.
 void DenseOutput::respond(Span<const PhiOutput> outputs) {
   problem_.problem().resume();
   problem_.insistOnAnswers();
-  problem_.respond(forcing_, outputs);
+  try {
+    problem_.respond(forcing_, outputs);
+  } catch (const Failure& failure) {
+    if (failure.code() != ARK_CONV_FAILURE) throw;
+    std::vector<PhiOutput> looser(outputs.begin(), outputs.end());
+    for (PhiOutput& output : looser) output.tolerance = std::max(tolerance_, kLoosestTolerance);
+    problem_.respond(forcing_, looser);
+  }
 }
 
 }  // namespace exprb

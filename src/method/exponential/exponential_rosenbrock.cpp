@@ -47,6 +47,7 @@ class ExponentialRosenbrock final : public OneStepMethod {
 
   void start(double t, N_Vector y, N_Vector weights) override;
   double suggestFirstStep(double t_far) override;
+  void prepare(const StepContext& context) override { goal_.is_held_back = context.is_held_back; }
   StepReport attempt(double t_end, bool estimate, N_Vector y_end, bool must_complete) override;
   void statesAt(Span<const double> times, Span<const N_Vector> states) override {
     output_.statesAt(*stages_, goal_.engine_tolerance, times, states);
@@ -107,15 +108,13 @@ StepReport ExponentialRosenbrock::attempt(double t_end, bool estimate, N_Vector 
   if (!estimate) return {};
 
   // 4. Look between them, if the step is so exact that it could have passed over something.
-  const StepResolution::Finding between = resolution_.inspect(*stages_, remainder.error);
-  remainder.error = std::max(remainder.error, between.error);
+  remainder = larger(remainder, resolution_.inspect(*stages_, remainder));
   last_remainder_error_ = std::min(remainder.error, 1.0);
 
   // 5. Add up the errors.
   if (data_error != nullptr) space_.add(1, data_error, localError());
-  const StepReport report{std::hypot(data.error, remainder.error),
-                          data.error > remainder.error ? data.order : remainder.order,
-                          between.max_growth};
+  const StepReport report{std::hypot(data.error, remainder.error), larger(remainder, data).order,
+                          remainder.max_growth};
   resolution_.record(k, report.error);
   return report;
 }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "problem/polynomial.hpp"
 
 namespace exprb {
@@ -8,15 +10,23 @@ namespace exprb {
 constexpr double kLooserForStages = 3;
 
 struct StepGoal {
-  bool estimate = false;  // Of the local error.
-  bool can_cut = false;   // Otherwise an iteration that does not converge is a failure.
+  bool estimate = false;      // Of the local error.
+  bool can_cut = false;       // Otherwise an iteration that does not converge is a failure.
+  bool is_held_back = false;  // By something other than accuracy.
   double engine_tolerance = 0;
 };
 
 struct ErrorEstimate {
-  double error = 0;  // In the weighted norm.
-  int order = 0;     // It shrinks like k^(order + 1).
+  double error = 0;               // In the weighted norm.
+  int order = 0;                  // It shrinks like k^(order + 1).
+  double max_growth = kInfinity;  // Of the next step, whatever the error allows.
 };
+
+// With the stricter of the two limits on growth.
+inline ErrorEstimate larger(const ErrorEstimate& a, const ErrorEstimate& b) {
+  const ErrorEstimate& worse = a.error >= b.error ? a : b;
+  return {worse.error, worse.order, std::min(a.max_growth, b.max_growth)};
+}
 
 // Solves the nonlinear equation of a LinearisedProblem, by replacing its remainder with a
 // polynomial through the values at a few stages.

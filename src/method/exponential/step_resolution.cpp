@@ -62,13 +62,13 @@ void StepResolution::record(double step, double error) {
   longest_step_ = error < kExactForData ? growth_for_shape_ * length : kInfinity;
 }
 
-StepResolution::Finding StepResolution::inspect(StageSolver& stages, double error) {
+ErrorEstimate StepResolution::inspect(StageSolver& stages, const ErrorEstimate& of_stages) {
   const Span<const Vector> x = stages.increments();
   const Vector bend = problem_.space().borrow();
   problem_.space().linearSum(1, x.back(), -2, x[x.size() / 2 - 1], bend);
   Path path{problem_.norm(x.back()), problem_.norm(bend)};
   growth_for_shape_ = growthThatResolves(path);
-  Finding finding{growth_for_shape_};
+  ErrorEstimate finding{0, of_stages.order, growth_for_shape_};
   if (!problem_.problem().hasRemainder()) return finding;
 
   const double spacing =
@@ -88,6 +88,7 @@ StepResolution::Finding StepResolution::inspect(StageSolver& stages, double erro
   const double moves = path.length() / spacing;
   finding.max_growth = std::min(finding.max_growth, std::max(kMostGrowthOfMove, segments / moves));
   const double remainder = std::abs(problem_.interval().length()) * stages.largestRemainder();
+  const double error = of_stages.error;
   const bool is_exact = error < kExactForRemainder;
   const bool is_unresolved = error <= 1 && error > kUnresolvedRemainder * remainder;
   const bool is_nearly_linear = remainder < kNearlyLinear * path.length();

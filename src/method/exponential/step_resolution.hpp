@@ -20,13 +20,9 @@ class StepResolution {
   // At how many evenly spaced times a step of this length is to check its data.
   int dataSamplesFor(double step) const;
 
-  // For the step that has just been solved, with this error estimate: by what factor the next may
-  // grow, and the error that samples of the remainder between the stages reveal.
-  struct Finding {
-    double max_growth = 0;
-    double error = 0;
-  };
-  Finding inspect(StageSolver& stages, double error);
+  // For the step that has just been solved: by what factor the next may grow, and the error that
+  // samples of the remainder between the stages reveal.
+  ErrorEstimate inspect(StageSolver& stages, const ErrorEstimate& of_stages);
 
   // To be told of every attempt.
   void record(double step, double error);

@@ -41,17 +41,20 @@ constexpr double kSafetyOfContraction = 2;
 constexpr double kIterationTolerance = 0.15;
 // and more than this part of the fit's error.
 constexpr double kIterationErrorPerFitError = 0.7;
-// With a slower contraction a shorter step is cheaper than more sweeps.
-constexpr double kSlowestContraction = 0.4;
-// Two more give order 6 where each gains one order. A third did not pay in the benchmark.
-constexpr int kMostFurtherSweeps = 2;
-// The second sweep is left out if the first leaves only this error, and the step has grown by less
-// than an error that small would allow.
-constexpr double kEnoughAtLowerOrder = 0.02;
-constexpr double kGrowthOfFreeStep = 1.3;
-// A fixed step has no shorter one to fall back on, and sweeps for as long as that helps at all.
+// Steps are chosen to need this many further sweeps. Two give order 6 where each gains one order.
+constexpr int kUsualFurtherSweeps = 2;
+// A step that turns out too long gets more, which is cheaper than to take it again. They stop once
+// it passes with a margin, or if they contract slowly.
+constexpr int kMostFurtherSweeps = 4;
+constexpr double kIterationToleranceOfLongStep = 0.5;
+constexpr double kSlowestContraction = 0.6;
+// Where steps are kept short anyway, a first sweep that changes x by less than this may be enough.
+constexpr double kLargestChangeAtLowerOrder = 30;
+// A fixed step has no shorter one to fall back on. If its sweeps contract slowly, they go on for as
+// long as that helps at all.
 constexpr int kFurtherSweepsOfFixedStep = 3;
 constexpr int kMostSweepsOfFixedStep = 20;
+constexpr double kSlowContractionOfFixedStep = 0.4;
 constexpr double kStalledContraction = 0.9;
 
 template <std::size_t Count>
@@ -78,11 +81,9 @@ ErrorEstimate SweepSolver::solve(const StepGoal& goal) {
   largest_remainder_ = coarse.undamped / stageDuration();
 
   // Where something other than accuracy keeps the steps short, the result of order 4 may do.
-  const double length = std::abs(problem_.interval().length());
-  const bool is_held_back = length < kGrowthOfFreeStep * std::exchange(last_length_, length);
-  if (goal.can_cut && is_held_back && coarse.change <= 1) {
+  if (goal.can_cut && goal.is_held_back && coarse.change <= kLargestChangeAtLowerOrder) {
     const double error = measureIterationError(fit_);
-    if (error <= kEnoughAtLowerOrder) return finish({error, kOrderOfEstimate});
+    if (error <= kIterationTolerance) return finish({error, kOrderOfEstimate});
   } else {
     evaluateDefects();
   }
@@ -97,7 +98,7 @@ ErrorEstimate SweepSolver::solve(const StepGoal& goal) {
   if (goal.can_cut && fit_error > 1) return finish(of_fit);
   const ErrorEstimate of_iteration =
       goal.can_cut ? convergeIfCheap(coarse.change, fit_error) : convergeFixedStep(coarse.change);
-  return finish(of_iteration.error > fit_error ? of_iteration : of_fit);
+  return finish(larger(of_fit, of_iteration));
 }
 
 // The last change at the end of the step, scaled down, stands for the local error.
@@ -118,6 +119,7 @@ double SweepSolver::predictNextChange(double change_before) const {
 // Sweeps on while that is cheaper than a shorter step. Returns the error that is left.
 ErrorEstimate SweepSolver::convergeIfCheap(double change_before, double fit_error) {
   const double enough = std::max(kIterationTolerance, kIterationErrorPerFitError * fit_error);
+  double max_growth = kInfinity;
   for (int sweeps = 0;; ++sweeps) {
     const bool measures = mayHideError(last_.undamped, last_.change);
     const double error =
@@ -127,9 +129,12 @@ ErrorEstimate SweepSolver::convergeIfCheap(double change_before, double fit_erro
     const int sweeps_left = kMostFurtherSweeps - sweeps;
     const bool is_too_slow =
         contraction > kSlowestContraction || error * std::pow(contraction, sweeps_left) > 1;
-    if (error <= enough || is_too_slow || sweeps_left == 0) {
-      return {error, kOrderOfEstimate + 2 * sweeps};
-    }
+    const int order = kOrderOfEstimate + 2 * sweeps;
+    if (sweeps == kUsualFurtherSweeps)
+      max_growth = std::pow(kIterationTolerance / error, 1.0 / (order + 1));
+    const bool is_enough =
+        error <= (sweeps < kUsualFurtherSweeps ? enough : kIterationToleranceOfLongStep);
+    if (is_enough || is_too_slow || sweeps_left == 0) return {error, order, max_growth};
     if (!measures) evaluateDefects();
     change_before = std::exchange(last_, sweep()).change;
   }
@@ -139,12 +144,12 @@ ErrorEstimate SweepSolver::convergeIfCheap(double change_before, double fit_erro
 // follow only if those have not converged. Returns the error that is left.
 ErrorEstimate SweepSolver::convergeFixedStep(double change_before) {
   const double predicted = predictNextChange(change_before);
-  const bool is_slow = predicted > kSlowestContraction * last_.change;
+  const bool is_slow = predicted > kSlowContractionOfFixedStep * last_.change;
   if (!is_slow && !remainder_is_stiff_ && !mayHideError(last_.undamped, last_.change)) {
     return {predicted, kOrderOfEstimate};
   }
   const int for_full_order = remainder_is_stiff_ ? kFurtherSweepsOfFixedStep : 0;
-  const double acceptable = std::max(1.0, kSlowestContraction * last_.change);
+  const double acceptable = std::max(1.0, kSlowContractionOfFixedStep * last_.change);
   double error = measureIterationError(defect_);
   for (int sweeps = 0; sweeps < kMostSweepsOfFixedStep; ++sweeps) {
     if (error <= (sweeps < for_full_order ? kNegligibleSweep * goal_.engine_tolerance : acceptable))

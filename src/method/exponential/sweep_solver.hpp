@@ -63,7 +63,6 @@ class SweepSolver final : public StageSolver {
   AtNodes defect_;  // R - P, and after a sweep what that has added to P.
   AtNodes change_;  // What the last sweep has added to x.
   Sweep last_;
-  double last_length_ = 0;
   bool remainder_is_stiff_ = false;  // Only fixed steps need to know.
   double largest_remainder_ = 0;
 };
