@@ -37,6 +37,10 @@ class EngineSelector {
   // The step has been taken and can no longer be cut, so any engine may help with its output.
   void insist();
 
+  // Whether the engine of this step starts each request from what it found for those before, so
+  // that a nearby request costs little.
+  bool recycles() const { return current_->kind == EngineKind::kShiftInvert; }
+
   // Fails recoverably if no engine meets the tolerances.
   void solve(const PhiRequest& request);
 

@@ -45,6 +45,7 @@ class LinearisedProblem {
   double undampedResponse(const Polynomial& forcing) const;
 
   void chooseEngine(const Workload& load, bool can_cut) { engines_.choose(load, can_cut); }
+  bool engineRecycles() const { return engines_.recycles(); }
   // The step can no longer be cut, so any engine may help with its output.
   void insistOnAnswers() { engines_.insist(); }
   // Leaves out the terms that are far below the tolerance.

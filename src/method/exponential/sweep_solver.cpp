@@ -108,6 +108,12 @@ ErrorEstimate SweepSolver::finish(const ErrorEstimate& estimate) {
   }
   for (Vector& defect : defect_) defect.reset();
   for (std::size_t j = 0; j < kEnd; ++j) change_[j].reset();
+  // The sweep that was to follow a rough solution has not come.
+  if (std::exchange(allowed_error_, 0) > goal_.engine_tolerance && estimate.error <= 1) {
+    Polynomial forcing(space_);
+    forcingOfSolution(forcing);
+    respond(forcing, x_);
+  }
   return estimate;
 }
 
@@ -190,13 +196,19 @@ bool SweepSolver::probeForStiffRemainder() {
 }
 
 void SweepSolver::respondToData() {
+  for (AtNodes* vectors : {&fit_, &defect_, &change_}) *vectors = {};
+  rough_.beginStep(problem_.interval().length(), goal_.can_cut && problem_.engineRecycles());
+  allowed_error_ = rough_.nextAllowedError();
+  respond(problem_.data().stages, x_);
+}
+
+void SweepSolver::respond(const Polynomial& forcing, AtNodes& x) {
   std::array<PhiOutput, kNodes> outputs{};
   for (std::size_t j = 0; j < kNodes; ++j) {
-    for (AtNodes* vectors : {&fit_, &defect_, &change_}) (*vectors)[j].reset();
-    if (x_[j] == nullptr) x_[j] = space_.borrow();
-    outputs[j] = {kTheta[j], toleranceAt(j), x_[j]};
+    if (x[j] == nullptr) x[j] = space_.borrow();
+    outputs[j] = {kTheta[j], std::max(toleranceAt(j), allowed_error_), x[j]};
   }
-  problem_.respond(problem_.data().stages, outputs);
+  problem_.respond(forcing, outputs);
 }
 
 SweepSolver::Sweep SweepSolver::sweepOnTwoNodes() {
@@ -236,7 +248,7 @@ SweepSolver::Sweep SweepSolver::sweep() {
 }
 
 // Returns false if the forcing is negligible.
-bool SweepSolver::addResponse(const Polynomial& forcing, double undamped) {
+bool SweepSolver::addResponse(Polynomial& forcing, double undamped) {
   std::array<PhiOutput, kNodes> outputs{};
   for (std::size_t j = 0; j < kNodes; ++j) {
     if (change_[j] == nullptr) change_[j] = space_.borrow();
@@ -246,9 +258,24 @@ bool SweepSolver::addResponse(const Polynomial& forcing, double undamped) {
     for (N_Vector change : change_) space_.fill(0, change);
     return false;
   }
+  if (rough_.enabled()) {
+    forcing.truncate(0);
+    solveForWholeForcing();
+    return true;
+  }
   problem_.respondToAllTerms(forcing, outputs);
   for (std::size_t j = 0; j < kNodes; ++j) space_.add(1, change_[j], x_[j]);
   return true;
+}
+
+void SweepSolver::solveForWholeForcing() {
+  Polynomial forcing(space_);
+  forcingOfSolution(forcing);
+  allowed_error_ = rough_.nextAllowedError();
+  x_.swap(change_);
+  respond(forcing, x_);
+  for (std::size_t j = 0; j < kNodes; ++j) space_.linearSum(1, x_[j], -1, change_[j], change_[j]);
+  rough_.record(problem_.norm(change_[kEnd]));
 }
 
 // Given what the last sweep added to P. Leaves the new defects for another sweep.

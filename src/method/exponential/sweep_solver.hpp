@@ -3,6 +3,7 @@
 #include <array>
 
 #include "method/exponential/linearised_problem.hpp"
+#include "method/exponential/rough_sweeps.hpp"
 #include "method/exponential/stage_solver.hpp"
 
 namespace exprb {
@@ -43,7 +44,9 @@ class SweepSolver final : public StageSolver {
   Sweep sweepOnTwoNodes();
   void evaluateDefects();
   Sweep sweep();
-  bool addResponse(const Polynomial& forcing, double undamped);
+  bool addResponse(Polynomial& forcing, double undamped);
+  void solveForWholeForcing();
+  void respond(const Polynomial& forcing, AtNodes& x);
   double measureIterationError(const AtNodes& added);
   ErrorEstimate finish(const ErrorEstimate& estimate);
   bool probeForStiffRemainder();
@@ -63,6 +66,8 @@ class SweepSolver final : public StageSolver {
   AtNodes defect_;  // R - P, and after a sweep what that has added to P.
   AtNodes change_;  // What the last sweep has added to x.
   Sweep last_;
+  RoughSweeps rough_;
+  double allowed_error_ = 0;  // Of x, if that is more than the engine's tolerance.
   bool remainder_is_stiff_ = false;  // Only fixed steps need to know.
   double largest_remainder_ = 0;
 };

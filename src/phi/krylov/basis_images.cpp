@@ -50,7 +50,7 @@ void BasisImages::follow(LinearOperator& a, bool changed, Span<const N_Vector> b
   const double ratio = changed ? compareDiagonals(a.assembled(), change) : 1;
   const auto kept = static_cast<double>(basis.size());
   const double work = blockCost(space_, static_cast<double>(c.rows()), kept);
-  const bool combine = ratio < kInfinity && work < kept * a.cost();
+  const bool combine = !handles().empty() && ratio < kInfinity && work < kept * a.cost();
   SmallVector errors = SmallVector::Constant(c.cols(), kInfinity);
   if (combine) {
     const SmallVector sizes = old_norms.cwiseProduct(errors_.head(c.rows()));
@@ -62,6 +62,7 @@ void BasisImages::follow(LinearOperator& a, bool changed, Span<const N_Vector> b
     work_ += work;
   }
   truncate(basis.size());
+  while (handles().size() < basis.size()) block_.push(space_.borrow());
 
   const double allowed = std::max(kLeastAllowedGrowth, kLargestImageError / a.noise());
   errors_.head(c.cols()) = errors;

@@ -199,6 +199,8 @@ void Projection::reduce(const SmallBlock& q, bool changed) {
   auto c = coefficients_.topLeftCorner(size_, q.cols());
   c = t_.topLeftCorner(size_, size_).lazyProduct(q);
   const Span<const N_Vector> kept(basis_.handles().data(), unsign(q.cols()));
+  // Without arrays, a combination borrows a second basis. The images make room, and are made anew.
+  if (!space_.onHost()) images_.truncate(0);
   combine(basis_.handles(), kept);
   basis_.truncate(kept.size());
   const SmallVector lengths = raw_m_.diagonal().head(size_).cwiseAbs().cwiseSqrt();

@@ -18,7 +18,7 @@ namespace {
 // The part of the space that a step starts with, and that a restart keeps.
 constexpr double kKeptPart = 0.67;
 // The weight of a solution falls by this factor with each step or restart.
-constexpr double kFading = 0.15;
+constexpr double kFading = 0.12;
 // A direction is kept only if some solution has this many tolerances along it.
 constexpr double kLeastKept = 0.01;
 // A slow mode of the error is the integral of a residual that changes sign. That is about as large
@@ -36,9 +36,15 @@ constexpr long kStepsUntilFirstRetry = 8;
 enum class Galerkin { kPlain, kPreconditioned, kSecondInnerProduct };
 constexpr int kWays = 3;
 
-// A direction takes two vectors, and a third with a mass matrix.
-std::size_t dimensionFor(std::size_t max_dimension, bool has_mass) {
-  return has_mass ? (3 * max_dimension + 3) / 4 : max_dimension;
+// A direction takes two vectors, and a third with a mass matrix. The preconditioned system also has
+// a forcing of its own. With these parts of the dimension, all take about the same memory.
+constexpr double kDimensionWithMass = 0.7;
+constexpr double kDimensionIfPreconditioned = 0.56;
+
+// A small system has room for one more direction than it needs, and so is never restarted.
+double dimensionFor(const VectorSpace& space, std::size_t max_dimension, double part) {
+  return std::min(std::ceil(part * static_cast<double>(max_dimension)),
+                  static_cast<double>(space.size() + 1));
 }
 
 }  // namespace
@@ -194,11 +200,11 @@ SmallBlock ShiftInvertEngine::Iteration::directionsToKeep() {
                                      kLeastKept / projection_.normRatio());
 }
 
-// A small system has room for one more direction than it needs, and so is never restarted.
 Eigen::Index ShiftInvertEngine::Iteration::dimension() const {
-  const bool has_mass = system_.mass != nullptr || isPreconditioned();
-  return static_cast<Eigen::Index>(
-      std::min(dimensionFor(max_dimension_, has_mass), space_.size() + 1));
+  const double part = isPreconditioned()        ? kDimensionIfPreconditioned
+                      : system_.mass != nullptr ? kDimensionWithMass
+                                                : 1;
+  return static_cast<Eigen::Index>(dimensionFor(space_, max_dimension_, part));
 }
 
 // Appends z = (M - gamma L)^-1 r, for the direction r of a residual with the given norm. Returns
@@ -298,8 +304,8 @@ double ShiftInvertEngine::predictCost(const Workload& load, double /*limit*/) {
     const Rectangle box = spectrum_.scaledBy(load.step);
     if (box.height > box.right - box.left) solves += 3 * load.calls * std::sqrt(box.height);
   }
-  const auto capacity = static_cast<double>(
-      std::min(dimensionFor(max_dimension_, system_.mass != nullptr), space_.size()));
+  const double capacity =
+      dimensionFor(space_, max_dimension_, system_.mass != nullptr ? kDimensionWithMass : 1);
   const double kept = kKeptPart * capacity;
   const double dimension = (kept + capacity) / 2;
   const double products = system_.l->cost() + (system_.mass != nullptr ? system_.mass->cost() : 0);
