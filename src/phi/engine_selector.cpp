@@ -16,6 +16,10 @@ namespace {
 
 // A change of engine loses factors and bases, so it must promise this much.
 constexpr double kLeastGain = 1.15;
+// The start-up of an engine is spread over the steps to come: as many as have passed, or these.
+constexpr double kFewestStepsToCome = 10;
+// Of the last step, in the mean number of calls.
+constexpr double kWeightOfLastStep = 0.35;
 // A request's budget, in steps of the next best engine.
 constexpr double kBudget = 2;
 // An engine that declines is tried again within ten steps if it is this much the cheapest.
@@ -42,11 +46,13 @@ EngineSelector::EngineSelector(VectorSpace& space, const LinearSystem& system,
       settings_(settings),
       counters_(counters),
       spectrum_(space, system) {
-  // Shift-and-invert starts with a factorisation and an empty space.
-  constexpr Traits kOfShiftInvert = {0.5, 4, 2};
+  // Shift-and-invert starts with an analysis, a factorisation and an empty space.
+  constexpr Traits kOfShiftInvert = {0.7, 4, 2, 4};
+  // The contour starts with new memory, its lists of updates and a test of the fast modes.
+  constexpr Traits kOfContour = {1, 1, 0, 2};
   // Arnoldi's method needs far fewer products than predicted if the eigenvalues cluster. A short
   // try shows that.
-  constexpr Traits kOfArnoldi = {0.02, 0.25, 0};
+  constexpr Traits kOfArnoldi = {0.02, 0.25, 0, 0};
   const auto dimension = static_cast<std::size_t>(settings.max_krylov_dimension);
   using std::make_unique;
   candidates_ = {{
@@ -54,7 +60,8 @@ EngineSelector::EngineSelector(VectorSpace& space, const LinearSystem& system,
       {EngineKind::kShiftInvert,
        make_unique<ShiftInvertEngine>(space, system, spectrum_, dimension), kOfShiftInvert},
       {EngineKind::kChebyshev, make_unique<ChebyshevEngine>(space, system, spectrum_)},
-      {EngineKind::kContour, make_unique<ContourEngine>(space, system, counters.shifted)},
+      {EngineKind::kContour, make_unique<ContourEngine>(space, system, counters.shifted),
+       kOfContour},
       {EngineKind::kArnoldi, make_unique<ArnoldiEngine>(space, system, spectrum_, dimension),
        kOfArnoldi},
   }};
@@ -72,7 +79,9 @@ double EngineSelector::correctionOf(const Candidate& candidate) const {
 void EngineSelector::choose(const Workload& load, bool can_cut) {
   learnFromStep();
   ++step_;
-  load_ = {load.step, load.calls, load.digits, load_.work_of_run, static_cast<double>(step_)};
+  announced_calls_ = load.calls;
+  const double calls = std::max(1.0, load.calls + further_calls_);
+  load_ = {load.step, calls, load.digits, load_.work_of_run, static_cast<double>(step_)};
   dearest_substitute_ = can_cut ? kDearestSubstitute : kDearestSubstituteOfFixedStep;
   if (settings_.forced) return chooseForced();
   for (Candidate& candidate : candidates_) candidate.declined = false;
@@ -91,8 +100,16 @@ void EngineSelector::insist() {
   dearest_substitute_ = kInfinity;
 }
 
+// How many sweeps a step needs is the same for all engines, and must not count against this one.
 void EngineSelector::learnFromStep() {
-  if (learning_ && counted_ > 0) current_->correction.learn(counted_ / predicted_);
+  if (announced_calls_ > 0 && calls_ > 0) {
+    further_calls_ += kWeightOfLastStep * (calls_ - announced_calls_ - further_calls_);
+  }
+  if (learning_ && calls_ > 0 && counted_ > 0) {
+    // Later calls are cheaper than the first, so the work grows about as the root of their number.
+    current_->correction.learn(counted_ / predicted_ * std::sqrt(load_.calls / calls_));
+  }
+  announced_calls_ = calls_ = 0;
   learning_ = false;
   counted_ = 0;
 }
@@ -142,8 +159,11 @@ bool EngineSelector::chooseCheapest(double limit) {
     next_least = std::min(next_least, cost);
   };
   if (current_ != nullptr) consider(*current_, 1);
+  const double steps_to_come =
+      current_ != nullptr ? std::max(kFewestStepsToCome, load_.steps_of_run) : kInfinity;
   for (Candidate& candidate : candidates_) {
-    if (&candidate != current_) consider(candidate, kLeastGain);
+    if (&candidate == current_) continue;
+    consider(candidate, kLeastGain * (1 + candidate.traits.start_up / steps_to_come));
   }
   if (best == nullptr) return false;
   if (best != current_) {
@@ -178,6 +198,7 @@ void EngineSelector::solve(const PhiRequest& request) {
                       kEngineNames[indexOf(current_->kind)]);
     }
   }
+  ++calls_;
   ++counters_.engine_calls[indexOf(current_->kind)];
 }
 

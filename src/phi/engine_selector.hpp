@@ -50,6 +50,7 @@ class EngineSelector {
     double least_correction = 1;  // How much better than predicted it may do.
     double first_budget = 1;      // A factor for the budget when it takes over.
     long settling_steps = 0;      // Until its cost is typical.
+    double start_up = 0;          // What it costs to take over, in its own steps.
   };
   struct Candidate {
     EngineKind kind{};
@@ -77,6 +78,10 @@ class EngineSelector {
   long step_ = 0;
   Workload load_{};
   double dearest_substitute_ = 0;  // Over the expected cost of an engine that declines.
+
+  double announced_calls_ = 0;  // For this step; 0 once it has ended.
+  double calls_ = 0;            // In this step.
+  double further_calls_ = 0;    // The mean excess over the announced ones.
 
   Candidate* current_ = nullptr;
   long current_since_ = 0;  // A step.
