@@ -22,8 +22,9 @@ constexpr double kFewestStepsToCome = 10;
 constexpr double kWeightOfLastStep = 0.35;
 // A request's budget, in steps of the next best engine.
 constexpr double kBudget = 2;
-// An engine that declines is tried again within ten steps if it is this much the cheapest.
-constexpr double kPenaltyForDeclining = 3;
+// A single decline often comes from a step that is far too long. Repeated ones multiply the
+// penalty.
+constexpr double kPenaltyForDeclining = 2;
 // One that runs out of budget would have needed about this many times its work so far.
 constexpr double kPenaltyForOverrun = 2;
 // How much dearer than an engine that declines its substitute may be. The alternative is to cut the
@@ -49,7 +50,7 @@ EngineSelector::EngineSelector(VectorSpace& space, const LinearSystem& system,
   // Shift-and-invert starts with an analysis, a factorisation and an empty space.
   constexpr Traits kOfShiftInvert = {0.7, 4, 2, 4};
   // The contour starts with new memory, its lists of updates and a test of the fast modes.
-  constexpr Traits kOfContour = {1, 1, 0, 2};
+  constexpr Traits kOfContour = {1, 1, 1, 2};
   // Arnoldi's method needs far fewer products than predicted if the eigenvalues cluster. A short
   // try shows that.
   constexpr Traits kOfArnoldi = {0.02, 0.25, 0, 0};
@@ -205,9 +206,12 @@ void EngineSelector::solve(const PhiRequest& request) {
 // An engine that has only run out of budget may still be the cheapest, and then gets a larger one.
 bool EngineSelector::replaceEngine(double work_of_request, double budget) {
   current_->declined = work_of_request < budget;
-  const double factor = std::max(correctionOf(*current_), counted_ / predicted_);
-  current_->correction.set(step_, current_->declined ? kPenaltyForDeclining * factor
-                                                     : kPenaltyForOverrun * std::max(factor, 1.0));
+  const double correction = correctionOf(*current_);
+  const double factor = std::max(correction, counted_ / predicted_);
+  const double start_up = step_ == current_since_ ? current_->traits.start_up : 0;
+  current_->correction.set(
+      step_, current_->declined ? std::max(kPenaltyForDeclining * correction, factor - start_up)
+                                : kPenaltyForOverrun * std::max(factor, 1.0));
   learning_ = false;
   counted_ = 0;
   if (current_->declined) least_cost_ = 0;  // If the step is cut, the next one compares again.

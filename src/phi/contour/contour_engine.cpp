@@ -75,8 +75,15 @@ bool ContourEngine::maySplit(double step) const {
 
 // A power of two, so that outputs at the quarters fall on the quarters of substeps.
 int ContourEngine::substepsFor(double step) const {
+  double needed = std::abs(step) / longest_substep_;
+  // Fast modes so near the imaginary axis would fail the test of damping, so they count as waves.
+  const Rectangle box = regions_.enclosure(step);
+  const double width = std::max(-box.left, box.right);
+  if (box.height > kFilteredHeight && width <= kMostGrowthOverSubsteps) {
+    needed = std::max(needed, width / kWidthForWaves);
+  }
   int count = 1;
-  while (count < kMostSubsteps && std::abs(step) > count * longest_substep_) count *= 2;
+  while (count < kMostSubsteps && count < needed) count *= 2;
   return count > 1 && maySplit(step) ? count : 1;
 }
 
