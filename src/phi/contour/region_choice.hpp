@@ -56,6 +56,7 @@ class RegionChoice {
   std::vector<double> columns_;
   double damped_step_ = 0;            // The longest that has passed the test,
   double undamped_step_ = kInfinity;  // and the shortest that has failed it.
+  bool tests_ahead_ = true;           // Until a test for a longer step than needed has failed once.
 
   Rectangle enclosure_;
   long enclosed_version_ = -1;
