@@ -27,7 +27,11 @@ long stepsBeforeJacobian(Integrator& integrator) {
 
 SUNMatrix currentJacobian(Integrator& integrator) {
   pointOfJacobian(integrator);
-  return integrator.trajectory().method().jacobianMatrix();
+  SUNMatrix jacobian = integrator.trajectory().method().jacobianMatrix();
+  if (jacobian == nullptr && integrator.stepping().counters.explicit_steps > 0) {
+    fail(ARK_ILL_INPUT, "the last step was explicit, and took no Jacobian");
+  }
+  return jacobian;
 }
 
 }  // namespace

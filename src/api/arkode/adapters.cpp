@@ -32,6 +32,16 @@ ButcherTable::Shared tableInUse(Handle& handle) {
   return explicitTableFor(handle.integrator.definition(), handle.integrator.method());
 }
 
+// ARKODE's method of order 2 bounds the error of one of order 1, and so ends far more accurate than
+// euler, which bounds its own. Adaptive steps therefore take exprb32, whose estimate is euler's.
+void chooseTableOfOrderTwo(Handle& handle) {
+  Integrator& integrator = handle.integrator;
+  const RungeKuttaSettings& asked = integrator.method().runge_kutta;
+  if (!asked.allowed || asked.order < 1 || asked.order > 2) return;
+  const int order = integrator.stepping().schedule.isFixed() ? 2 : 3;
+  if (integrator.method().table.order != order) integrator.editMethod().table = tableOfOrder(order);
+}
+
 }  // namespace
 
 void* create(ARKRhsFn fe, ARKRhsFn fi, double t0, N_Vector y0, SUNContext context) {
@@ -58,7 +68,8 @@ int evolve(void* mem, double t_out, N_Vector y_out, double* t_returned, int task
   constexpr bool kOutputOutranksStopTime =
       !EXPRB_SUNDIALS_AT_LEAST(6, 6) ||
       (!EXPRB_SUNDIALS_AT_LEAST(6, 7) && SUNDIALS_VERSION_PATCH == 0);
-  const int status = ExpRBStepEvolve(mem, t_out, y_out, t_returned, task);
+  int status = guarded(mem, "ExpRBStepEvolve", chooseTableOfOrderTwo);
+  if (status == 0) status = ExpRBStepEvolve(mem, t_out, y_out, t_returned, task);
   if (!kOutputOutranksStopTime || status != ARK_TSTOP_RETURN || task != ARK_NORMAL) return status;
   double step = 0;
   ExpRBStepGetLastStep(mem, &step);

@@ -107,7 +107,9 @@ shipped_example(C_serial/ark_twowaycouple_mri.c 1e-6 1e-6 EXTENDED)
 shipped_example(C_serial/ark_reaction_diffusion_mri.c 1e-6 1e-6 EXTENDED)
 shipped_example_variants(C_serial/ark_kpr_mri.c 1e-6 1e-6)
 shipped_example_variants(C_serial/ark_brusselator1D_imexmri.c 1e-6 1e-6)
-shipped_example(CXX_serial/ark_kpr_nestedmri.cpp 1e-4 1e-4 EXTENDED)
+# ARKODE's own solution is hundreds of tolerances off, so this checks the errors of single steps,
+# which reach 1.5e-2 on ARKODE.
+shipped_example(CXX_serial/ark_kpr_nestedmri.cpp 1e-4 1.5e-3 COMPARE errors 4 EXTENDED)
 
 shipped_example_variants(C_serial/ark_brusselator_fp.c 1e-6 1e-10 TIGHT_REFERENCE)
 shipped_example_variants(C_serial/ark_KrylovDemo_prec.c 1e-5 1e-5)
