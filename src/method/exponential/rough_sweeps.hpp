@@ -11,24 +11,25 @@ namespace exprb {
 // That halves the solves of shift-and-invert. The changes are predicted from the last attempt.
 class RoughSweeps {
  public:
-  void beginStep(double length, bool enabled) {
+  void beginStep(double length, bool recycles) {
     const double ratio = std::abs(length / length_);
     const double factor = std::pow(ratio, ratio < 1 ? kHighestOrder : 1);
-    for (std::size_t i = 0; i < kSweeps; ++i) expected_[i] = enabled ? factor * found_[i] : 0;
+    enabled_ = recycles && factor * found_[0] > kLeastFirstChange;
+    for (std::size_t i = 0; i < kSweeps; ++i) expected_[i] = enabled_ ? factor * found_[i] : 0;
     found_ = {};
     length_ = length;
-    enabled_ = enabled;
-    solutions_ = 0;
+    sweeps_ = 0;
   }
   bool enabled() const { return enabled_; }
 
-  // For the next solution of the step. 0 if no sweep is expected to follow it.
-  double nextAllowedError() {
-    return ++solutions_ <= kSweeps ? kPartOfChange * expected_[solutions_ - 1] : 0;
+  // Of the response to the data, and of the next sweep. 0 if no sweep is expected to follow.
+  double allowedErrorOfData() const { return kPartOfChange * expected_[0]; }
+  double allowedErrorOfSweep() const {
+    return sweeps_ + 1 < kSweeps ? kPartOfChange * expected_[sweeps_ + 1] : 0;
   }
-  // What a sweep has changed, in arriving at that solution.
+  // After each sweep.
   void record(double change) {
-    if (solutions_ - 2 < kSweeps) found_[solutions_ - 2] = change;
+    if (sweeps_ < kSweeps) found_[sweeps_++] = change;
   }
 
  private:
@@ -36,13 +37,16 @@ class RoughSweeps {
   static constexpr std::size_t kSweeps = 4;
   // The engine's error then leaves the changes good to a digit, which the error estimate needs.
   static constexpr double kPartOfChange = 0.1;
+  // With smaller changes there is little to save, and the error that the engine may always leave
+  // would hide whether the sweeps contract.
+  static constexpr double kLeastFirstChange = 10;
   // The prediction errs low: changes fall with this power of a shorter step, and grow only
   // linearly.
   static constexpr double kHighestOrder = 6;
 
   std::array<double, kSweeps> expected_{};
   std::array<double, kSweeps> found_{};
-  std::size_t solutions_ = 0;  // So far in this step, the response to the data included.
+  std::size_t sweeps_ = 0;
   double length_ = 1;
   bool enabled_ = false;
 };

@@ -78,6 +78,7 @@ ErrorEstimate SweepSolver::solve(const StepGoal& goal) {
   goal_ = goal;
   respondToData();
   const Sweep coarse = last_ = sweepOnTwoNodes();
+  rough_.record(coarse.change);
   largest_remainder_ = coarse.undamped / stageDuration();
 
   // Where something other than accuracy keeps the steps short, the result of order 4 may do.
@@ -198,7 +199,7 @@ bool SweepSolver::probeForStiffRemainder() {
 void SweepSolver::respondToData() {
   for (AtNodes* vectors : {&fit_, &defect_, &change_}) *vectors = {};
   rough_.beginStep(problem_.interval().length(), goal_.can_cut && problem_.engineRecycles());
-  allowed_error_ = rough_.nextAllowedError();
+  allowed_error_ = rough_.allowedErrorOfData();
   respond(problem_.data().stages, x_);
 }
 
@@ -244,6 +245,7 @@ SweepSolver::Sweep SweepSolver::sweep() {
     const std::array<N_Vector, kNodes> changes = handlesOf(change_);
     sizes.change = largestNorm(changes, problem_.weights());
   }
+  rough_.record(sizes.change);
   return sizes;
 }
 
@@ -271,11 +273,10 @@ bool SweepSolver::addResponse(Polynomial& forcing, double undamped) {
 void SweepSolver::solveForWholeForcing() {
   Polynomial forcing(space_);
   forcingOfSolution(forcing);
-  allowed_error_ = rough_.nextAllowedError();
+  allowed_error_ = rough_.allowedErrorOfSweep();
   x_.swap(change_);
   respond(forcing, x_);
   for (std::size_t j = 0; j < kNodes; ++j) space_.linearSum(1, x_[j], -1, change_[j], change_[j]);
-  rough_.record(problem_.norm(change_[kEnd]));
 }
 
 // Given what the last sweep added to P. Leaves the new defects for another sweep.
