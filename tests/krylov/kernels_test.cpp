@@ -8,7 +8,7 @@
 
 #include "linalg/solver/supernodal_lu.hpp"
 #include "linalg/solver/symmetric_scaling.hpp"
-#include "phi/krylov/block_operations.hpp"
+#include "phi/krylov/subspace/block_operations.hpp"
 #include "support/objects.hpp"
 
 namespace exprb::test {

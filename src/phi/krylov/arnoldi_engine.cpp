@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "phi/krylov/inner_product.hpp"
+#include "phi/krylov/subspace/inner_product.hpp"
 #include "support/cost_model.hpp"
 
 namespace exprb {

@@ -3,13 +3,13 @@
 #include <algorithm>
 #include <cmath>
 
-#include "phi/krylov/block_operations.hpp"
-#include "phi/krylov/inner_product.hpp"
 #include "phi/krylov/preconditioned_system.hpp"
-#include "phi/krylov/projected_solution.hpp"
 #include "phi/krylov/shifted_inverse.hpp"
-#include "phi/krylov/snapshot_history.hpp"
 #include "phi/krylov/stopping_test.hpp"
+#include "phi/krylov/subspace/block_operations.hpp"
+#include "phi/krylov/subspace/inner_product.hpp"
+#include "phi/krylov/subspace/projected_solution.hpp"
+#include "phi/krylov/subspace/snapshot_history.hpp"
 #include "phi/krylov/unstable_state.hpp"
 
 namespace exprb {

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "phi/dense/dense_propagator.hpp"
-#include "phi/krylov/projection.hpp"
+#include "phi/krylov/subspace/projection.hpp"
 
 namespace exprb {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "phi/krylov/projection.hpp"
+#include "phi/krylov/subspace/projection.hpp"
 
 namespace exprb {
 

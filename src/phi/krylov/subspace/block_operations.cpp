@@ -1,4 +1,4 @@
-#include "phi/krylov/block_operations.hpp"
+#include "phi/krylov/subspace/block_operations.hpp"
 
 #include <algorithm>
 #include <array>

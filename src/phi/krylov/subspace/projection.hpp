@@ -3,7 +3,7 @@
 #include <Eigen/Core>
 #include <vector>
 
-#include "phi/krylov/basis_images.hpp"
+#include "phi/krylov/subspace/basis_images.hpp"
 #include "phi/phi_engine.hpp"
 
 namespace exprb {

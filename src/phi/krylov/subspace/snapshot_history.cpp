@@ -1,4 +1,4 @@
-#include "phi/krylov/snapshot_history.hpp"
+#include "phi/krylov/subspace/snapshot_history.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,10 +1,10 @@
-#include "phi/krylov/projection.hpp"
+#include "phi/krylov/subspace/projection.hpp"
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 
-#include "phi/krylov/block_operations.hpp"
+#include "phi/krylov/subspace/block_operations.hpp"
 
 namespace exprb {
 namespace {

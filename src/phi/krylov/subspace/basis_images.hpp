@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "linalg/linear_operator.hpp"
-#include "phi/krylov/block_operations.hpp"
+#include "phi/krylov/subspace/block_operations.hpp"
 
 namespace exprb {
 

@@ -1,4 +1,4 @@
-#include "phi/krylov/basis_images.hpp"
+#include "phi/krylov/subspace/basis_images.hpp"
 
 #include <algorithm>
 #include <cmath>

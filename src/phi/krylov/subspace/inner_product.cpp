@@ -1,4 +1,4 @@
-#include "phi/krylov/inner_product.hpp"
+#include "phi/krylov/subspace/inner_product.hpp"
 
 #include <algorithm>
 #include <array>
