@@ -103,6 +103,8 @@ EXPRB_EXPORT int ExpRBStepSetCorrectionOrder(void* mem, int p);
 
 /* "auto" (the default), "dense", "shift-invert", "contour", "chebyshev" or "arnoldi". */
 EXPRB_EXPORT int ExpRBStepSetEngine(void* mem, const char* name);
+/* Caps memory: "arnoldi" keeps one vector for each dimension, and "shift-invert" two. From 2 to
+ * 100; the default is 30. */
 EXPRB_EXPORT int ExpRBStepSetMaxKrylovDim(void* mem, int dimension);
 EXPRB_EXPORT int ExpRBStepSetNumThreads(void* mem, int threads);
 

@@ -288,6 +288,7 @@ void ShiftedSolver::applyPreconditioner(N_Vector b, double norm, int sides, N_Ve
 // Solvers take an absolute tolerance, and with a left preconditioner P apply it to P^-1 r. Only PCG
 // does not. A solver that stops before it has started measures a still smaller residual.
 int ShiftedSolver::iterate(N_Vector b, double norm, N_Vector x) {
+  // Together these reach a residual that is scaled by 1e-8.
   constexpr int kMostTries = 6;
   constexpr double kTighter = 0.03;
   SUNLinearSolver solver = definition_.solver;

@@ -135,17 +135,22 @@ void SupernodalLu::listPlaces() {
 }
 
 FactorCosts SupernodalLu::costs() const {
+  // Fitted to timings on meshes: the start of a panel's loops, and how much more that takes in the
+  // elimination. An entry of the matrix is assembled and placed in about eight indexed operations.
   constexpr double kPerPanel = 25;
+  constexpr double kLoopsOfElimination = 8;
+  constexpr double kIndexedPerLoad = 8;
   const double triangles = symmetric_ ? 1 : 2;
   const auto values = static_cast<double>(shape_.values);
   const double panels = kPerPanel * static_cast<double>(shape_.nodes.size());
   const auto indexed = static_cast<double>(2 * (shape_.rows.size() + ordered_.size()));
   const auto loaded = static_cast<double>(entry_places_.size());
-  return {triangles * (flops_ * cost::kDenseFlop +
-                       (updated_entries_ + values) * cost::kIndexedEntry + 8 * panels) +
-              8 * loaded * cost::kIndexedEntry,
-          2 * values * cost::kStreamedEntry * cost::cacheFactor(triangles * values) +
-              indexed * cost::kIndexedEntry + panels};
+  return {
+      triangles * (flops_ * cost::kDenseFlop + (updated_entries_ + values) * cost::kIndexedEntry +
+                   kLoopsOfElimination * panels) +
+          kIndexedPerLoad * loaded * cost::kIndexedEntry,
+      2 * values * cost::kStreamedEntry * cost::cacheFactor(triangles * values) +
+          indexed * cost::kIndexedEntry + panels};
 }
 
 void SupernodalLu::load(const SparseMatrix& a) {

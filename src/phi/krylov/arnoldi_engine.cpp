@@ -25,6 +25,11 @@ constexpr double kProductsPerHeight = 1.5;
 constexpr double kLargestCoefficients = 1e100;
 // The price of a solve with M, in products with it.
 constexpr double kProductsPerMassSolve = 20;
+// A step that needs m products in one substep needs about this times m^2 / dimension in several.
+constexpr double kPriceOfSubsteps = 0.5;
+// Passes over a vector in one iteration: for each vector of the basis, and besides.
+constexpr double kPassesPerBasisVector = 2.4;
+constexpr double kOtherPasses = 30;
 
 }  // namespace
 
@@ -43,8 +48,9 @@ double ArnoldiEngine::productsFor(double step, double digits) {
   const Rectangle box = spectrum_.scaledBy(step);
   const auto dimension = static_cast<double>(basis_.stride() - 1);
   const double in_one_substep = std::sqrt(2 * digits * (box.right - box.left));
-  const double products = kLeastProducts + kProductsPerHeight * box.height +
-                          in_one_substep * std::max(1.0, 0.5 * in_one_substep / dimension);
+  const double products =
+      kLeastProducts + kProductsPerHeight * box.height +
+      in_one_substep * std::max(1.0, kPriceOfSubsteps * in_one_substep / dimension);
   // The space of a small system soon becomes invariant.
   const auto size = static_cast<double>(space_.size() + kMaxForcingTerms);
   return size < dimension ? std::min(products, size) : products;
@@ -52,14 +58,13 @@ double ArnoldiEngine::productsFor(double step, double digits) {
 
 // One product, and Gram-Schmidt against so many vectors.
 double ArnoldiEngine::iterationCost(double dimension) const {
-  constexpr double kOtherPasses = 30;
   const double pass = static_cast<double>(space_.size()) * cost::kStreamedEntry + cost::kCall / 3;
   const double mass = system_.mass != nullptr ? kProductsPerMassSolve * system_.mass->cost() : 0;
-  return system_.l->cost() + mass + (2.4 * dimension + kOtherPasses) * pass;
+  return system_.l->cost() + mass + (kPassesPerBasisVector * dimension + kOtherPasses) * pass;
 }
 
 double ArnoldiEngine::predictCost(const Workload& load, double limit) {
-  constexpr double kTypicalNorm = 100;
+  constexpr double kTypicalNorm = 100;  // Of H; only its logarithm counts.
   const auto dimension = static_cast<double>(basis_.stride());
   const double each = iterationCost(dimension / 2) +
                       DensePropagator::matrixCost(dimension, kTypicalNorm) / dimension;
@@ -85,7 +90,7 @@ double ArnoldiEngine::transferRate(N_Vector weights) {
 // larger weights, until it is spread evenly. Where that happens within the step, and would not with
 // equal weights, the weights only make H far from normal; then all unknowns get the largest.
 void ArnoldiEngine::chooseNorm() {
-  constexpr double kFarLess = 0.1;
+  constexpr double kFarLess = 0.1;  // The rates are rough, so only a factor of ten tells.
   const bool same_step = std::exchange(step_, request_.step) == request_.step;
   if (std::exchange(version_, system_.version) == system_.version && same_step) return;
   equal_weights_.reset();
@@ -186,11 +191,13 @@ double ArnoldiEngine::buildSubstep(double length) {
     if (open && basis_.columns() < next_check) continue;
     if (!reduce(length)) return 0;
     if (isAccurate(1, length)) return 1;
-    // A check costs an exponential, and convergence starts after about sqrt |H| products.
+    // A check costs an exponential, so the space first grows by a third. Convergence starts after
+    // about sqrt |H| products.
     const auto needed = static_cast<std::size_t>(
         std::min<double>(std::sqrt(propagator_.norm()), kMaxKrylovDimension));
     next_check = std::max(basis_.columns() * 4 / 3 + 1, needed);
   }
+  // The space is full. Halve the substep until it is accurate, then bisect three times.
   double fraction = 0.5;
   while (fraction > kEpsilon && !isAccurate(fraction, length)) fraction /= 2;
   if (fraction <= kEpsilon) return 0;

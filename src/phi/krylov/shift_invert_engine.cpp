@@ -15,16 +15,21 @@
 namespace exprb {
 namespace {
 
-// The part of the space that a step starts with, and that a restart keeps.
+// The part of the space that a step starts with, and that a restart keeps. More leaves too little
+// room between restarts, and less forgets too much; the solves change little from 0.6 to 0.8.
 constexpr double kKeptPart = 0.67;
-// The weight of a solution falls by this factor with each step or restart.
+// The weight of a solution falls by this factor with each step or restart, so the last two or three
+// count. The solves change little from 0.07 to 0.3.
 constexpr double kFading = 0.12;
 // A direction is kept only if some solution has this many tolerances along it.
 constexpr double kLeastKept = 0.01;
 // A slow mode of the error is the integral of a residual that changes sign. That is about as large
 // as if the residual acted for this part of the span.
 constexpr double kEffectiveSpan = 0.33;
-// Limits for the projection's T. Below the first, Gram-Schmidt would run for nearly every vector.
+// Errors in the products grow with the square of the projection's T, and must stay at this part of
+// the tolerance.
+constexpr double kErrorOfProducts = 0.01;
+// Limits for T. Below the first, Gram-Schmidt would run for nearly every vector.
 // Beyond the second, rounding in the Gram matrices spoils new directions.
 constexpr double kLeastFactor = 3;
 constexpr double kLargestFactor = 1e3;
@@ -33,7 +38,11 @@ constexpr double kLargestFactor = 1e3;
 constexpr long kStepsUntilFirstRetry = 8;
 
 // How the problem is projected. If one way fails, the next is tried.
-enum class Galerkin { kPlain, kPreconditioned, kSecondInnerProduct };
+enum class Galerkin {
+  kPlain,               // In the inner product that suits L best.
+  kPreconditioned,      // For an L far from normal: see PreconditionedSystem.
+  kSecondInnerProduct,  // For when the first choice of InnerProduct was wrong.
+};
 constexpr int kWays = 3;
 
 // A direction takes two vectors, and a third with a mass matrix. The preconditioned system also has
@@ -49,6 +58,8 @@ double dimensionFor(const VectorSpace& space, std::size_t max_dimension, double 
 
 }  // namespace
 
+// One request, in converge(): project it on the space that earlier ones have left, and until the
+// residual is small enough, solve for that residual and append the result.
 class ShiftInvertEngine::Iteration {
  public:
   Iteration(VectorSpace& space, const LinearSystem& system, std::size_t max_dimension)
@@ -248,10 +259,9 @@ double ShiftInvertEngine::Iteration::expandPreconditioned(const PhiRequest& requ
 }
 
 bool ShiftInvertEngine::Iteration::append(Vector z, Projection::Solve& solve) {
-  // Errors in the products grow with the square of T, and must stay at a hundredth of the
-  // tolerance.
-  const double largest_factor = std::clamp(0.1 / std::sqrt(system_.l->noise() * solution_.size()),
-                                           kLeastFactor, kLargestFactor);
+  const double largest_factor =
+      std::clamp(std::sqrt(kErrorOfProducts / (system_.l->noise() * solution_.size())),
+                 kLeastFactor, kLargestFactor);
   const bool grew = projection_.append(std::move(z), largest_factor, &solve);
   if (grew) solution_.update(true);
   return grew;
@@ -293,16 +303,20 @@ const char* ShiftInvertEngine::refusal() const {
 }
 
 double ShiftInvertEngine::predictCost(const Workload& load, double /*limit*/) {
-  constexpr double kSolvesPerDigit = 2;
+  // Typical counts on diffusion in two dimensions. The selector corrects them as the run goes on.
+  constexpr double kSolvesPerDigit = 1.5;
   constexpr double kSolvesPerCall = 2;
-  constexpr double kStepsPerSetUp = 8;
-  constexpr double kSamples = 4;
-  constexpr double kTypicalNorm = 1e4;
+  constexpr double kSolvesPerRootOfFrequency = 3;
+  constexpr double kStepsPerSetUp = 4;
+  constexpr double kSamples = 4;        // Of the residual.
+  constexpr double kTypicalNorm = 1e4;  // Of the projected matrix; only its logarithm counts.
   double solves = kSolvesPerDigit * load.digits + kSolvesPerCall * load.calls;
   if (spectrum_.exact()) {
     // A real shift does little for a spectrum along the imaginary axis.
     const Rectangle box = spectrum_.scaledBy(load.step);
-    if (box.height > box.right - box.left) solves += 3 * load.calls * std::sqrt(box.height);
+    if (box.height > box.right - box.left) {
+      solves += kSolvesPerRootOfFrequency * load.calls * std::sqrt(box.height);
+    }
   }
   const double capacity =
       dimensionFor(space_, max_dimension_, system_.mass != nullptr ? kDimensionWithMass : 1);

@@ -10,7 +10,8 @@ namespace {
 constexpr double kShiftPerStep = 0.27;
 // The factor by which an iteration reduces the error, with that shift and exact solves.
 constexpr double kBestContraction = 0.3;
-// A shift within this factor of the best is as good, and one beyond the second is of little use.
+// A shift within this factor of the best is as good, and one beyond the second takes twice
+// the solves.
 constexpr double kHarmlessMismatch = 1.2;
 constexpr double kWorstMismatch = 5;
 // A set-up is made when this part of its cost has been wasted, since the waste would go on.

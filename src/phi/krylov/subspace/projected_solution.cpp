@@ -29,7 +29,7 @@ SmallVector leadingEigenvector(const Gram& gram) {
   Eigen::Index largest = 0;
   gram.diagonal().maxCoeff(&largest);
   SmallVector q = SmallVector::Unit(gram.rows(), largest);
-  constexpr int kSteps = 3;
+  constexpr int kSteps = 3;  // The direction need not be exact.
   for (int i = 0; i < kSteps; ++i) q = gram.lazyProduct(q).normalized().eval();
   return q;
 }
@@ -145,6 +145,7 @@ void ProjectedSolution::update(bool new_matrix) {
     change_ = projection_.normRatio() * difference.colwise().norm().maxCoeff();
   }
   if (valid_) return;
+  // A growing mode has overflowed. Over a shorter time the samples show it, and a solve removes it.
   constexpr double kShorter = 1.0 / 16;
   for (double horizon = kShorter; !evaluate(horizon, true); horizon *= kShorter) {
     if (horizon < kEpsilon) failRecoverably(ARK_CONV_FAILURE, "the projected Jacobian overflows");
