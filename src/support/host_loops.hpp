@@ -38,12 +38,12 @@ inline std::size_t partsFor(std::size_t length, int threads) {
 template <typename Body>
 void forEachPart(std::size_t length, std::size_t parts, const Body& body) {
   if (parts == 1) return body(0, 0, length);
-  const std::size_t share = (length / parts / kChunk + 1) * kChunk;
+  const std::size_t each = (length / parts / kChunk + 1) * kChunk;
 #ifdef _OPENMP
 #pragma omp parallel for schedule(static) num_threads(static_cast <int>(parts))
 #endif
   for (std::size_t part = 0; part < parts; ++part) {
-    body(part, std::min(length, part * share), std::min(length, (part + 1) * share));
+    body(part, std::min(length, part * each), std::min(length, (part + 1) * each));
   }
 }
 

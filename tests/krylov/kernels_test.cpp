@@ -94,7 +94,7 @@ void checkBlocks(std::size_t length, Storage storage, int threads) {
   const Span<const N_Vector> first(handles.data(), kOutputs);
   const Values c = randomValues(kInputs * kOutputs, random);
   Values dots(c.size());
-  blockDotShares(space, handles, handles.back(), first, dots.data(), kInputs);
+  localBlockDots(space, handles, handles.back(), first, dots.data(), kInputs);
   blockCombine(space, handles, c.data(), kInputs, first);
   for (std::size_t j = 0; j < kOutputs; ++j) {
     Values sum(length);

@@ -328,9 +328,9 @@ bool VectorSpace::hasInnerProduct() const {
   return hasArrays() || batches_reductions_ || model_->ops->nvdotprod != nullptr;
 }
 
-void VectorSpace::dotShares(Span<const N_Vector> x, N_Vector y, double* shares) {
-  if (!hasInnerProduct()) return dotsByPolarisation(x, y, shares);
-  for (std::size_t i = 0; i < x.size(); ++i) shares[i] = dotShare(x[i], y);
+void VectorSpace::dotShares(Span<const N_Vector> x, N_Vector y, double* local_sums) {
+  if (!hasInnerProduct()) return dotsByPolarisation(x, y, local_sums);
+  for (std::size_t i = 0; i < x.size(); ++i) local_sums[i] = dotShare(x[i], y);
 }
 
 double VectorSpace::dotShare(N_Vector x, N_Vector y) {
@@ -383,9 +383,10 @@ double VectorSpace::squaredNormShare(N_Vector x, N_Vector weights) const {
   return std::pow(N_VWrmsNorm(x, weights), 2);
 }
 
-void VectorSpace::sumShares(Span<double> shares) const {
-  if (!batches_reductions_ || shares.empty()) return;
-  if (N_VDotProdMultiAllReduce(static_cast<int>(shares.size()), model_.get(), shares.data()) != 0) {
+void VectorSpace::sumShares(Span<double> local_sums) const {
+  if (!batches_reductions_ || local_sums.empty()) return;
+  if (N_VDotProdMultiAllReduce(static_cast<int>(local_sums.size()), model_.get(),
+                               local_sums.data()) != 0) {
     fail(ARK_VECTOROP_ERR, "N_VDotProdMultiAllReduce failed");
   }
 }

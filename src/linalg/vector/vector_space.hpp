@@ -110,10 +110,10 @@ class VectorSpace {
   void compareAcross(VectorSpace& outer) { outer_ = &outer; }
 
   // This process's terms of inner products; sumShares() completes any number in one reduction.
-  void dotShares(Span<const N_Vector> x, N_Vector y, double* shares);
+  void dotShares(Span<const N_Vector> x, N_Vector y, double* local_sums);
   double dotShare(N_Vector x, N_Vector y);
   double squaredNormShare(N_Vector x, N_Vector weights) const;
-  void sumShares(Span<double> shares) const;
+  void sumShares(Span<double> local_sums) const;
 
  private:
   friend class Vector;

@@ -64,41 +64,49 @@ void StepResolution::record(double step, double error) {
 
 ErrorEstimate StepResolution::inspect(StageSolver& stages, const ErrorEstimate& of_stages) {
   const Span<const Vector> x = stages.increments();
-  const Vector bend = problem_.space().borrow();
-  problem_.space().linearSum(1, x.back(), -2, x[x.size() / 2 - 1], bend);
-  Path path{problem_.norm(x.back()), problem_.norm(bend)};
+  Path path = pathOfSolution(x);
   growth_for_shape_ = growthThatResolves(path);
-  ErrorEstimate finding{0, of_stages.order, growth_for_shape_};
-  if (!problem_.problem().hasRemainder()) return finding;
+  double max_growth = growth_for_shape_;
+  if (!problem_.problem().hasRemainder()) return {0, of_stages.order, max_growth};
 
+  // The stages sample the remainder densely enough on a path of up to this length.
   const double spacing =
       std::max(kMoveBetweenSamples * problem_.stateNorm(), kLeastMoveBetweenSamples);
-  const auto segments = static_cast<double>(x.size());
-  if (path.length() <= segments * spacing) {
+  const double resolved_length = static_cast<double>(x.size()) * spacing;
+  if (path.length() <= resolved_length) {
     // A stiff term may be holding y still, until the data turn and it lets go. So the step must
     // resolve the data, however little they move y now.
     const Path of_data = pathOfData();
-    if (of_data.length() > segments * spacing) {
+    if (of_data.length() > resolved_length) {
       path = of_data;
       const double scale = kNominalLengthOfData / path.length();
-      finding.max_growth = std::min(finding.max_growth,
-                                    growthThatResolves({scale * path.distance, scale * path.bend}));
+      max_growth =
+          std::min(max_growth, growthThatResolves({scale * path.distance, scale * path.bend}));
     }
   }
-  const double moves = path.length() / spacing;
-  finding.max_growth = std::min(finding.max_growth, std::max(kMostGrowthOfMove, segments / moves));
+  max_growth = std::min(max_growth, std::max(kMostGrowthOfMove, resolved_length / path.length()));
+
+  const bool samples =
+      path.length() > resolved_length && mayHideFeature(stages, of_stages.error, path);
+  const double error =
+      samples ? sampleRemainder(stages, (path.length() - resolved_length) / spacing) : 0;
+  return {error, of_stages.order, max_growth};
+}
+
+StepResolution::Path StepResolution::pathOfSolution(Span<const Vector> x) const {
+  const Vector bend = problem_.space().borrow();
+  problem_.space().linearSum(1, x.back(), -2, x[x.size() / 2 - 1], bend);
+  return {problem_.norm(x.back()), problem_.norm(bend)};
+}
+
+// Whether f could be quite different between the stages without the error test showing it.
+bool StepResolution::mayHideFeature(const StageSolver& stages, double error,
+                                    const Path& path) const {
   const double remainder = std::abs(problem_.interval().length()) * stages.largestRemainder();
-  const double error = of_stages.error;
+  const bool is_nearly_linear = remainder < kNearlyLinear * path.length();
   const bool is_exact = error < kExactForRemainder;
   const bool is_unresolved = error <= 1 && error > kUnresolvedRemainder * remainder;
-  const bool is_nearly_linear = remainder < kNearlyLinear * path.length();
-  if (is_nearly_linear && (is_exact || is_unresolved) && moves > segments) {
-    const double affordable = kEntriesOfAllSamples / static_cast<double>(problem_.space().size());
-    const double count = std::min({moves - segments, kMostRemainderSamples, affordable});
-    const double per_segment = std::ceil(count / segments);
-    finding.error = sampleRemainder(stages, static_cast<std::size_t>(per_segment));
-  }
-  return finding;
+  return is_nearly_linear && (is_exact || is_unresolved);
 }
 
 // How the change of the data would move y, if nothing damped it.
@@ -116,12 +124,16 @@ StepResolution::Path StepResolution::pathOfData() const {
 }
 
 // The samples lie on the polygon through the stages, which costs no call of the engine.
-double StepResolution::sampleRemainder(StageSolver& stages, std::size_t per_segment) {
+// Returns the error that a new feature would cause, or 0.
+double StepResolution::sampleRemainder(StageSolver& stages, double wanted_samples) {
   VectorSpace& space = problem_.space();
   const Span<const Vector> x = stages.increments();
   const Vector point = space.borrow();
   const Vector remainder = space.borrow();
   const auto segments = static_cast<double>(x.size());
+  const double affordable = kEntriesOfAllSamples / static_cast<double>(space.size());
+  const double count = std::min({wanted_samples, kMostRemainderSamples, affordable});
+  const auto per_segment = static_cast<std::size_t>(std::ceil(count / segments));
   const double duration =
       std::abs(problem_.interval().length()) / (segments * static_cast<double>(per_segment));
   const double harmless = std::max(kNewFeature * stages.largestRemainder(), 1 / duration);
@@ -141,8 +153,8 @@ double StepResolution::sampleRemainder(StageSolver& stages, std::size_t per_segm
   return 0;
 }
 
-// A polygon can cut a corner that the solution goes round, so the solution has the last word.
-// Returns the largest remainder.
+// A polygon can cut a corner that the solution goes round, so a large remainder on it must be
+// confirmed on the solution itself. Returns the largest remainder there.
 double StepResolution::sampleSolution(StageSolver& stages, double from, double to) {
   constexpr std::size_t kSamples = 12;
   constexpr double kTolerance = 0.01;  // Keeps a sample on the solution's side of a switch.

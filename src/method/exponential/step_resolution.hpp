@@ -35,8 +35,10 @@ class StepResolution {
   };
 
  private:
+  Path pathOfSolution(Span<const Vector> x) const;
   Path pathOfData() const;
-  double sampleRemainder(StageSolver& stages, std::size_t per_segment);
+  bool mayHideFeature(const StageSolver& stages, double error, const Path& path) const;
+  double sampleRemainder(StageSolver& stages, double wanted_samples);
   double sampleSolution(StageSolver& stages, double from, double to);
 
   LinearisedProblem& problem_;

@@ -30,7 +30,7 @@ class ChebyshevSweep {
 
   // Null terms are zero.
   void setForcing(Span<const N_Vector> forcing);
-  // Returns this process's share of the new vector's weighted squares, if it is measured.
+  // Returns this process's part of the new vector's weighted squares, if it is measured.
   double run(const Step& step, N_Vector newer, N_Vector older);
 
  private:

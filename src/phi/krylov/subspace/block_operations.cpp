@@ -171,21 +171,21 @@ struct Sums {
 }  // namespace
 
 void blockDotShares(VectorSpace& space, Span<const N_Vector> x, N_Vector d, Span<const N_Vector> y,
-                    double* shares, std::size_t stride) {
+                    double* local_sums, std::size_t stride) {
   if (x.empty()) return;
   if (!space.onHost()) {
     const Vector scaled = space.borrow();
     for (std::size_t j = 0; j < y.size(); ++j) {
       if (d != nullptr) space.multiply(d, y[j], scaled);
-      space.dotShares(x, d != nullptr ? N_Vector{scaled} : y[j], shares + j * stride);
+      space.dotShares(x, d != nullptr ? N_Vector{scaled} : y[j], local_sums + j * stride);
     }
     return;
   }
   const Dots dots{arraysOf(x), arraysOf(y), d != nullptr ? VectorSpace::data(d) : nullptr, x.size(),
                   y.size()};
-  for (std::size_t j = 0; j < y.size(); ++j) std::fill_n(shares + j * stride, x.size(), 0.0);
+  for (std::size_t j = 0; j < y.size(); ++j) std::fill_n(local_sums + j * stride, x.size(), 0.0);
   const std::size_t parts = partsFor(space.localSize(), space.threads());
-  if (parts == 1) return dots.addRun(0, space.localSize(), shares, stride);
+  if (parts == 1) return dots.addRun(0, space.localSize(), local_sums, stride);
 
   // Each thread has sums of its own, which are added in a fixed order.
   const std::size_t count = x.size() * y.size();
@@ -196,7 +196,7 @@ void blockDotShares(VectorSpace& space, Span<const N_Vector> x, N_Vector d, Span
     dots.addRun(begin, end, sums + part * count, x.size());
   });
   for (std::size_t k = 0; k < parts * count; ++k) {
-    shares[k % x.size() + k % count / x.size() * stride] += sums[k];
+    local_sums[k % x.size() + k % count / x.size() * stride] += sums[k];
   }
 }
 

@@ -33,9 +33,9 @@ class VectorBlock {
   std::vector<N_Vector> handles_;
 };
 
-// This process's shares of X' D Y, by columns that are stride apart. D is diagonal; null means I.
+// This process's terms of X' D Y, by columns that are stride apart. D is diagonal; null means I.
 void blockDotShares(VectorSpace& space, Span<const N_Vector> x, N_Vector d, Span<const N_Vector> y,
-                    double* shares, std::size_t stride);
+                    double* local_sums, std::size_t stride);
 
 // Y = X C, where the columns of C are stride apart. The vectors of Y may be among those of X.
 void blockCombine(VectorSpace& space, Span<const N_Vector> x, const double* c, std::size_t stride,

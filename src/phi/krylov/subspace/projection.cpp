@@ -33,7 +33,7 @@ Projection::Projection(VectorSpace& space, const LinearSystem& system, Eigen::In
   b_.setZero(capacity, kTerms);
   coefficients_.resize(2 * capacity + kTerms,
                        capacity + 2 * static_cast<Eigen::Index>(kMaxPhiOutputs));
-  shares_.resize(unsign((2 * capacity + kTerms) * (capacity + 2)));
+  local_sums_.resize(unsign((2 * capacity + kTerms) * (capacity + 2)));
   operands_.reserve(unsign(coefficients_.rows()));
 }
 
@@ -60,9 +60,9 @@ void Projection::setInnerProduct(N_Vector d, bool symmetric) {
   symmetric_ = symmetric;
 }
 
-void Projection::dots(Span<const N_Vector> x, Span<const N_Vector> y, double* shares,
+void Projection::dots(Span<const N_Vector> x, Span<const N_Vector> y, double* local_sums,
                       std::size_t stride) {
-  blockDotShares(space_, x, d_, y, shares, stride);
+  blockDotShares(space_, x, d_, y, local_sums, stride);
   work_ += blockCost(space_, static_cast<double>(x.size()), static_cast<double>(y.size()));
 }
 
@@ -77,9 +77,9 @@ void Projection::setForcing(Span<const N_Vector> forcing) {
   operands_.clear();
   std::copy_if(forcing.begin(), forcing.end(), std::back_inserter(operands_),
                [](N_Vector w) { return w != nullptr; });
-  dots(basis_.handles(), operands_, shares_.data(), unsign(size_));
-  space_.sumShares({shares_.data(), unsign(size_) * operands_.size()});
-  const double* sums = shares_.data();
+  dots(basis_.handles(), operands_, local_sums_.data(), unsign(size_));
+  space_.sumShares({local_sums_.data(), unsign(size_) * operands_.size()});
+  const double* sums = local_sums_.data();
   for (Eigen::Index m = 0; m < terms(); ++m) {
     raw_w_.col(m).setZero();
     if (forcing[unsign(m)] == nullptr) continue;
@@ -95,7 +95,7 @@ void Projection::measureNewest(Solve* solve) {
   const std::size_t count = unsign(j) + 1;
   N_Vector v = basis_.handles().back();
   const std::array<N_Vector, 2> images = {images_.handles().back(), massImages().back()};
-  double* columns = shares_.data();
+  double* columns = local_sums_.data();
   dots(basis_.handles(), images, columns, count);
 
   const bool rows_of_mass = !symmetric_ && system_.mass != nullptr;
@@ -214,7 +214,7 @@ void Projection::projectAll() {
   const auto n = static_cast<Eigen::Index>(count);
   forcing_ = {};
   size_ = 0;
-  Eigen::Map<Eigen::MatrixXd> sums(shares_.data(), n, 2 * n + 1);
+  Eigen::Map<Eigen::MatrixXd> sums(local_sums_.data(), n, 2 * n + 1);
   dots(basis_.handles(), images_.handles(), sums.data(), count);
   dots(basis_.handles(), massImages(), sums.data() + n * n, count);
   for (Eigen::Index j = 0; j < n; ++j) {

@@ -69,7 +69,7 @@ class Projection {
   double extendFactors();
   void extendProjection();
   void projectAll();
-  void dots(Span<const N_Vector> x, Span<const N_Vector> y, double* shares, std::size_t stride);
+  void dots(Span<const N_Vector> x, Span<const N_Vector> y, double* local_sums, std::size_t stride);
   void combine(Span<const N_Vector> x, Span<const N_Vector> y);
 
   VectorSpace& space_;
@@ -91,7 +91,7 @@ class Projection {
   Eigen::MatrixXd a_;
   Eigen::MatrixXd b_;
   Eigen::MatrixXd coefficients_;  // Of the next combine().
-  std::vector<double> shares_;
+  std::vector<double> local_sums_;
   std::vector<N_Vector> operands_;
   double work_ = 0;
 };
