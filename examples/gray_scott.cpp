@@ -3,7 +3,7 @@
 
 #include "references.hpp"
 
-int main() {
+int main() {  // NOLINT(bugprone-exception-escape): an error ends the program with its message.
   exprb::Grid grid({{96, 0, 1}, {96, 0, 1}}, 2);
   grid.setPeriodic(EXPRB_ALL);
   grid.setDiffusion(0, 2e-5);

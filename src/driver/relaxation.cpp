@@ -22,8 +22,8 @@ double Relaxation::entropySlope(VectorSpace& space, N_Vector y, N_Vector directi
   const Vector gradient = space.borrow();
   checkStatus(settings.gradient(y, gradient, user_data_), "the relaxation function's Jacobian",
               kEntropyGradientFailure, kRelaxationFailure);
-  double slope = space.dotShare(gradient, direction);
-  space.sumShares({&slope, 1});
+  double slope = space.localDot(gradient, direction);
+  space.allReduce({&slope, 1});
   return slope;
 }
 

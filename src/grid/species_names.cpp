@@ -96,7 +96,7 @@ bool isPlainText(std::string_view text) {
 
 // Quotes do not stop a spreadsheet from evaluating a field, but an apostrophe in front does.
 std::string asCsvField(const std::string& text) {
-  const std::string plain = looksLikeValue(text) ? "'" + text : text;
+  std::string plain = looksLikeValue(text) ? "'" + text : text;
   if (plain.find_first_of(",;\"' ") == std::string::npos) return plain;
   std::string quoted = "\"";
   for (const char c : plain) quoted.append(c == '"' ? 2 : 1, c);

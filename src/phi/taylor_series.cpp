@@ -29,7 +29,8 @@ double TaylorSeries::cost(double radius) const {
 
 bool TaylorSeries::solve(const PhiRequest& request, double radius) {
   if (!(radius <= kLargestRadius)) return false;
-  return solveInSubsteps(space_, system_, request, static_cast<int>(substepsFor(radius)), 0,
+  const auto count = static_cast<int>(substepsFor(radius));
+  return solveInSubsteps(space_, system_, request, count, 0.0,
                          [this](const PhiRequest& substep) { return sum(substep); });
 }
 

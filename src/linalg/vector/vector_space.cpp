@@ -226,7 +226,7 @@ bool VectorSpace::errorWeights(double relative, double absolute, N_Vector y, N_V
     double bad = sumOverRuns([&](const auto& entries, std::size_t n) {
       return host::errorWeights(n, relative, absolute, entries(y), entries(out));
     });
-    sumShares({&bad, 1});
+    allReduce({&bad, 1});
     return bad == 0;
   }
   N_VAbs(y, out);
@@ -287,10 +287,10 @@ void VectorSpace::transform(const double* q, std::size_t kept, Span<const N_Vect
 }
 
 double VectorSpace::norm(N_Vector x, N_Vector weights) const {
-  if (serial_) return std::sqrt(squaredNormShare(x, weights));
+  if (serial_) return std::sqrt(localSquaredNorm(x, weights));
   if (!hasArrays()) return N_VWrmsNorm(x, weights);
-  double squares = squaredNormShare(x, weights);
-  sumShares({&squares, 1});
+  double squares = localSquaredNorm(x, weights);
+  allReduce({&squares, 1});
   return std::sqrt(squares);
 }
 
@@ -302,7 +302,7 @@ bool VectorSpace::equal(N_Vector x, N_Vector y) {
 bool VectorSpace::holdsEverywhere(bool condition) {
   double against = condition ? 0 : 1;
   if (hasArrays() || batches_reductions_ || addressable()) {
-    sumShares({&against, 1});
+    allReduce({&against, 1});
     return against == 0;
   }
   const Vector votes = borrow();
@@ -315,7 +315,7 @@ bool VectorSpace::ownEntriesEqual(N_Vector x, N_Vector y) {
     double unequal = sumOverRuns([&](const auto& entries, std::size_t n) {
       return std::equal(entries(x), entries(x) + n, entries(y)) ? 0.0 : 1.0;
     });
-    sumShares({&unequal, 1});
+    allReduce({&unequal, 1});
     return unequal == 0;
   }
   const Vector difference = borrow();
@@ -328,12 +328,12 @@ bool VectorSpace::hasInnerProduct() const {
   return hasArrays() || batches_reductions_ || model_->ops->nvdotprod != nullptr;
 }
 
-void VectorSpace::dotShares(Span<const N_Vector> x, N_Vector y, double* local_sums) {
+void VectorSpace::localDots(Span<const N_Vector> x, N_Vector y, double* local_sums) {
   if (!hasInnerProduct()) return dotsByPolarisation(x, y, local_sums);
-  for (std::size_t i = 0; i < x.size(); ++i) local_sums[i] = dotShare(x[i], y);
+  for (std::size_t i = 0; i < x.size(); ++i) local_sums[i] = localDot(x[i], y);
 }
 
-double VectorSpace::dotShare(N_Vector x, N_Vector y) {
+double VectorSpace::localDot(N_Vector x, N_Vector y) {
   if (hasArrays()) {
     return sumOverRuns(
         [&](const auto& entries, std::size_t n) { return host::dot(n, entries(x), entries(y)); });
@@ -363,7 +363,7 @@ void VectorSpace::dotsByPolarisation(Span<const N_Vector> x, N_Vector y, double*
   }
 }
 
-double VectorSpace::squaredNormShare(N_Vector x, N_Vector weights) const {
+double VectorSpace::localSquaredNorm(N_Vector x, N_Vector weights) const {
   const auto size = static_cast<double>(size_);
   if (tiny_) {
     double sum = 0;
@@ -383,7 +383,7 @@ double VectorSpace::squaredNormShare(N_Vector x, N_Vector weights) const {
   return std::pow(N_VWrmsNorm(x, weights), 2);
 }
 
-void VectorSpace::sumShares(Span<double> local_sums) const {
+void VectorSpace::allReduce(Span<double> local_sums) const {
   if (!batches_reductions_ || local_sums.empty()) return;
   if (N_VDotProdMultiAllReduce(static_cast<int>(local_sums.size()), model_.get(),
                                local_sums.data()) != 0) {

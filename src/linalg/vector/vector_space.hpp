@@ -109,11 +109,11 @@ class VectorSpace {
   // all of them, so that the processes take the same path.
   void compareAcross(VectorSpace& outer) { outer_ = &outer; }
 
-  // This process's terms of inner products; sumShares() completes any number in one reduction.
-  void dotShares(Span<const N_Vector> x, N_Vector y, double* local_sums);
-  double dotShare(N_Vector x, N_Vector y);
-  double squaredNormShare(N_Vector x, N_Vector weights) const;
-  void sumShares(Span<double> local_sums) const;
+  // This process's terms of inner products; allReduce() completes any number in one reduction.
+  void localDots(Span<const N_Vector> x, N_Vector y, double* local_sums);
+  double localDot(N_Vector x, N_Vector y);
+  double localSquaredNorm(N_Vector x, N_Vector weights) const;
+  void allReduce(Span<double> local_sums) const;
 
  private:
   friend class Vector;

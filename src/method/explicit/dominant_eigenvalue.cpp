@@ -66,9 +66,9 @@ DominantEigenvalue estimateDominantEigenvalue(VectorSpace& space, OneStepMethod&
     for (int i = 0; i < kMostDoubleProducts; ++i) {
       if (!multiply(direction, a) || !multiply(a, b)) break;
       std::array dots = {
-          space.dotShare(direction, direction), space.dotShare(direction, a), space.dotShare(a, a),
-          space.dotShare(direction, b),         space.dotShare(a, b),         space.dotShare(b, b)};
-      space.sumShares(dots);
+          space.localDot(direction, direction), space.localDot(direction, a), space.localDot(a, a),
+          space.localDot(direction, b),         space.localDot(a, b),         space.localDot(b, b)};
+      space.allReduce(dots);
       const auto [vv, va, aa, vb, ab, bb] = dots;
       if (!std::isnormal(bb / vv)) break;
       estimate = fitEigenvalue(va / vv, aa / vv, vb / vv, ab / vv, bb / vv);

@@ -277,8 +277,8 @@ double MethodSwitch::loadChangeOfSlope() {
 }
 
 double MethodSwitch::euclideanNorm(N_Vector x) {
-  double squares = space_.dotShare(x, x);
-  space_.sumShares({&squares, 1});
+  double squares = space_.localDot(x, x);
+  space_.allReduce({&squares, 1});
   return std::sqrt(squares);
 }
 

@@ -83,9 +83,9 @@ bool LinearisedProblem::remainderIfDefined(double theta, N_Vector x, N_Vector ou
 LinearisedProblem::TermSizes LinearisedProblem::undampedTerms(const Polynomial& forcing) const {
   TermSizes sizes{};
   for (std::size_t m = 0; m < forcing.size(); ++m) {
-    if (forcing[m] != nullptr) sizes[m] = space_.squaredNormShare(forcing[m], forcingWeights());
+    if (forcing[m] != nullptr) sizes[m] = space_.localSquaredNorm(forcing[m], forcingWeights());
   }
-  space_.sumShares({sizes.data(), forcing.size()});
+  space_.allReduce({sizes.data(), forcing.size()});
   for (std::size_t m = 0; m < forcing.size(); ++m) {
     const double duration = std::abs(interval_.length()) / static_cast<double>(m + 1);
     sizes[m] = requireFiniteRhs(duration * std::sqrt(sizes[m]));

@@ -297,9 +297,9 @@ double SweepSolver::measureIterationError(const AtNodes& added) {
 double SweepSolver::largestNorm(Span<const N_Vector> vectors, N_Vector weights) const {
   std::array<double, kNodes> squares{};
   for (std::size_t j = 0; j < vectors.size(); ++j) {
-    squares[j] = space_.squaredNormShare(vectors[j], weights);
+    squares[j] = space_.localSquaredNorm(vectors[j], weights);
   }
-  space_.sumShares({squares.data(), vectors.size()});
+  space_.allReduce({squares.data(), vectors.size()});
   for (const double square : squares) requireFiniteRhs(square);
   return std::sqrt(*std::max_element(squares.begin(), squares.end()));
 }

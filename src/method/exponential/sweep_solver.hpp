@@ -67,7 +67,7 @@ class SweepSolver final : public StageSolver {
   AtNodes change_;  // What the last sweep has added to x.
   Sweep last_;
   RoughSweeps rough_;
-  double allowed_error_ = 0;  // Of x, if that is more than the engine's tolerance.
+  double allowed_error_ = 0;         // Of x, if that is more than the engine's tolerance.
   bool remainder_is_stiff_ = false;  // Only fixed steps need to know.
   double largest_remainder_ = 0;
 };

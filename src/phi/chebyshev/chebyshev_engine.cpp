@@ -139,7 +139,7 @@ bool ChebyshevEngine::sumSeries(const PhiRequest& request, const Ellipse& ellips
     std::swap(newer, older);
     countWork(term_cost);
     if (j < next_measure) continue;
-    space_.sumShares(squares);
+    space_.allReduce(squares);
     if (!(squares[0] + squares[1] < kInfinity)) return false;
 
     // The envelope of pairs of terms, for a single term can be small by chance.

@@ -64,8 +64,8 @@ double ArnoldiBasis::orthogonalise(std::size_t first, N_Vector head, Tail& tail,
   const Vector test = space_.borrow();
   space_.multiply(head, weights_, test);
   space_.multiply(test, weights_, test);
-  space_.dotShares({terms.data(), count + 1}, test, c.data());
-  space_.sumShares({c.data(), count + 1});
+  space_.localDots({terms.data(), count + 1}, test, c.data());
+  space_.allReduce({c.data(), count + 1});
 
   const auto size = static_cast<double>(space_.size());
   const double before = c[0] / size + dotOfTails(tail, tail);

@@ -121,9 +121,9 @@ bool ArnoldiEngine::solve(const PhiRequest& request) {
       solved[m] = space_.borrow();
       system_.mass->solve(request.forcing[m], forcing[m] = solved[m]);
     }
-    squares[m] = space_.squaredNormShare(forcing[m], weights());
+    squares[m] = space_.localSquaredNorm(forcing[m], weights());
   }
-  space_.sumShares({squares.data(), request.forcing.size()});
+  space_.allReduce({squares.data(), request.forcing.size()});
   tail_scale_ =
       std::abs(request.step) * std::sqrt(*std::max_element(squares.begin(), squares.end()));
   request_.forcing = {forcing.data(), request.forcing.size()};

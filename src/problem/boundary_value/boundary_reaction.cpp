@@ -43,14 +43,14 @@ std::pair<double, double> rowSums(const SparseMatrix& matrix, std::size_t row) {
 // constant to about zero; Neumann and Robin data enter with a weight that is far smaller. So do
 // values at the far end of a stretched element, but these keep their weight in the mass matrix.
 bool takesDirichletValues(const IbvpDefinition& definition, std::size_t row) {
-  constexpr double kLeastShare = 0.05;
+  constexpr double kLeastPart = 0.05;
   const auto [outer, outer_size] = rowSums(*definition.boundary.c.matrix, row);
   const auto [inner, inner_size] = rowSums(*definition.a0.matrix, row);
   if (std::abs(inner + outer) > 0.5 * outer_size) return false;
   const auto& d = definition.boundary.d;
-  return outer_size >= kLeastShare * inner_size ||
+  return outer_size >= kLeastPart * inner_size ||
          (d && definition.mass &&
-          rowSums(*d, row).second >= kLeastShare * rowSums(*definition.mass, row).second);
+          rowSums(*d, row).second >= kLeastPart * rowSums(*definition.mass, row).second);
 }
 
 std::vector<BoundaryCondition> assumeDirichlet(const IbvpDefinition& definition) {

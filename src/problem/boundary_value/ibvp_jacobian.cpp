@@ -133,7 +133,7 @@ void IbvpJacobian::applyA0(N_Vector x, N_Vector out) {
   checkRhsStatus(definition_.a0.product(x, out, user_data_), "the product A0 x");
 }
 
-void IbvpJacobian::weigh(N_Vector x) {
+void IbvpJacobian::multiplyByMass(N_Vector x) {
   if (!mass_) return;
   const Vector plain = space_.borrow();
   space_.copy(x, plain);
@@ -158,7 +158,7 @@ void IbvpJacobian::apply(N_Vector x, N_Vector out) {
   if (!reaction_.present()) return;
   const Vector reacted = space_.borrow();
   reaction_.apply(x, reacted);
-  weigh(reacted);
+  multiplyByMass(reacted);
   space_.add(1, reacted, out);
 }
 

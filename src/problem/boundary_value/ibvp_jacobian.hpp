@@ -19,7 +19,7 @@ class IbvpJacobian final : public LinearOperator {
   void applyA0(N_Vector x, N_Vector out);
   MassOperator* mass() { return mass_ ? &*mass_ : nullptr; }
   // x = M x.
-  void weigh(N_Vector x);
+  void multiplyByMass(N_Vector x);
 
   void apply(N_Vector x, N_Vector out) override;
   N_Vector applyExceptDiagonal(N_Vector x, N_Vector out) override;

@@ -31,7 +31,7 @@ IbvpProblem::IbvpProblem(VectorSpace& space, const ProblemDefinition& definition
 }
 
 // out += M x.
-void IbvpProblem::addWeighed(N_Vector x, N_Vector out) {
+void IbvpProblem::addMassTimes(N_Vector x, N_Vector out) {
   if (mass() == nullptr) return space_.add(1, x, out);
   const Vector product = space_.borrow();
   mass()->apply(x, product);
@@ -39,9 +39,9 @@ void IbvpProblem::addWeighed(N_Vector x, N_Vector out) {
 }
 
 // Multiplies each coefficient by M.
-void IbvpProblem::weighTerms(Polynomial& polynomial) {
+void IbvpProblem::multiplyTermsByMass(Polynomial& polynomial) {
   for (std::size_t m = 0; m < polynomial.size(); ++m) {
-    if (polynomial[m] != nullptr) jacobian_.weigh(polynomial[m]);
+    if (polynomial[m] != nullptr) jacobian_.multiplyByMass(polynomial[m]);
   }
 }
 
@@ -54,11 +54,11 @@ void IbvpProblem::linearise(const SolvePoint& at, double step_guess) {
   if (reaction_.present()) {
     reaction_.linearise(at.y, at.weights, step_guess);
     jacobian_.update();
-    addWeighed(reaction_.value(), slope_);
+    addMassTimes(reaction_.value(), slope_);
   }
   if (source_.present()) {
     source_.start(at.t);
-    addWeighed(source_.first(), slope_);
+    addMassTimes(source_.first(), slope_);
   }
 }
 
@@ -75,8 +75,8 @@ void IbvpProblem::expand(const StepInterval& interval, const ExpansionRule& rule
     source_.interpolate(interval, static_cast<std::size_t>(rule.order), forcing.stages,
                         rule.estimate ? &forcing.residual : nullptr);
   }
-  weighTerms(forcing.stages);
-  weighTerms(forcing.residual);
+  multiplyTermsByMass(forcing.stages);
+  multiplyTermsByMass(forcing.residual);
   forcing.stages.add(0, 1, slope_);
   if (boundary_) boundary_->expand(interval, rule, forcing);
 }
@@ -96,7 +96,7 @@ void IbvpProblem::remainder(double theta, N_Vector x, N_Vector stage,
     source_.leftOver(interval_, theta, source_line_, part);
     space_.add(1, part, out);
   }
-  jacobian_.weigh(out);
+  jacobian_.multiplyByMass(out);
   if (boundary_) boundary_->addRemainder(theta, stage, out);
 }
 
@@ -133,7 +133,7 @@ void IbvpProblem::rowExcessTerms(std::size_t highest, Polynomial& terms) {
       terms.add(0, 1, reaction_.value());
       terms.add(0, -1, part);
     }
-    weighTerms(terms);
+    multiplyTermsByMass(terms);
   }
   terms.add(0, -interval_.start() / interval_.length(), terms[1]);
   if (boundary_) boundary_->addRowExcessTerms(highest, terms);

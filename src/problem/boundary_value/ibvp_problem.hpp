@@ -34,8 +34,8 @@ class IbvpProblem final : public Problem {
   void* userData() const override { return definition_.user_data; }
 
  private:
-  void addWeighed(N_Vector x, N_Vector out);
-  void weighTerms(Polynomial& polynomial);
+  void addMassTimes(N_Vector x, N_Vector out);
+  void multiplyTermsByMass(Polynomial& polynomial);
 
   VectorSpace& space_;
   const ProblemDefinition& definition_;

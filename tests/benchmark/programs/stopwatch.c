@@ -2,7 +2,7 @@
  * kilobytes to the file that EXPRB_STOPWATCH names. Loading the libraries takes longer than many
  * examples, and is left out. */
 
-#define _POSIX_C_SOURCE 199309L /* NOLINT(bugprone-reserved-identifier) */
+#define _POSIX_C_SOURCE 199309L /* NOLINT(readability-identifier-naming) */
 
 #include <stdio.h>
 #include <stdlib.h>

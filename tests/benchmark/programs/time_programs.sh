@@ -5,10 +5,9 @@
 # examples, clients, contracts and hypre. The build's target time_<group> builds the programs and
 # runs this. EXPRB_TIMEOUT limits each run, in seconds.
 set -euo pipefail
-shopt -s nullglob
 export LC_ALL=C LD_BIND_NOW=1 OMP_NUM_THREADS=1
 
-cases=("$(realpath "$1")/timed/$2"/${3:-*}.case)
+mapfile -t cases < <(compgen -G "$(realpath "$1")/timed/$2/${3:-*}.case" | sort)
 ((${#cases[@]} > 0)) || { echo "This build has no such programs." >&2 && exit 2; }
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT

@@ -74,7 +74,7 @@ bool PoleSolver::keepsFactors() const {
 }
 
 PoleSolver::Costs PoleSolver::costs() const {
-  const auto rows = static_cast<double>(l().size() + kBandPadding / 2);
+  const auto rows = static_cast<double>(l().size()) + 0.5 * kBandPadding;
   Costs each{};
   if (usesBand()) {
     const auto b = static_cast<double>(bandwidth());

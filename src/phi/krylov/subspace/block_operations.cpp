@@ -170,14 +170,14 @@ struct Sums {
 
 }  // namespace
 
-void blockDotShares(VectorSpace& space, Span<const N_Vector> x, N_Vector d, Span<const N_Vector> y,
+void localBlockDots(VectorSpace& space, Span<const N_Vector> x, N_Vector d, Span<const N_Vector> y,
                     double* local_sums, std::size_t stride) {
   if (x.empty()) return;
   if (!space.onHost()) {
     const Vector scaled = space.borrow();
     for (std::size_t j = 0; j < y.size(); ++j) {
       if (d != nullptr) space.multiply(d, y[j], scaled);
-      space.dotShares(x, d != nullptr ? N_Vector{scaled} : y[j], local_sums + j * stride);
+      space.localDots(x, d != nullptr ? N_Vector{scaled} : y[j], local_sums + j * stride);
     }
     return;
   }

@@ -34,7 +34,7 @@ class VectorBlock {
 };
 
 // This process's terms of X' D Y, by columns that are stride apart. D is diagonal; null means I.
-void blockDotShares(VectorSpace& space, Span<const N_Vector> x, N_Vector d, Span<const N_Vector> y,
+void localBlockDots(VectorSpace& space, Span<const N_Vector> x, N_Vector d, Span<const N_Vector> y,
                     double* local_sums, std::size_t stride);
 
 // Y = X C, where the columns of C are stride apart. The vectors of Y may be among those of X.

@@ -20,9 +20,9 @@ double spreadOfWeights(VectorSpace& space, N_Vector weights) {
   const Vector scales = space.borrow();
   space.fill(1, ones);
   space.invert(weights, scales);
-  std::array<double, 2> squares = {space.squaredNormShare(weights, ones),
-                                   space.squaredNormShare(scales, ones)};
-  space.sumShares(squares);
+  std::array<double, 2> squares = {space.localSquaredNorm(weights, ones),
+                                   space.localSquaredNorm(scales, ones)};
+  space.allReduce(squares);
   return std::sqrt(squares[0]) * std::sqrt(squares[1]);
 }
 

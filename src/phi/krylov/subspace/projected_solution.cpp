@@ -184,8 +184,8 @@ double ProjectedSolution::leadingResidual(N_Vector out) {
 
   Gram gram(samples(), samples());
   space_.multiply(system_.weights, system_.weights, out);
-  blockDotShares(space_, block, out, block, gram.data(), count);
-  space_.sumShares({gram.data(), count * count});
+  localBlockDots(space_, block, out, block, gram.data(), count);
+  space_.allReduce({gram.data(), count * count});
   work_ += 2 * blockCost(space_, static_cast<double>(count), static_cast<double>(count));
   if (!gram.allFinite()) return kInfinity;
 

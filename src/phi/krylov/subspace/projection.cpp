@@ -62,7 +62,7 @@ void Projection::setInnerProduct(N_Vector d, bool symmetric) {
 
 void Projection::dots(Span<const N_Vector> x, Span<const N_Vector> y, double* local_sums,
                       std::size_t stride) {
-  blockDotShares(space_, x, d_, y, local_sums, stride);
+  localBlockDots(space_, x, d_, y, local_sums, stride);
   work_ += blockCost(space_, static_cast<double>(x.size()), static_cast<double>(y.size()));
 }
 
@@ -78,7 +78,7 @@ void Projection::setForcing(Span<const N_Vector> forcing) {
   std::copy_if(forcing.begin(), forcing.end(), std::back_inserter(operands_),
                [](N_Vector w) { return w != nullptr; });
   dots(basis_.handles(), operands_, local_sums_.data(), unsign(size_));
-  space_.sumShares({local_sums_.data(), unsign(size_) * operands_.size()});
+  space_.allReduce({local_sums_.data(), unsign(size_) * operands_.size()});
   const double* sums = local_sums_.data();
   for (Eigen::Index m = 0; m < terms(); ++m) {
     raw_w_.col(m).setZero();
@@ -111,15 +111,15 @@ void Projection::measureNewest(Solve* solve) {
   dots(operands_, {&v, 1}, rows, operands_.size());
 
   double* norms = rows + operands_.size();
-  norms[0] = space_.squaredNormShare(v, system_.weights);
+  norms[0] = space_.localSquaredNorm(v, system_.weights);
   norms[1] = 0;
   if (solve != nullptr) {
     const std::array<N_Vector, 3> terms = {solve->r, images[0], images[1]};
     const std::array<double, 3> factors = {1, solve->gamma, -1};
     space_.combine(factors.data(), terms, solve->r);
-    norms[1] = space_.squaredNormShare(solve->r, system_.weights);
+    norms[1] = space_.localSquaredNorm(solve->r, system_.weights);
   }
-  space_.sumShares({columns, static_cast<std::size_t>(norms + 2 - columns)});
+  space_.allReduce({columns, static_cast<std::size_t>(norms + 2 - columns)});
 
   using Sums = Eigen::Map<const Eigen::VectorXd>;
   raw_l_.row(j).head(j + 1) = Sums(symmetric_ ? columns : rows, j + 1);
@@ -218,9 +218,9 @@ void Projection::projectAll() {
   dots(basis_.handles(), images_.handles(), sums.data(), count);
   dots(basis_.handles(), massImages(), sums.data() + n * n, count);
   for (Eigen::Index j = 0; j < n; ++j) {
-    sums(j, 2 * n) = space_.squaredNormShare(basis_.handles()[unsign(j)], system_.weights);
+    sums(j, 2 * n) = space_.localSquaredNorm(basis_.handles()[unsign(j)], system_.weights);
   }
-  space_.sumShares({sums.data(), unsign(sums.size())});
+  space_.allReduce({sums.data(), unsign(sums.size())});
   raw_l_.topLeftCorner(n, n) = sums.leftCols(n);
   raw_m_.topLeftCorner(n, n) = sums.middleCols(n, n);
   norms_.head(n) = sums.col(2 * n).cwiseSqrt();
