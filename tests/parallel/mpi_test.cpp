@@ -9,6 +9,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 #include "parallel/spread_rod.hpp"
 
@@ -134,15 +135,22 @@ TEST(Reductions, FewerForATermOfChebyshev) {
   EXPECT_LT(reductionsPerProduct("chebyshev", Telling::kRhsAlone, Kind::kPlusX), 1.5);
 }
 
-// Its calls take few iterations, so this counts from one solve to the next and takes the median.
+// Its calls take few iterations, so this counts from one solve to the next within a call. The
+// median leaves out those that restart or orthogonalise again.
 TEST(Reductions, TwoForAnIterationOfShiftAndInvert) {
   const Distributed vector({200});
   SpreadRod rod(vector.spread(), Telling::kOwnSolver, 3e3);
   std::vector<long> counts;
-  rod.on_solve = [&] { counts.push_back(reductions); };
+  long last_call = -1;
+  long before = 0;
+  rod.on_solve = [&] {
+    long call = 0;
+    ExpRBStepGetNumEngineCalls(rod.mem, "shift-invert", &call);
+    if (std::exchange(last_call, call) == call) counts.push_back(reductions - before);
+    before = reductions;
+  };
   ASSERT_FALSE(rod.solve().empty());
   ASSERT_GT(counts.size(), 20U);
-  std::adjacent_difference(counts.begin(), counts.end(), counts.begin());
   std::sort(counts.begin(), counts.end());
   EXPECT_EQ(counts[counts.size() / 2], 2);
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "linalg/matrix/species_units.hpp"
 #include "support/host_loops.hpp"
@@ -18,6 +19,9 @@ constexpr double kHarmlessCondition = 100;
 constexpr double kGrowthOfHeight = 4;
 // Weak couplings, as between species, would spoil the balance of the strong ones.
 constexpr double kStrongPart = 0.05;
+// A scaling that was of no use is tried less and less often, but once in so many matrices. A try
+// costs as much as 20 products.
+constexpr int kLongestPause = 8;
 
 EXPRB_FOR_EACH_INSTRUCTION_SET void widenToDiscs(std::size_t count, const double* centre,
                                                  const double* radius, Rectangle& box) {
@@ -49,6 +53,7 @@ double SpectrumBounds::mirrored(const SparseMatrix& couplings, Index at) const {
 void SpectrumBounds::assign(const SparseMatrix& couplings, bool same_pattern) {
   if (!same_pattern) {
     pairs_.clear();
+    pause_ = 0;
     mirror_.resize(couplings.nonzeros());
     couplings.forEach([&](Index i, Index j, Index at) {
       mirror_[at] = static_cast<Index>(couplings.find(j, i));
@@ -82,13 +87,18 @@ void SpectrumBounds::scaleRows(const SparseMatrix& couplings) {
   distortion_ = 1;
   const bool asymmetric = splitIntoParts<false>(couplings);
   const double unscaled_height = height_;
-  if (!asymmetric || !balance(couplings, radius_, 1)) return;
-  splitIntoParts<true>(couplings);
-  if (height_ * std::max(1.0, spreadOfScales() / kHarmlessCondition) > unscaled_height) {
+  if (!asymmetric || ++matrices_since_try_ < pause_) return;
+  matrices_since_try_ = 0;
+  const int pause = std::exchange(pause_, 0);
+  if (balance(couplings, radius_, 1)) {
+    splitIntoParts<true>(couplings);
+    if (height_ * std::max(1.0, spreadOfScales() / kHarmlessCondition) <= unscaled_height) {
+      distortion_ = spreadOfScales();
+      return;
+    }
     splitIntoParts<false>(couplings);
-  } else {
-    distortion_ = spreadOfScales();
   }
+  pause_ = std::min(pause + 1, kLongestPause);
 }
 
 // Units are no distortion: the error weights have them too.

@@ -70,6 +70,8 @@ class SpectrumBounds {
   std::vector<double> skew_radius_;
   std::vector<double> scale_;
   std::vector<Index> queue_;
+  int pause_ = 0;  // Between tries to scale the rows.
+  int matrices_since_try_ = 0;
 };
 
 }  // namespace exprb

@@ -1,80 +1,16 @@
 #include "linalg/solver/supernodes.hpp"
 
-#include <Eigen/OrderingMethods>
-#include <Eigen/SparseCore>
 #include <algorithm>
 #include <utility>
 
 namespace exprb {
 namespace {
 
-constexpr Index kNone = ~Index{0};
-
-// The neighbours of each unknown in the graph of A + A', in compressed columns.
-class Graph {
- public:
-  explicit Graph(const SparseMatrix& pattern) {
-    const auto n = static_cast<int>(pattern.rows());
-    std::vector<Eigen::Triplet<float>> entries;
-    entries.reserve(2 * pattern.nonzeros() + pattern.rows());
-    for (int i = 0; i < n; ++i) entries.emplace_back(i, i, 1);
-    pattern.forEach([&](Index i, Index j, Index) {
-      entries.emplace_back(i, j, 1);
-      entries.emplace_back(j, i, 1);
-    });
-    matrix_.resize(n, n);
-    matrix_.setFromTriplets(entries.begin(), entries.end());
-  }
-
-  std::vector<Index> minimumDegreeOrder() const {
-    Eigen::PermutationMatrix<Eigen::Dynamic> order;
-    Eigen::AMDOrdering<int>()(matrix_.selfadjointView<Eigen::Lower>(), order);
-    return {order.indices().begin(), order.indices().end()};
-  }
-
-  // Calls visit with the column of each neighbour of column k, in the order of shape.
-  template <typename Visitor>
-  void forNeighbours(const Supernodes& shape, Index k, const Visitor& visit) const {
-    for (Eigen::SparseMatrix<float>::InnerIterator it(matrix_, shape.order[k]); it; ++it) {
-      visit(shape.position[static_cast<std::size_t>(it.index())]);
-    }
-  }
-
- private:
-  Eigen::SparseMatrix<float> matrix_;
-};
-
-struct EliminationTree {
-  std::vector<Index> parent;  // The first row below the diagonal in each column of L.
-  std::vector<Index> below;   // How many there are.
-};
-
-void setOrder(std::vector<Index> order, Supernodes& shape) {
-  shape.order = std::move(order);
-  shape.position.resize(shape.order.size());
-  for (Index k = 0; k < shape.order.size(); ++k) shape.position[shape.order[k]] = k;
-}
-
-// Row k of L has an entry in each column on the paths from the neighbours of k up to k.
-EliminationTree eliminationTree(const Graph& graph, const Supernodes& shape) {
-  const std::size_t n = shape.order.size();
-  EliminationTree tree{std::vector<Index>(n, kNone), std::vector<Index>(n, 0)};
-  std::vector<Index> last_row(n, kNone);
-  for (Index k = 0; k < n; ++k) {
-    graph.forNeighbours(shape, k, [&](Index j) {
-      for (; j < k && last_row[j] != k; j = tree.parent[j]) {
-        if (tree.parent[j] == kNone) tree.parent[j] = k;
-        last_row[j] = k;
-        ++tree.below[j];
-      }
-    });
-  }
-  return tree;
-}
+constexpr Index kNone = EliminationTree::kNone;
 
 // Renumbers so that each subtree is a range of columns that ends at its root. That adds no fill.
-void postorder(EliminationTree& tree, Supernodes& shape) {
-  const auto n = static_cast<Index>(shape.order.size());
+void postorder(EliminationTree& tree, Ordering& ordering) {
+  const auto n = static_cast<Index>(ordering.order.size());
   std::vector<Index> size(n, 1);
   for (Index k = 0; k < n; ++k) {
     if (tree.parent[k] != kNone) size[tree.parent[k]] += size[k];
@@ -89,12 +25,12 @@ void postorder(EliminationTree& tree, Supernodes& shape) {
     Index& end = parent != kNone ? free_end[parent] : free_end_of_roots;
     const Index place = free_end[k] = renumbered[k] = end - 1;
     end -= size[k];
-    order[place] = shape.order[k];
+    order[place] = ordering.order[k];
     result.parent[place] = parent != kNone ? renumbered[parent] : kNone;
     result.below[place] = tree.below[k];
   }
   tree = std::move(result);
-  setOrder(std::move(order), shape);
+  ordering = Ordering(std::move(order));
 }
 
 // Of a solve with one panel, in entries of the panel: a row below is also gathered and scattered.
@@ -123,7 +59,7 @@ void amalgamate(const EliminationTree& tree, Supernodes& shape) {
 }
 
 // A node has the rows of its own columns in A, and those that its children have beyond it.
-void listRows(const Graph& graph, Supernodes& shape) {
+void listRows(const SymmetricGraph& graph, Supernodes& shape) {
   shape.node_of.resize(shape.order.size());
   for (Index s = 0; s < shape.nodes.size(); ++s) {
     std::fill_n(&shape.node_of[shape.nodes[s].first], shape.nodes[s].width, s);
@@ -154,9 +90,9 @@ void listRows(const Graph& graph, Supernodes& shape) {
 }  // namespace
 
 Supernodes::Supernodes(const SparseMatrix& pattern) {
-  const Graph graph(pattern);
-  setOrder(graph.minimumDegreeOrder(), *this);
-  EliminationTree tree = eliminationTree(graph, *this);
+  const SymmetricGraph graph(pattern);
+  Ordering::operator=(graph.minimumDegreeOrdering());
+  EliminationTree tree = graph.eliminationTree(*this);
   postorder(tree, *this);
   amalgamate(tree, *this);
   listRows(graph, *this);

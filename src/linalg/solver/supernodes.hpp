@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "linalg/matrix/sparse_matrix.hpp"
+#include "linalg/matrix/symmetric_graph.hpp"
 
 namespace exprb {
 
@@ -10,7 +10,7 @@ namespace exprb {
 // without pivoting. The pattern is made symmetric first. Neighbouring columns with nearly the same
 // rows form a supernode, which is stored as a dense panel: its diagonal block, and the rows below
 // that.
-struct Supernodes {
+struct Supernodes : Ordering {
   // A panel of this width still fits the first cache while its updates are formed.
   static constexpr Index kMaxWidth = 32;
 
@@ -31,9 +31,7 @@ struct Supernodes {
   // Where a row of the ordered matrix lies in the panel of a node that has it.
   Index placeIn(const Node& node, Index row) const;
 
-  std::vector<Index> order;     // The unknown that is eliminated k-th.
-  std::vector<Index> position;  // The inverse of order.
-  std::vector<Index> node_of;   // By column.
+  std::vector<Index> node_of;  // By column.
   std::vector<Node> nodes;
   std::vector<Index> rows;
   std::size_t values = 0;  // In all panels.

@@ -3,15 +3,15 @@
 #include <cstddef>
 #include <vector>
 
-#include "linalg/matrix/sparse_matrix.hpp"
+#include "linalg/matrix/symmetric_graph.hpp"
 
 namespace exprb {
 
 // The order in which to eliminate the unknowns of a sparse matrix, and the pattern of the factors.
-// The order is AMD's, for the pattern made symmetric. An unknown's place in it is its turn. All
-// indices of unknowns are the matrix's own.
-struct EliminationOrder {
-  // For each turn, a list of unknowns in the order of their turns.
+// The order is AMD's, for the pattern made symmetric. The lists hold the matrix's own indices.
+class EliminationOrder : public Ordering {
+ public:
+  // For each position, a list of unknowns in the order of their positions.
   struct Lists {
     std::vector<Index> start;
     std::vector<Index> unknown;
@@ -30,21 +30,27 @@ struct EliminationOrder {
   bool empty() const { return order.empty(); }
   // The entries above the diagonal are numbered by their places in `upper`. Each shares its number
   // with its mirror image below.
-  std::size_t entries() const { return upper.unknown.size(); }
-  Index entryAt(Index earlier_turn, Index later_turn) const;
+  std::size_t entries() const { return empty() ? 0 : upper.start.back(); }
+  Index entryAt(Index earlier_position, Index later_position) const;
 
-  // Only a factorisation needs these lists, which can take as much memory as its result.
-  void listUpdates();
+  // Fills the lists. Only a factorisation needs them, and they can take as much memory as its
+  // result; the counts suffice to predict its cost.
+  void list();
 
-  std::vector<Index> order;  // The unknown of each turn,
-  std::vector<Index> turn;   // and the turn of each unknown.
+  double products = 0;  // In a factorisation.
   Lists lower;
   Lists upper;
-  std::vector<Index> lower_entry;  // The number of each entry in `lower`.
-  double products = 0;             // In a factorisation.
-
+  std::vector<Index> lower_entry;   // The number of each entry in `lower`.
   std::vector<Index> update_start;  // For each entry.
   std::vector<Update> updates;
+
+ private:
+  void listEntries();
+  void listUpdates();
+
+  // Until the lists are made.
+  SymmetricGraph graph_;
+  std::vector<Index> parent_;
 };
 
 }  // namespace exprb

@@ -100,7 +100,7 @@ void PoleSolver::readMatrices() {
   if (usesBand()) {
     band_.assign(l(), bandwidth());
   } else {
-    order_->listUpdates();
+    order_->list();
     sparse_l_.assign(l(), *order_);
     if (mass() != nullptr) sparse_mass_.assign(*mass(), *order_);
   }

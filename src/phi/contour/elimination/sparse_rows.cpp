@@ -7,8 +7,8 @@ namespace exprb {
 void SparseRows::findPlaces(const SparseMatrix& couplings, const EliminationOrder& order) {
   places_.resize(couplings.nonzeros());
   couplings.forEach([&](Index i, Index j, Index at) {
-    const auto [earlier, later] = std::minmax(order.turn[i], order.turn[j]);
-    places_[at] = 2 * order.entryAt(earlier, later) + (order.turn[i] == earlier ? 0 : 1);
+    const auto [earlier, later] = std::minmax(order.position[i], order.position[j]);
+    places_[at] = 2 * order.entryAt(earlier, later) + (order.position[i] == earlier ? 0 : 1);
   });
   couplings_.assign(2 * order.entries(), 0.0);
   rows_.resize(couplings.rows());
@@ -22,7 +22,7 @@ void SparseRows::assign(const AssembledMatrix& matrix, const EliminationOrder& o
     for (Index at = couplings.row_start[i]; at < couplings.row_start[i + 1]; ++at) {
       sum += couplings_[places_[at]] = couplings.value[at];
     }
-    rows_[order.turn[i]] = {matrix.diagonal()[i], sum + matrix.diagonal()[i]};
+    rows_[order.position[i]] = {matrix.diagonal()[i], sum + matrix.diagonal()[i]};
   }
 }
 

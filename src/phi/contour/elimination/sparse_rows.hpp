@@ -18,7 +18,7 @@ class SparseRows {
   // The order must be the same in each call.
   void assign(const AssembledMatrix& matrix, const EliminationOrder& order);
 
-  // By turn.
+  // By position.
   const Row* rows() const { return rows_.data(); }
   // Two for each entry of the order: the coupling above the diagonal, and its mirror image.
   const double* couplings() const { return couplings_.data(); }

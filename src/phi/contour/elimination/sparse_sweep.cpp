@@ -210,7 +210,7 @@ class SparseSweep {
   SparsePencil pencil_;
   const SweepJob& job_;
   std::size_t size_;
-  double* inverses_;  // Of the pivots, by turn.
+  double* inverses_;  // Of the pivots, by position.
   double* lower_;     // By entry,
   double* upper_;     // as is this.
   double* work_;      // By unknown: the sums of the rows of upper - D, and later the solution.
