@@ -2,10 +2,6 @@ exprb_add_test(drop_in_test
   SOURCES drop_in_test.cpp explicit_test.cpp relaxation_test.cpp solvers_test.cpp
   LIBRARIES exprb_test_support exprb::arkode SUNDIALS::cvode SUNDIALS::sunlinsolspgmr)
 
-exprb_add_test(explicit_switches_test
-  SOURCES explicit_switches_test.cpp LIBRARIES rough_problems exprb::arkode LABELS accuracy)
-target_compile_options(explicit_switches_test PRIVATE -Wno-deprecated-declarations)
-
 # One source, on exprb and on ARKODE.
 add_executable(order_on_exprb order.c)
 target_link_libraries(order_on_exprb PRIVATE exprb::arkode m)

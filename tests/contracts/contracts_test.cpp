@@ -655,7 +655,9 @@ TEST(Solvers, OneDenseRowCostsLittle) {
     EXPECT_NEAR(dataOf(program.y)[4], factor, kAllowed);
     EXPECT_NEAR(dataOf(program.y)[n], (factor * factor - 1) / (4 * std::log(factor)),
                 10 * kAllowed);
+#ifdef ON_EXPRB  // ARKODE's count depends on its version.
     EXPECT_LT(program.calls, 1900);
+#endif
   }
 }
 

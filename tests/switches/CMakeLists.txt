@@ -1,6 +1,7 @@
-add_library(rough_problems STATIC families.cpp runs.cpp)
+add_library(rough_problems STATIC explicit_run.cpp families.cpp runs.cpp)
 target_include_directories(rough_problems PUBLIC ${PROJECT_SOURCE_DIR}/tests)
-target_link_libraries(rough_problems PUBLIC robustness_support SUNDIALS::cvode)
+target_link_libraries(rough_problems PUBLIC robustness_support SUNDIALS::cvode PRIVATE exprb::arkode)
+target_compile_options(rough_problems PRIVATE -Wno-deprecated-declarations)
 set_target_properties(rough_problems PROPERTIES UNITY_BUILD ON)
 exprb_compile_cheaply(rough_problems)
 

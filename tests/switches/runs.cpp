@@ -10,8 +10,6 @@
 namespace exprb::test {
 namespace {
 
-constexpr long kMostSteps = 200000;
-
 Trace runCvode(const RoughProblem& problem, double relative, double absolute, double longest_step,
                bool with_jacobian) {
   Solver owner(problem.model, {}, 1);

@@ -9,6 +9,8 @@
 
 namespace exprb::test {
 
+constexpr long kMostSteps = 200000;
+
 struct Trace {
   std::vector<Values> states;  // At the output times; fewer if the run failed.
   long steps = 0;
@@ -17,6 +19,7 @@ struct Trace {
 
 // The route's format is the problem's own. A null table is the default.
 Trace traceOf(const RoughProblem& problem, Route route, const char* table = nullptr);
+Trace traceOfErkStep(const RoughProblem& problem);
 Trace traceOfCvode(const RoughProblem& problem);
 // CVODE at tolerances near rounding and with short steps, so that it resolves the switch itself.
 Trace referenceOf(const RoughProblem& problem);

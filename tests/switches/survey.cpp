@@ -13,8 +13,9 @@ namespace {
 
 constexpr const char* kUsage =
     "usage: accuracy_survey switches|tables FIRST_SEED COUNT [SOLVER]...\n"
-    "A solver is arkode, cvode, or FORM[:ENGINE[:TABLE]] for exprb, where FORM is f, ibvp,\n"
-    "or products. Wrong and failed runs are listed on stderr.\n";
+    "A solver is arkode, cvode, explicit for an ERKStep program on exprb, or\n"
+    "FORM[:ENGINE[:TABLE]] for exprb, where FORM is f, ibvp, products or f-alone.\n"
+    "Wrong and failed runs are listed on stderr.\n";
 
 struct Tally {
   int wrong = 0;
@@ -31,11 +32,13 @@ std::string nextField(std::string& text, const char* otherwise) {
 
 Trace runSolver(const RoughProblem& problem, std::string name) {
   if (name == "cvode") return traceOfCvode(problem);
+  if (name == "explicit") return traceOfErkStep(problem);
   if (name == "arkode") return traceOf(problem, {Front::kArkode});
   const std::string form = nextField(name, "f");
   const std::string engine = nextField(name, "auto");
-  const Route route{form == "ibvp" ? Front::kIbvp : Front::kDropIn, engine.c_str(),
-                    form == "products" ? Algebra::kProducts : Algebra::kExact};
+  Route route{form == "ibvp" ? Front::kIbvp : Front::kDropIn, engine.c_str(), Algebra::kExact};
+  if (form == "products") route.algebra = Algebra::kProducts;
+  if (form == "f-alone") route.algebra = Algebra::kNone;
   return traceOf(problem, route, nextField(name, "exprb6").c_str());
 }
 
@@ -84,7 +87,7 @@ int main(int argc, char** argv) try {
     return EXIT_FAILURE;
   }
   std::vector<std::string> solvers(words.begin() + 3, words.end());
-  if (solvers.empty()) solvers = {"f", "ibvp", "arkode", "cvode"};
+  if (solvers.empty()) solvers = {"f", "ibvp", "explicit", "arkode", "cvode"};
   exprb::test::survey(words[0] == "switches", static_cast<std::uint32_t>(std::stoul(words[1])),
                       static_cast<std::uint32_t>(std::stoul(words[2])), solvers);
   return EXIT_SUCCESS;

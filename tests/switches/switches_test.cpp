@@ -30,6 +30,15 @@ TEST(Switches, AreRightInBothForms) {
   }
 }
 
+TEST(Switches, AreRightInExplicitPrograms) {
+  for (std::uint32_t seed = 0; seed < 3 * kKindsOfSwitch; ++seed) {
+    const RoughProblem problem = problemWithSwitch(seed);
+    const Verdict verdict = judge(problem, traceOfErkStep(problem), referenceOf(problem));
+    EXPECT_FALSE(verdict.failed || verdict.wrong)
+        << problem.kind << ", seed " << seed << ": " << verdict.tolerances << " tolerances";
+  }
+}
+
 TEST(Switches, AreRightWithEveryTable) {
   std::uint32_t seed = 8000;
   for (const char* table : {"euler", "cm3", "exprb32", "exprb42", "exprb42n", "exprb43", "pexprb43",
