@@ -183,6 +183,15 @@ bool EngineSelector::chooseCheapest(double limit) {
 }
 
 void EngineSelector::solve(const PhiRequest& request) {
+  try {
+    solveByAnyEngine(request);
+  } catch (const Failure& failure) {
+    if (failure.recoverable()) checkMass();
+    throw;
+  }
+}
+
+void EngineSelector::solveByAnyEngine(const PhiRequest& request) {
   for (;;) {
     PhiRequest bounded = request;
     bounded.budget =
@@ -227,6 +236,15 @@ void EngineSelector::checkJacobian() {
   if (!std::isfinite(space_.norm(image, system_.weights))) {
     failRecoverably(ARK_CONV_FAILURE, "the Jacobian is not finite, or its products overflow");
   }
+}
+
+// Most engines never solve with M, and so fail on a singular one without knowing why. Its solver
+// names that cause.
+void EngineSelector::checkMass() {
+  if (system_.mass == nullptr) return;
+  const Vector probe = space_.borrow();
+  N_VInv(system_.weights, probe);
+  system_.mass->solve(probe, probe);
 }
 
 }  // namespace exprb

@@ -66,7 +66,9 @@ class EngineSelector {
   bool chooseCheapest(double limit);
   bool replaceEngine(double work_of_request, double budget);
   void learnFromStep();
+  void solveByAnyEngine(const PhiRequest& request);
   void checkJacobian();
+  void checkMass();
 
   VectorSpace& space_;
   const LinearSystem& system_;

@@ -730,22 +730,40 @@ TEST(Mass, RepeatedIndicesAddUp) {
   expectConsistentMass(program, rod);
 }
 
+// M lacks a diagonal entry, or has two equal rows.
+void expectSingularMassIsNamed(std::size_t n, Format format, bool has_zero_row, bool has_matrix) {
+  SCOPED_TRACE(testing::Message() << n << " unknowns, zero row " << has_zero_row << ", matrix "
+                                  << has_matrix);
+  static Triplets singular;
+  singular = band(n, 0);
+  for (auto& entry : singular.entries) entry.value = has_zero_row && entry.row == 4 ? 0 : 1;
+  if (!has_zero_row) singular.entries.insert(singular.entries.end(), {{4, 5, 1}, {5, 4, 1}});
+  const Rod rod{n};
+  Program program(rod.at(0), rod);
+  if (has_matrix) {
+    program.attach(rod.jacobian(), format, [&](const double*) { return rod.jacobian(); });
+  }
+  SUNMatrix m = program.matrix(singular, format);
+  ARKStepSetMassLinearSolver(program.mem, program.directSolver(m), m, SUNFALSE);
+  ARKStepSetMassFn(program.mem, [](double, SUNMatrix out, void*, N_Vector, N_Vector, N_Vector) {
+    assign(singular, out);
+    return 0;
+  });
+  ExpRBStepSetErrFile(program.mem, nullptr);
+  EXPECT_EQ(program.evolve(1), ARK_MASSSETUP_FAIL);
+  const std::string message = ExpRBStepGetLastErrorMessage(program.mem);
+  EXPECT_NE(message.find("the mass matrix is singular"), std::string::npos) << message;
+}
+
 TEST(Mass, ASingularOneIsNamed) {
   for (const Format format : {Format::kDense, Format::kBand, Format::kCsc}) {
-    const Rod rod{9};
-    Program program(rod.at(0), rod);
-    SUNMatrix m = program.matrix(band(rod.n, 0), format);
-    ARKStepSetMassLinearSolver(program.mem, program.directSolver(m), m, SUNFALSE);
-    ARKStepSetMassFn(program.mem, [](double, SUNMatrix out, void*, N_Vector, N_Vector, N_Vector) {
-      Triplets singular = band(9, 0);
-      singular.entries[4].value = 0;
-      assign(singular, out);
-      return 0;
-    });
-    ExpRBStepSetErrFile(program.mem, nullptr);
-    EXPECT_EQ(program.evolve(1), ARK_MASSSETUP_FAIL);
-    const std::string message = ExpRBStepGetLastErrorMessage(program.mem);
-    EXPECT_NE(message.find("the mass matrix is singular"), std::string::npos) << message;
+    for (const std::size_t n : {9U, 99U}) {
+      for (const bool has_zero_row : {true, false}) {
+        for (const bool has_matrix : {false, true}) {
+          expectSingularMassIsNamed(n, format, has_zero_row, has_matrix);
+        }
+      }
+    }
   }
 }
 

@@ -10,6 +10,10 @@ namespace {
 constexpr double kLongestFirstExplicitStep = 0.1;
 // The error estimate sees f only at the stages, so a step must not leap far beyond the last.
 constexpr double kMostExplicitGrowth = 5;
+// Once steps move y by this part of its size, their stages could pass over a narrow range of y.
+// They then grow more slowly, which avoids a third of such errors and costs less than one step.
+constexpr double kMoveOfLongStep = 0.01;
+constexpr double kMostGrowthOfLongStep = 2;
 // The first step is only a guess, and may be far too short.
 constexpr double kMostGrowthOfFirstStep = 100;
 // An estimate can vanish by chance, as where a derivative of y changes sign. So a step exceeds the
@@ -107,11 +111,15 @@ double RungeKutta::limitGrowth(const StepReport& report) {
   const bool is_first = accurate_length_ == 0;
   const double earlier =
       std::exchange(accurate_length_, length * std::pow(report.error, -1.0 / (report.order + 1)));
-  if (is_first) {
-    const double longest = kLongestFirstExplicitStep * std::abs(context_.horizon - start_.t);
-    return std::clamp(longest / length, kMostExplicitGrowth, kMostGrowthOfFirstStep);
-  }
-  return std::clamp(kGrowthBeyondEarlierEstimate * earlier / length, 1.0, kMostExplicitGrowth);
+  const double longest = kLongestFirstExplicitStep * std::abs(context_.horizon - start_.t);
+  const double growth =
+      is_first
+          ? std::clamp(longest / length, kMostExplicitGrowth, kMostGrowthOfFirstStep)
+          : std::clamp(kGrowthBeyondEarlierEstimate * earlier / length, 1.0, kMostExplicitGrowth);
+  if (growth <= kMostGrowthOfLongStep) return growth;
+  const double move = length * space_.norm(slopes_[0], start_.weights);
+  const double long_move = kMoveOfLongStep * space_.norm(start_.y, start_.weights);
+  return growth * move > long_move ? std::max(kMostGrowthOfLongStep, long_move / move) : growth;
 }
 
 double RungeKutta::timeAt(double theta) const {

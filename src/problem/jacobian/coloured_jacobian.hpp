@@ -17,6 +17,8 @@ class ColouredJacobian {
  public:
   // matrix is readable and square.
   explicit ColouredJacobian(SUNMatrix matrix);
+  // For a dense matrix.
+  explicit ColouredJacobian(std::size_t size) : size_(size) { boundByBand(size - 1, size - 1); }
 
   // Adds f'(y) to target.
   void addTo(VectorSpace& space, Differences& differences, const Differences::Function& f,

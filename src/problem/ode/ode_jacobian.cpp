@@ -7,6 +7,13 @@
 #include "support/cost_model.hpp"
 
 namespace exprb {
+namespace {
+
+// A system of up to this size that gives only f gets a dense matrix from differences. Its columns
+// cost fewer calls than the products of a step would, and a matrix is linear even beside a kink.
+constexpr std::size_t kMostUnknownsForDenseColumns = 32;
+
+}  // namespace
 
 OdeJacobian::OdeJacobian(VectorSpace& space, const ProblemDefinition& definition,
                          WorkCounters& counters)
@@ -28,6 +35,11 @@ OdeJacobian::OdeJacobian(VectorSpace& space, const ProblemDefinition& definition
     }
   } else if (readable_ && !ode_.grid) {
     coloured_.emplace(format);
+  } else if (definition.solver.solver == nullptr && format == nullptr && !ode_.grid &&
+             ode_.jacobian_product == nullptr && space.hasOneArray() &&
+             space.size() <= kMostUnknownsForDenseColumns) {
+    readable_ = true;
+    coloured_.emplace(space.size());
   }
   source_ = firstAvailable(Source::kUserMatrix);
   if (ode_.explicit_rhs != nullptr) explicit_ = space.borrow();
@@ -274,7 +286,7 @@ const AssembledMatrix* OdeJacobian::assembled() const {
 }
 
 SUNMatrix OdeJacobian::asUsersMatrix() {
-  if (user_matrix_ || !readable_) return user_matrix_.get();
+  if (user_matrix_ || !readable_ || definition_.solver.matrix == nullptr) return user_matrix_.get();
   if (!exported_) exported_ = cloneOf(definition_.solver.matrix);
   writeMatrix(entries_, exported_.get());
   return exported_.get();

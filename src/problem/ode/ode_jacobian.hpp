@@ -14,7 +14,7 @@ namespace exprb {
 // The right-hand side explicit_rhs + implicit_rhs, and its Jacobian from the first source that an
 // audit does not refute:
 //   1. the user's matrix, with differences on its pattern for the explicit part;
-//   2. differences on the pattern of the attached matrix;
+//   2. differences on the pattern of the attached matrix, or on all entries of a small system;
 //   3. the user's product or matrix, with differences in each product for the explicit part;
 //   4. differences in each product.
 // With the last two, a matrix still serves the solver.
