@@ -30,6 +30,13 @@ TEST(Switches, AreRightInBothForms) {
   }
 }
 
+// With these seeds a dry rod is wet for a short while, around the peak of its supply.
+TEST(Switches, AreFoundWhereAnExtremumBetweenTheStagesCrossesThem) {
+  for (const std::uint32_t seed : {30262U, 50530U, 50566U}) {
+    expectRight(seed, {{Front::kDropIn}, {Front::kIbvp}});
+  }
+}
+
 TEST(Switches, AreRightInExplicitPrograms) {
   for (std::uint32_t seed = 0; seed < 3 * kKindsOfSwitch; ++seed) {
     const RoughProblem problem = problemWithSwitch(seed);

@@ -1,6 +1,7 @@
 #include "method/exponential/step_resolution.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace exprb {
@@ -43,6 +44,22 @@ double growthThatResolves(const StepResolution::Path& path) {
   constexpr double kAboveExtremum = 2.4;
   constexpr double kStrongestCut = 0.7;
   return std::max(growth, angle > kAboveExtremum ? kStrongestCut : 1.0);
+}
+
+// The polynomial through 0 at s = 0 and x[j] at s = j + 1, in Lagrange's form.
+void interpolate(const VectorSpace& space, Span<const Vector> x, double s, N_Vector out) {
+  std::array<double, StageSolver::kMostIncrements> weights{};
+  std::array<N_Vector, StageSolver::kMostIncrements> values{};
+  for (std::size_t j = 0; j < x.size(); ++j) {
+    const auto node = static_cast<double>(j + 1);
+    values[j] = x[j];
+    weights[j] = 1;
+    for (std::size_t i = 0; i <= x.size(); ++i) {
+      const auto other = static_cast<double>(i);
+      if (i != j + 1) weights[j] *= (s - other) / (node - other);
+    }
+  }
+  space.combine(weights.data(), {values.data(), x.size()}, out);
 }
 
 }  // namespace
@@ -123,7 +140,8 @@ StepResolution::Path StepResolution::pathOfData() const {
   return {distance, k * problem_.forcingNorm(sum)};
 }
 
-// The samples lie on the polygon through the stages, which costs no call of the engine.
+// The samples lie on the polynomial through the stages. That costs no call of the engine, and
+// follows the solution to an extremum between two stages, where it may just cross a switch.
 // Returns the error that a new feature would cause, or 0.
 double StepResolution::sampleRemainder(StageSolver& stages, double wanted_samples) {
   VectorSpace& space = problem_.space();
@@ -140,9 +158,9 @@ double StepResolution::sampleRemainder(StageSolver& stages, double wanted_sample
   for (std::size_t j = 0; j < x.size(); ++j) {
     const auto start = static_cast<double>(j);
     for (std::size_t i = 0; i < per_segment; ++i) {
-      const double along = (static_cast<double>(i) + 0.5) / static_cast<double>(per_segment);
-      space.linearSum(along, x[j], j > 0 ? 1 - along : 0, x[j > 0 ? j - 1 : j], point);
-      if (problem_.remainderIfDefined((start + along) / segments, point, remainder) &&
+      const double s = start + (static_cast<double>(i) + 0.5) / static_cast<double>(per_segment);
+      interpolate(space, x, s, point);
+      if (problem_.remainderIfDefined(s / segments, point, remainder) &&
           problem_.forcingNorm(remainder) <= harmless)
         continue;
       const double size = sampleSolution(stages, start / segments, (start + 1) / segments);
@@ -153,7 +171,7 @@ double StepResolution::sampleRemainder(StageSolver& stages, double wanted_sample
   return 0;
 }
 
-// A polygon can cut a corner that the solution goes round, so a large remainder on it must be
+// The polynomial can stray from the solution, so a large remainder on it must be
 // confirmed on the solution itself. Returns the largest remainder there.
 double StepResolution::sampleSolution(StageSolver& stages, double from, double to) {
   constexpr std::size_t kSamples = 12;
