@@ -48,7 +48,7 @@ EngineSelector::EngineSelector(VectorSpace& space, const LinearSystem& system,
       counters_(counters),
       spectrum_(space, system) {
   // Shift-and-invert starts with an analysis, a factorisation and an empty space.
-  constexpr Traits kOfShiftInvert = {0.7, 4, 2, 4};
+  constexpr Traits kOfShiftInvert = {0.7, 4, 3, 4};
   // The contour starts with new memory, its lists of updates and a test of the fast modes.
   constexpr Traits kOfContour = {1, 1, 1, 2};
   // Arnoldi's method needs far fewer products than predicted if the eigenvalues cluster. A short

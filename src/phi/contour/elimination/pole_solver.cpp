@@ -22,6 +22,8 @@ constexpr PoleSolver::Costs kSparseEntry = {2.2, 1.3};
 constexpr double kProduct = 1.2;
 constexpr double kSetUpOfSweep = 15 * cost::kCall;
 constexpr double kAnalysisPerEntry = 80;
+// Beyond the cache the memory sets the speed, and registers wider than half a pack gain nothing.
+constexpr double kRegistersOfUncachedPack = 2;
 
 }  // namespace
 
@@ -75,6 +77,7 @@ bool PoleSolver::keepsFactors() const {
 
 PoleSolver::Costs PoleSolver::costs() const {
   const auto rows = static_cast<double>(l().size()) + 0.5 * kBandPadding;
+  double registers = static_cast<double>(kPackLanes) / static_cast<double>(hardware_.lanes);
   Costs each{};
   if (usesBand()) {
     const auto b = static_cast<double>(bandwidth());
@@ -87,11 +90,12 @@ PoleSolver::Costs PoleSolver::costs() const {
     const auto entries =
         static_cast<double>(known ? 2 * order_->entries() : l().couplings().nonzeros());
     const double products = known ? order_->products : entries * entries / (4 * rows);
-    const double fetched = entries * cost::cacheFactor(2 * kPackLanes * entries);
+    const double cache_factor = cost::cacheFactor(2 * kPackLanes * entries);
+    const double fetched = entries * cache_factor;
+    registers = std::max(registers, std::min(cache_factor, kRegistersOfUncachedPack));
     each = {rows * kSparseRow.factorise + fetched * kSparseEntry.factorise + products * kProduct,
             rows * kSparseRow.solve + fetched * kSparseEntry.solve};
   }
-  const double registers = static_cast<double>(kPackLanes) / static_cast<double>(hardware_.lanes);
   return {registers * each.factorise, registers * (each.solve + kSetUpOfSweep)};
 }
 
