@@ -117,6 +117,21 @@ TEST_F(Contour, RefusesAPatternThatFillsIn) {
   EXPECT_NE(engine.refusal(), nullptr);
 }
 
+TEST_F(Contour, ExpectsNoGainFromTheWidestRegistersBeyondTheCache) {
+  const auto gain_on_tree = [](std::size_t size) {
+    Dice dice(5);
+    Trial trial(randomNetwork(size, 0, dice));
+    const auto cost = [&](std::size_t lanes) {
+      PoleSolver solver(trial.system(), {lanes});
+      solver.analyse();
+      return solver.costs().solve;
+    };
+    return cost(4) / cost(8);
+  };
+  EXPECT_DOUBLE_EQ(gain_on_tree(200), 2);
+  EXPECT_DOUBLE_EQ(gain_on_tree(20000), 1);
+}
+
 // Gershgorin's discs of all these reach far beyond every rule.
 struct Spectrum {
   const char* name;
