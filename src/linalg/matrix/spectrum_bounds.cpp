@@ -27,7 +27,9 @@ EXPRB_FOR_EACH_INSTRUCTION_SET void widenToDiscs(std::size_t count, const double
                                                  const double* radius, Rectangle& box) {
   double left = box.left;
   double right = box.right;
+#ifndef __clang__  // It cannot vectorise a maximum of doubles, and would warn.
 #pragma omp simd reduction(min : left) reduction(max : right)
+#endif
   for (std::size_t i = 0; i < count; ++i) {
     const double low = centre[i] - radius[i];
     // In the stiffest rows of a graded mesh, the sum's rounding would pass for fast growth.

@@ -34,7 +34,9 @@ EXPRB_FOR_EACH_INSTRUCTION_SET double largestMagnitude(const std::vector<double>
   const double* entries = values.data();
   const std::size_t count = values.size();
   double largest = 0;
+#ifndef __clang__  // It cannot vectorise a maximum of doubles, and would warn.
 #pragma omp simd reduction(max : largest)
+#endif
   for (std::size_t i = 0; i < count; ++i) {
     largest = std::abs(entries[i]) > largest ? std::abs(entries[i]) : largest;
   }
