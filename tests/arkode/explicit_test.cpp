@@ -53,26 +53,19 @@ TEST(Explicit, FixedStepsAreArkodesWithEveryTableAndOrder) {
 TEST(Explicit, OutputsBetweenStepsAreAsGoodAsTheStepsAtEachOrder) {
   for (const int order : {2, 3, 4, 5, 6}) {
     ArkProgram program(On::kExprb, towardsSine, {0});
-    ArkProgram theirs(On::kArkode, towardsSine, {0});
-    for (void* mem : {static_cast<void*>(program), static_cast<void*>(theirs)}) {
-      ARKStepSetOrder(mem, order);
-      ARKStepSStolerances(mem, 1e-7, 1e-7);
-      ARKStepSetPostprocessStepFn(mem, [](double t, N_Vector y, void* data) {
-        ArkProgram::of(data).notes.push_back(std::abs(dataOf(y)[0] - std::sin(t)));
-        return 0;
-      });
-    }
+    ARKStepSetOrder(program, order);
+    ARKStepSStolerances(program, 1e-7, 1e-7);
+    ARKStepSetPostprocessStepFn(program, [](double t, N_Vector y, void* data) {
+      ArkProgram::of(data).notes.push_back(std::abs(dataOf(y)[0] - std::sin(t)));
+      return 0;
+    });
     double error = 0;
     for (int i = 1; i <= 500; ++i) {
       error = std::max(error, std::abs(program.evolve(0.01 * i) - std::sin(0.01 * i)));
-      theirs.evolve(0.01 * i);
     }
     const double at_steps = *std::max_element(program.notes.begin(), program.notes.end());
     EXPECT_LT(error, 2 * at_steps + 2e-6) << order;
-    // The table of order 3 underestimates its error here, and ends 300 tolerances off on ARKODE
-    // too.
-    const double on_arkode = *std::max_element(theirs.notes.begin(), theirs.notes.end());
-    EXPECT_LT(at_steps, std::max(3e-5, 2 * on_arkode)) << order;
+    EXPECT_LT(at_steps, 3e-5) << order;
     EXPECT_EQ(program.exponentialSteps(), 0);
     ARKStepGetDky(program, 5, 1, program.y);
     EXPECT_NEAR(dataOf(program.y)[0], std::cos(5), 1e-3);
