@@ -12,11 +12,9 @@ Trace traceOfErkStep(const RoughProblem& problem) {
   ERKStepSetUserData(mem, &owner);
   ERKStepSStolerances(mem, problem.relative, problem.absolute);
   ERKStepSetMaxNumSteps(mem, kMostSteps);
-  Trace trace;
-  for (const double t : problem.output_times) {
-    if (ERKStepEvolve(mem, t, owner.y, &owner.t, ARK_NORMAL) < 0) break;
-    trace.states.push_back(valuesOf(owner.y));
-  }
+  Trace trace = traceOfOutputs(problem, owner.y, [&](double t) {
+    return ERKStepEvolve(mem, t, owner.y, &owner.t, ARK_NORMAL);
+  });
   ERKStepGetNumSteps(mem, &trace.steps);
   ERKStepFree(&mem);
   return trace;

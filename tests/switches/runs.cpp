@@ -25,11 +25,8 @@ Trace runCvode(const RoughProblem& problem, double relative, double absolute, do
   CVodeSetMaxNumSteps(mem, kMostSteps);
   CVodeSetMaxStep(mem, longest_step);
   if (longest_step > 0) CVodeSetMaxErrTestFails(mem, 50);
-  Trace trace;
-  for (const double t : problem.output_times) {
-    if (CVode(mem, t, owner.y, &owner.t, CV_NORMAL) < 0) break;
-    trace.states.push_back(valuesOf(owner.y));
-  }
+  Trace trace = traceOfOutputs(
+      problem, owner.y, [&](double t) { return CVode(mem, t, owner.y, &owner.t, CV_NORMAL); });
   CVodeGetNumSteps(mem, &trace.steps);
   CVodeFree(&mem);
   SUNLinSolFree(solver);
@@ -47,11 +44,7 @@ Trace traceOf(const RoughProblem& problem, Route route, const char* table) {
   run.setTolerances(problem.relative, problem.absolute);
   run.setMaxSteps(kMostSteps);
   if (table != nullptr) ExpRBStepSetTableName(run, table);
-  Trace trace;
-  for (const double t : problem.output_times) {
-    if (run.evolve(t) < 0) break;
-    trace.states.push_back(valuesOf(run.y));
-  }
+  Trace trace = traceOfOutputs(problem, run.y, [&](double t) { return run.evolve(t); });
   trace.steps = run.steps();
   if (route.front != Front::kArkode) trace.message = run.message();
   return trace;

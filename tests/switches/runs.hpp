@@ -17,6 +17,17 @@ struct Trace {
   std::string message;
 };
 
+// evolve(t) advances y to t and returns a SUNDIALS status. The caller fills in the steps.
+template <typename Evolve>
+Trace traceOfOutputs(const RoughProblem& problem, N_Vector y, const Evolve& evolve) {
+  Trace trace;
+  for (const double t : problem.output_times) {
+    if (evolve(t) < 0) break;
+    trace.states.push_back(valuesOf(y));
+  }
+  return trace;
+}
+
 // The route's format is the problem's own. A null table is the default.
 Trace traceOf(const RoughProblem& problem, Route route, const char* table = nullptr);
 Trace traceOfErkStep(const RoughProblem& problem);
