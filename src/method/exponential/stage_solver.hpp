@@ -41,8 +41,8 @@ class StageSolver {
   // The rest describes the last solution.
 
   // x at equal distances, up to theta = 1. With an estimate their number is even.
-  static constexpr std::size_t kMostIncrements = 4;
   virtual Span<const Vector> increments() const = 0;
+  static constexpr std::size_t kMostIncrements = 4;
   // Null without an estimate. The caller may add to it.
   virtual N_Vector localError() const = 0;
   // About the largest forcingNorm() of the remainder at a stage.

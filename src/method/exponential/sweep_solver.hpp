@@ -29,6 +29,7 @@ class SweepSolver final : public StageSolver {
   void forcingOfSolution(Polynomial& forcing) override;
 
   static constexpr std::size_t kNodes = 4;
+  static_assert(kNodes <= kMostIncrements);
 
  private:
   using AtNodes = std::array<Vector, kNodes>;
