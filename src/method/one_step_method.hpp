@@ -3,17 +3,34 @@
 #include <optional>
 
 #include "linalg/solver/solver_definition.hpp"
+#include "support/engine_kind.hpp"
+#include "support/limits.hpp"
 #include "support/span.hpp"
 
 namespace exprb {
 
+// How an exponential step was computed. Only the trace reads it.
+struct StepDetails {
+  std::optional<EngineKind> engine;
+  int new_nodes = 0;  // Of the step itself, at which the right-hand side is fitted.
+  int old_nodes = 0;  // Of earlier steps.
+  int sweeps = 0;
+  // The parts of StepReport::error.
+  double fit_error = 0;
+  double iteration_error = 0;
+  double data_error = 0;
+  double sampling_error = 0;  // Found between the nodes.
+};
+
 struct StepReport {
   double error = 0;  // In the weighted norm; the step is good if this is at most 1.
   int order = 0;     // error shrinks like k^(order + 1).
-  // The next step should be at most this many times as long; 0 for no limit. An exponential step
-  // can be exact and yet too long to see the solution's features, such as sources and roots.
-  double max_growth = 0;
-  bool is_explicit = false;  // Whether a Runge-Kutta method took the step.
+  // The next step should be at most this many times as long. An exponential step can be exact and
+  // yet too long to see the solution's features, such as sources and roots.
+  double max_growth = kInfinity;
+  bool is_explicit = false;       // Whether a Runge-Kutta method took the step.
+  const char* growth_limit = "";  // One word for what has set max_growth.
+  StepDetails details = {};
 };
 
 // What the driver knows about an attempt.

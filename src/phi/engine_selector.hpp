@@ -41,6 +41,10 @@ class EngineSelector {
   // that a nearby request costs little.
   bool recycles() const { return current_->kind == EngineKind::kShiftInvert; }
 
+  EngineKind kind() const { return current_->kind; }
+  // What all requests so far have cost, in the units of support/cost_model.hpp.
+  double work() const { return load_.work_of_run; }
+
   // Fails recoverably if no engine meets the tolerances.
   void solve(const PhiRequest& request);
 

@@ -13,6 +13,8 @@ struct LinearSystem {
   ShiftedSolver* solver = nullptr;  // Null: none.
   N_Vector weights = nullptr;       // Of the error norm.
   long version = 0;                 // Changes whenever M or L may have.
+  long attempt = 0;                 // Counts the steps, which may share a version.
+  bool singular_mass = false;       // There are algebraic equations, so M has no inverse.
 };
 
 struct PhiOutput {

@@ -84,7 +84,7 @@ void StepController::accept(const StepOutcome& outcome, double max_growth) {
 
   double growth = accepted_.length == 0 ? settings_.max_first_growth : settings_.max_growth;
   if (was_rejected_) growth = 1;
-  if (max_growth > 0) growth = std::min(growth, max_growth);
+  growth = std::min(growth, max_growth);
   // A step that a stop time or a breakpoint cut short does not hold back the next.
   const double planned = now.length < kCutShort * length_ ? length_ : 0;
   length_ = std::min({ratio * now.length, std::max(growth * now.length, planned), ceiling_});

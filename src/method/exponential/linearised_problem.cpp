@@ -56,6 +56,7 @@ void LinearisedProblem::weighMass() {
 
 void LinearisedProblem::expandData(const StepInterval& interval, const ExpansionRule& rule) {
   interval_ = interval;
+  ++system_.attempt;
   data_.clear();
   problem_->expand(interval, rule, data_);
 }
