@@ -24,6 +24,11 @@ class ColouredJacobian {
   void addTo(VectorSpace& space, Differences& differences, const Differences::Function& f,
              SparseMatrix& target);
 
+  // The calls of f in the next evaluation.
+  std::size_t colours() const {
+    return (search_next_ || !learnt_ ? bound_ : *learnt_).colours.size();
+  }
+
   // Whether every entry may be other than zero, so that none can have been missed.
   bool unbounded() const { return !bound_.rows && std::min(lower_, upper_) + 1 >= size_; }
   // Whether rows were left out because each of their entries would need a colour.

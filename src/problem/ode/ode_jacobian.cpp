@@ -238,6 +238,17 @@ void OdeJacobian::update(double step_guess) {
   noise_ = productsCallRhs() ? differences_.noise() : kEpsilon;
 }
 
+double OdeJacobian::updateCost() const {
+  if (!readable_) return 1;
+  // Each entry is written, read and sorted into the matrix.
+  constexpr double kPassesOverEntries = 3;
+  const double assembly = kPassesOverEntries * cost::kIndexedEntry *
+                          static_cast<double>(entries_.nonzeros()) / cost::callback(space_.size());
+  const double function = hasMatrixFunction() && source_ != Source::kPattern ? 1 : 0;
+  const std::size_t colours = coloured_ && coloursMatrix() ? coloured_->colours() : 0;
+  return assembly + function + static_cast<double>(colours);
+}
+
 bool OdeJacobian::productsCallRhs() const { return assembled() == nullptr && usesDifferences(); }
 
 void OdeJacobian::applyUsers(N_Vector x, double norm, N_Vector out) {

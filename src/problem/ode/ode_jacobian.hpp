@@ -34,6 +34,8 @@ class OdeJacobian final : public LinearOperator {
   void evaluate(double t, N_Vector y, N_Vector out);
 
   void update(double step_guess);
+  // About how many calls of f the next update is worth. Factorisations are not included.
+  double updateCost() const;
   bool productsCallRhs() const;
 
   const AssembledMatrix* matrix() const { return readable_ ? &matrix_ : nullptr; }
