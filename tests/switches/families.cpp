@@ -5,24 +5,11 @@
 #include <cmath>
 #include <memory>
 #include <numeric>
-#include <random>
+
+#include "support/draws.hpp"
 
 namespace exprb::test {
 namespace {
-
-class Draws {
- public:
-  explicit Draws(std::uint32_t seed) : bits_(seed) {}
-  // Unlike the standard distributions, the same with every library.
-  double between(double low, double high) {
-    return low + (high - low) * std::ldexp(static_cast<double>(bits_()), -32);
-  }
-  double powerOfTen(double low, double high) { return std::pow(10.0, between(low, high)); }
-  bool coin() { return between(0, 1) < 0.5; }
-
- private:
-  std::mt19937 bits_;
-};
 
 // max(z, 0) and its slope, or a version of it that bends over |z| < 1.
 struct Ramp {
