@@ -125,6 +125,7 @@ class Integrator {
   }
 
   void setProgressFile(std::FILE* file) { call(ExpRBStepSetProgressFile, file); }
+  void setTraceFile(std::FILE* file) { call(ExpRBStepSetTraceFile, file); }
   void setTolerances(double relative, double absolute) {
     call(ExpRBStepSStolerances, relative, absolute);
   }

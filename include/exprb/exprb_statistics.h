@@ -15,6 +15,9 @@ EXPRB_EXPORT int ExpRBStepWriteParameters(void* mem, FILE* fp);
 /* Writes the time reached, the step and the time left to file while Evolve runs; NULL for none. The
  * time left is that to the stop time, or else to tout. Under MPI only the first process writes. */
 EXPRB_EXPORT int ExpRBStepSetProgressFile(void* mem, FILE* file);
+/* Writes a header to file, and then a CSV row for each attempt at a step; NULL for none. The file
+ * stays the caller's, and several integrators may share it. EXPRB_TRACE=path does the same. */
+EXPRB_EXPORT int ExpRBStepSetTraceFile(void* mem, FILE* file);
 
 /* ---- Where the run stands. ---- */
 

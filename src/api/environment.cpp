@@ -7,6 +7,7 @@
 #include <string>
 #include <string_view>
 
+#include "driver/trace.hpp"
 #include "support/failure.hpp"
 
 namespace exprb {
@@ -69,6 +70,7 @@ Environment Environment::read() {
   readVariable("EXPRB_STATS", isOn, environment.statistics);
   readVariable("EXPRB_PROGRESS", isOn, environment.progress);
   readVariable("EXPRB_RETHROW", isOn, environment.rethrow);
+  readVariable("EXPRB_TRACE", openTraceFile, environment.trace);
   readVariable("EXPRB_TABLE", tableNamed, environment.table);
   readVariable("EXPRB_ENGINE", engineOrAuto, environment.engine);
   return environment;

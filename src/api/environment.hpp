@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdio>
 #include <optional>
 
 #include "method/method_settings.hpp"
@@ -22,6 +23,7 @@ struct Environment {
   bool statistics = false;
   bool progress = false;
   bool rethrow = false;
+  std::FILE* trace = nullptr;
   std::optional<Table> table;
   std::optional<std::optional<EngineKind>> engine;
 };

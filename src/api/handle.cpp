@@ -20,6 +20,7 @@ Handle::Handle(ProblemDefinition definition, double t0, N_Vector y0, SUNContext 
     : reporter(context), integrator(std::move(definition), t0, y0) {
   if (environment.choosesMethod()) integrator.editMethod() = defaultMethod();
   if (environment.progress) integrator.progress().setFile(stderr, true);
+  integrator.setTraceFile(environment.trace);
 }
 
 Handle* Handle::find(void* mem) { return hasHandleTag(mem) ? static_cast<Handle*>(mem) : nullptr; }

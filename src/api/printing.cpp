@@ -165,6 +165,10 @@ int ExpRBStepSetProgressFile(void* mem, FILE* file) {
                  [&](Handle& handle) { handle.integrator.progress().setFile(file); });
 }
 
+int ExpRBStepSetTraceFile(void* mem, FILE* file) {
+  return guarded(mem, __func__, [&](Handle& handle) { handle.integrator.setTraceFile(file); });
+}
+
 int ExpRBStepWriteParameters(void* mem, FILE* fp) {
   return guarded(mem, __func__, [&](Handle& handle) {
     const MethodSettings& method = handle.integrator.method();

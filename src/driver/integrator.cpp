@@ -190,6 +190,7 @@ void Integrator::reinitialize(double t, N_Vector y) {
   reset(t, y);
   trajectory_->discardMethod();
   work_ = {};
+  stepping_.trace.countFrom(work_);
   roots_.resetCounter();
   stepping_.counters = {};
   stepping_.relaxation.counters = {};

@@ -40,6 +40,7 @@ class Integrator {
   void setStopTime(double t);
   void setBreakpoints(std::vector<double> times);
   void setDirection(double direction);
+  void setTraceFile(std::FILE* file) { stepping_.trace.setFile(file, work_); }
   void setMaxSteps(long steps) { max_steps_ = steps; }
   long maxSteps() const { return max_steps_; }
 
@@ -54,7 +55,7 @@ class Integrator {
   }
   void setOuterForcing(std::function<void(double, N_Vector)> add) {
     definition_.add_outer_forcing = std::move(add);
-    trajectory_->forgetSlope();
+    trajectory_->forgetPast();
   }
 
   // Refuses a call that comes from one of this integrator's callbacks.

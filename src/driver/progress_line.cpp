@@ -44,14 +44,16 @@ void writeDuration(std::FILE* file, double time) {
 
 }  // namespace
 
-bool isFirstProcess() {
+const char* processRank() {
   // Slurm's comes last, since all processes of an mpirun inside a job may inherit one value of it.
   for (const char* name : {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK", "MV2_COMM_WORLD_RANK",
                            "PALS_RANKID", "SLURM_PROCID"}) {
-    if (const char* rank = std::getenv(name)) return std::string_view(rank) == "0";
+    if (const char* rank = std::getenv(name)) return rank;
   }
-  return true;
+  return "0";
 }
+
+bool isFirstProcess() { return std::string_view(processRank()) == "0"; }
 
 void ProgressLine::setFile(std::FILE* file, bool by_environment) {
   pause();

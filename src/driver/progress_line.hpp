@@ -5,8 +5,9 @@
 
 namespace exprb {
 
-// Whether this is the first process of an MPI run, or no part of one. It goes by the variables that
+// The rank of this process in an MPI run, or "0" outside one. It goes by the variables that
 // launchers set, because exprb makes no MPI call.
+const char* processRank();
 bool isFirstProcess();
 
 // Tells how far a run has come. On a terminal one line is redrawn. In a log, lines follow each

@@ -22,6 +22,12 @@ constexpr double kFallbackFirstStep = 1e-6;
 // Otherwise ever shorter steps would creep along a constraint that the solution crosses.
 constexpr double kMoveOfFullViolation = 5;
 
+// What has set a length that the controller has given.
+const char* boundOf(const StepController& controller, double length) {
+  if (length == controller.length()) return controller.bound();
+  return length < controller.length() ? "max_step" : "min_step";
+}
+
 }  // namespace
 
 // One step, from top to bottom.
@@ -34,7 +40,7 @@ void StepLoop::advance(Trajectory& trajectory, double horizon, void* user_data) 
     // 2. Have the method compute a candidate and its error: see ExponentialRosenbrock::attempt and
     //    RungeKutta::attempt. Each test that rejects it shortens the next, or fails if it cannot.
     for (;;) {
-      if (!attempt(step, chooseEnd(trajectory))) continue;
+      if (!attempt(step, chooseEnd(step))) continue;
       if (!passesErrorTest(step)) continue;
       if (!relaxes(step)) continue;
       if (!keepsConstraints(step)) continue;
@@ -44,12 +50,17 @@ void StepLoop::advance(Trajectory& trajectory, double horizon, void* user_data) 
     // 3. Choose the next length from the error, and let the user's hook change the candidate.
     chooseNextLength(step);
     postprocess(step);
+  } catch (const Failure& failure) {
+    record(step, "failed", failure.what());
+    step_in_progress_ = 0;
+    throw;
   } catch (...) {
     step_in_progress_ = 0;
     throw;
   }
 
   // 4. Make the candidate the current state.
+  record(step, "accepted");
   step_in_progress_ = 0;
   accept(step);
 }
@@ -111,14 +122,26 @@ double StepLoop::stableLength(Trajectory& trajectory) const {
   return length;
 }
 
-double StepLoop::chooseEnd(Trajectory& trajectory) {
-  const double t = trajectory.time();
-  if (schedule.isFixed()) return schedule.endOfFixedStep(t);
-  const double stable = stableLength(trajectory);
-  const double accurate = controller.lengthFrom(t);
-  ++(stable < accurate ? counters.stability_limited : counters.accuracy_limited);
-  return schedule.endOfAdaptiveStep(t, std::min(accurate, stable),
-                                    std::min(controller.settings().max_step, stable));
+double StepLoop::chooseEnd(Step& step) {
+  const double t = step.trajectory.time();
+  double end = 0;
+  if (schedule.isFixed()) {
+    end = schedule.endOfFixedStep(t);
+    step.bound = "fixed";
+  } else {
+    const double stable = stableLength(step.trajectory);
+    const double accurate = controller.lengthFrom(t);
+    const double length = std::min(accurate, stable);
+    ++(stable < accurate ? counters.stability_limited : counters.accuracy_limited);
+    step.bound = stable < accurate ? "stability" : boundOf(controller, accurate);
+    end = schedule.endOfAdaptiveStep(t, length, std::min(controller.settings().max_step, stable));
+    if (end == t + schedule.direction() * length) return end;
+  }
+  const std::optional<double> latest = schedule.latestEnd(t);
+  if (latest && (!schedule.isFixed() || end == latest)) {
+    step.bound = latest == schedule.stopTime() ? "stop_time" : "breakpoint";
+  }
+  return end;
 }
 
 // Null if a shorter step may be tried.
@@ -138,6 +161,7 @@ bool StepLoop::attempt(Step& step, double t_end) {
   const bool adapts = !schedule.isFixed();
   step_in_progress_ = t_end - t;
   step.is_modified = false;
+  step.report.reset();
   ++counters.attempts;
   ++step.attempts;
   if (settings.before_attempt != nullptr) {
@@ -149,15 +173,16 @@ bool StepLoop::attempt(Step& step, double t_end) {
   StepContext context;
   context.horizon = step.horizon;
   context.avoids_start = schedule.isBreakpoint(t);
+  context.restarts = context.avoids_start && step.attempts == 1;
   context.avoids_end = schedule.isBreakpoint(t_end) || (adapts && schedule.stopTime() == t_end);
   context.is_held_back = adapts && std::abs(t_end - t) < kHeldBack * controller.length();
   try {
     step.report = trajectory.attempt(t_end, adapts, context);
-    double error = step.report.error;
-    if (adapts && error <= 1 && !step.report.is_explicit) {
+    double error = step.report->error;
+    if (adapts && error <= 1 && !step.report->is_explicit) {
       error = std::max(error, trajectory.errorAtCandidate(tolerances) / kAllowedFall);
     }
-    step.outcome = {t_end, trajectory.candidate(), t_end - t, error, step.report.order};
+    step.outcome = {t_end, trajectory.candidate(), t_end - t, error, step.report->order};
     return true;
   } catch (const Failure& failure) {
     if (!failure.recoverable()) throw;
@@ -168,6 +193,7 @@ bool StepLoop::attempt(Step& step, double t_end) {
       fail(failure.code(), "%s with a step of %g, and %s", failure.what(), length, reason);
     }
     controller.rejectForFailure(length, count);
+    record(step, "rejected", failure.what());
     return false;
   }
 }
@@ -181,6 +207,7 @@ bool StepLoop::passesErrorTest(Step& step) {
          step.outcome.error, std::abs(step.outcome.step), reason);
   }
   controller.rejectForError(step.outcome, count);
+  record(step, "rejected", "error_test");
   return false;
 }
 
@@ -213,6 +240,7 @@ bool StepLoop::relaxes(Step& step) {
     fail(kRelaxationFailure, "relaxation finds no factor for a step of %g, and %s", length, reason);
   }
   controller.reject(relaxation.settings.failure_ratio * length);
+  record(step, "rejected", "relaxation");
   return false;
 }
 
@@ -236,12 +264,13 @@ bool StepLoop::keepsConstraints(Step& step) {
     fail(ARK_CONSTR_FAIL, "a step of %g breaks the constraints, and %s", length, reason);
   }
   controller.reject(length * constraints.safeFraction(space, trajectory.state(), y));
+  record(step, "rejected", "constraints");
   return false;
 }
 
 void StepLoop::chooseNextLength(const Step& step) {
   if (schedule.isFixed()) return;
-  controller.accept(step.outcome, step.report.max_growth);
+  controller.accept(step.outcome, step.report->max_growth, step.report->growth_limit);
   // Steps that pass the error test, yet stay at the rounding of t, would never arrive.
   stalled_steps_ = controller.length() <= 2 * shortestStep(step.outcome.t) ? stalled_steps_ + 1 : 0;
   if (stalled_steps_ < kMaxStalledSteps) return;
@@ -251,24 +280,32 @@ void StepLoop::chooseNextLength(const Step& step) {
 
 void StepLoop::postprocess(Step& step) const {
   if (settings.postprocess == nullptr) return;
-  step.is_modified = true;
+  VectorSpace& space = step.trajectory.space();
+  const Vector change = space.borrow();
+  space.copy(step.outcome.y, change);
   const int status = settings.postprocess(step.outcome.t, step.outcome.y, step.user_data);
   if (status != 0) {
     fail(ARK_POSTPROCESS_STEP_FAIL, "the step post-processing function returned %d", status);
   }
-  if (!std::isfinite(step.trajectory.space().norm(step.outcome.y, step.trajectory.weights()))) {
+  space.add(-1, step.outcome.y, change);
+  const double size = space.norm(change, step.trajectory.weights());
+  if (!std::isfinite(size)) {
     fail(ARK_POSTPROCESS_STEP_FAIL,
          "the step post-processing function left values that are not finite");
   }
+  if (size > 0) step.is_modified = true;
 }
 
 void StepLoop::accept(Step& step) {
   const StepOutcome& outcome = step.outcome;
   step.trajectory.accept();
-  // The caller may change f at a stop time.
-  if (step.is_modified || schedule.stopTime() == outcome.t) step.trajectory.forgetSlope();
+  if (step.is_modified) step.trajectory.forgetPast();
+  // The caller may change f at a stop time, and so may a hook.
+  if (schedule.stopTime() == outcome.t || settings.postprocess != nullptr) {
+    step.trajectory.forgetSlope();
+  }
   if (++counters.steps == 1) counters.first_step = outcome.step;
-  if (step.report.is_explicit) ++counters.explicit_steps;
+  if (step.report->is_explicit) ++counters.explicit_steps;
   counters.last_step = outcome.step;
   accumulated.largest = std::max(accumulated.largest, outcome.error);
   accumulated.sum += outcome.error;
@@ -283,6 +320,20 @@ void StepLoop::accept(Step& step) {
     const int status = settings.monitor(outcome.t, outcome.step, y, settings.monitor_data);
     if (status != 0) fail(ARK_POSTPROCESS_STEP_FAIL, "the monitor returned %d", status);
   }
+}
+
+void StepLoop::record(const Step& step, const char* outcome, const char* reason) {
+  if (!trace.isOn()) return;
+  Trace::Row row{
+      counters.steps + 1, step.trajectory.time(), step_in_progress_, step.bound, outcome, reason};
+  row.report = step.report ? &*step.report : nullptr;
+  row.error = step.outcome.error;
+  const ControllerSettings& bounds = controller.settings();
+  const double wanted = controller.length();
+  const double next = std::clamp(wanted, bounds.min_step, bounds.max_step);
+  row.next_length = schedule.isFixed() ? schedule.fixedStep() : schedule.direction() * next;
+  row.next_bound = schedule.isFixed() ? "fixed" : boundOf(controller, next);
+  trace.write(row, step.trajectory.work());
 }
 
 }  // namespace exprb

@@ -6,6 +6,7 @@
 #include "driver/control/schedule.hpp"
 #include "driver/control/step_controller.hpp"
 #include "driver/relaxation.hpp"
+#include "driver/trace.hpp"
 #include "driver/trajectory.hpp"
 
 namespace exprb {
@@ -69,6 +70,7 @@ class StepLoop {
   Relaxation relaxation;
   StepCounters counters;
   AccumulatedError accumulated;
+  Trace trace;
 
  private:
   // The step that advance() is working on.
@@ -76,9 +78,10 @@ class StepLoop {
     Trajectory& trajectory;
     double horizon;
     void* user_data;
-    StepOutcome outcome = {};  // Of the last attempt.
-    StepReport report = {};
-    bool is_modified = false;  // After the method has computed it.
+    StepOutcome outcome = {};               // Of the last attempt.
+    std::optional<StepReport> report = {};  // Empty unless the method has finished that.
+    const char* bound = "";                 // What has set its length.
+    bool is_modified = false;               // After the method has computed it.
     int attempts = 0;
     int recoverable_failures = 0;
     int error_test_failures = 0;
@@ -90,7 +93,7 @@ class StepLoop {
   void checkToleranceIsAttainable(Trajectory& trajectory);
   void chooseFirstStep(Step& step);
   double stableLength(Trajectory& trajectory) const;
-  double chooseEnd(Trajectory& trajectory);
+  double chooseEnd(Step& step);
   bool attempt(Step& step, double t_end);
   bool passesErrorTest(Step& step);
   bool relaxes(Step& step);
@@ -99,6 +102,7 @@ class StepLoop {
   void chooseNextLength(const Step& step);
   void postprocess(Step& step) const;
   void accept(Step& step);
+  void record(const Step& step, const char* outcome, const char* reason = "");
 
   double step_in_progress_ = 0;
   int stalled_steps_ = 0;

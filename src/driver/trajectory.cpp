@@ -85,7 +85,7 @@ void Trajectory::restart(double t, N_Vector y) {
   settings_of_last_step_.reset();
   last_ = {};
   last_.relaxed_end = t;
-  slope_holds_ = false;
+  forgetPast();
   step_begun_ = false;
 }
 
@@ -93,7 +93,7 @@ void Trajectory::truncate(double t) {
   stateAt(t, candidate_);
   std::swap(state_, candidate_);
   time_ = t;
-  slope_holds_ = false;
+  forgetPast();
 }
 
 void Trajectory::discardMethod() {
@@ -143,12 +143,14 @@ double Trajectory::suggestFirstStep(double t_far) {
 
 StepReport Trajectory::attempt(double t_end, bool estimate, StepContext context) {
   MethodCall call(*this);
+  context.restarts = std::exchange(restarts_, false) || context.restarts;
   context.avoids_start = context.avoids_start || (time_ == last_.end && last_.context.avoids_end);
   context.continues = std::exchange(slope_holds_, false) && !context.avoids_start;
   startAtCurrentPoint();
   method().prepare(context);
   const StepReport report = method().attempt(t_end, estimate, candidate_, false);
-  if (!std::isfinite(report.error) || !std::isfinite(space_.norm(candidate_, weights_))) {
+  const bool is_complete = report.error <= 1;
+  if (!std::isfinite(is_complete ? space_.norm(candidate_, weights_) : report.error)) {
     failRecoverably(ARK_ERR_FAILURE, "the step gave values that are not finite");
   }
   next_ = {t_end, estimate, report.is_explicit, context, t_end};
@@ -199,7 +201,9 @@ void Trajectory::repeatLastStep(bool estimate) {
     method_is_outdated_ = true;
   }
   const Vector end_state = space_.borrow();
-  slope_holds_ = last_.context.continues = false;
+  forgetPast();
+  last_.context.continues = false;
+  last_.context.restarts = true;
   last_.context.repeats_explicit = last_.is_explicit;
   method().start(start_time_, start_state_, start_weights_);
   method().prepare(last_.context);

@@ -20,6 +20,7 @@ class Trajectory {
              const MethodSettings& settings, WorkCounters& counters);
 
   VectorSpace& space() { return space_; }
+  const WorkCounters& work() const { return counters_; }
   double time() const { return time_; }
   N_Vector state() const { return state_; }
   // Where the last step ended before any truncate(). States up to there are still known.
@@ -43,8 +44,13 @@ class Trajectory {
   void restart(double t, N_Vector y);
   // Gives up the part of the last step that lies beyond t.
   void truncate(double t);
-  // f or the state has changed, so the slope at the end of the last step cannot start the next.
+  // f may have changed, so the slope at the end of the last step cannot start the next.
   void forgetSlope() { slope_holds_ = false; }
+  // The state or the equation has changed, so the next step must not build on earlier ones.
+  void forgetPast() {
+    forgetSlope();
+    restarts_ = true;
+  }
   // To be called before the definition or the settings change.
   void discardMethod();
   // The same, but does nothing inside a step.
@@ -106,6 +112,7 @@ class Trajectory {
   Attempt last_;
   Attempt next_;
   bool slope_holds_ = false;
+  bool restarts_ = true;
   bool step_begun_ = false;
   bool in_method_ = false;
 };

@@ -43,6 +43,9 @@ struct StepContext {
   bool is_held_back = false;
   // The start is the end of the last attempt, and f is still the same there.
   bool continues = false;
+  // Earlier steps say nothing about the solution from here on. It is set for the first attempt
+  // after a start, a reset, a breakpoint or a change of the state, and for a step taken again.
+  bool restarts = false;
   // Set if an accepted step is taken again for output, to its StepReport::is_explicit.
   std::optional<bool> repeats_explicit = std::nullopt;
 };
@@ -69,7 +72,8 @@ class OneStepMethod {
   virtual void prepare(const StepContext& /*context*/) {}
 
   // One step to t_end, in either direction. Without estimate the report is empty. Unless it must
-  // complete, a step that is sure to fail the error test ends early.
+  // complete, a step that is sure to fail the error test ends early. So y_end, localError() and
+  // statesAt() mean nothing after a report whose error exceeds 1.
   virtual StepReport attempt(double t_end, bool estimate, N_Vector y_end, bool must_complete) = 0;
 
   // The solution at increasing distances from the start of the last completed attempt. Times may

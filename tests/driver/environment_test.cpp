@@ -1,23 +1,12 @@
 // What a user can watch and steer: the environment, the progress line and the statistics.
 
 #include <algorithm>
-#include <cstdlib>
 
 #include "driver/small_ode.hpp"
+#include "driver/variable.hpp"
 
 namespace exprb::test {
 namespace {
-
-class Variable {
- public:
-  Variable(const char* name, const char* value) : name_(name) { setenv(name, value, 1); }
-  Variable(const Variable&) = delete;
-  Variable& operator=(const Variable&) = delete;
-  ~Variable() { unsetenv(name_); }
-
- private:
-  const char* name_;
-};
 
 std::string stderrOfRun(const std::function<void(SmallOde&)>& prepare = nullptr) {
   testing::internal::CaptureStderr();

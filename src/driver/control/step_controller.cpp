@@ -47,6 +47,7 @@ bool StepController::isShortest(double t, double length) const {
 
 void StepController::restart(double length) {
   length_ = length;
+  bound_ = "start";
   accepted_ = {};
   was_rejected_ = false;
   ceiling_ = kInfinity;
@@ -76,23 +77,35 @@ double StepController::predictedRatio(const StepOutcome& outcome) const {
   return ratio * std::clamp(trend, kStrongestTrend, 1.0);
 }
 
-void StepController::accept(const StepOutcome& outcome, double max_growth) {
+void StepController::accept(const StepOutcome& outcome, double max_growth,
+                            const char* growth_limit) {
   const Sample now = sampleOf(outcome);
   double ratio = settings_.safety * (rule_ ? ruleRatio(outcome) : predictedRatio(outcome));
   if (ratio >= settings_.keep_from && ratio <= settings_.keep_to) ratio = 1;
   ratio = std::max(ratio, settings_.min_reduction.value_or(kLeastRatio));
 
-  double growth = accepted_.length == 0 ? settings_.max_first_growth : settings_.max_growth;
-  if (was_rejected_) growth = 1;
-  growth = std::min(growth, max_growth);
   // A step that a stop time or a breakpoint cut short does not hold back the next.
   const double planned = now.length < kCutShort * length_ ? length_ : 0;
-  length_ = std::min({ratio * now.length, std::max(growth * now.length, planned), ceiling_});
+  const auto limit_growth = [&](double growth, const char* bound) {
+    limit(std::max(growth * now.length, planned), bound);
+  };
+  length_ = ratio * now.length;
+  bound_ = "error";
+  limit_growth(accepted_.length == 0 ? settings_.max_first_growth : settings_.max_growth, "growth");
+  limit_growth(max_growth, *growth_limit != '\0' ? growth_limit : "method");
+  if (was_rejected_) limit_growth(1, "rejection");
+  limit(ceiling_, "failure");
 
   ceiling_ *= ceiling_growth_;
   ceiling_growth_ = std::min(ceiling_growth_ * ceiling_growth_, kLargestGrowthOfCeiling);
   accepted_ = now;
   was_rejected_ = false;
+}
+
+void StepController::limit(double length, const char* bound) {
+  if (length >= length_) return;
+  length_ = length;
+  bound_ = bound;
 }
 
 // At a jump in the data, or far above the right length, the error falls more slowly than the
@@ -131,6 +144,7 @@ void StepController::rejectForFailure(double length, int count) {
 
 void StepController::reject(double next_length) {
   length_ = std::max(next_length, shortestStep(0));
+  bound_ = "retry";
   was_rejected_ = true;
 }
 

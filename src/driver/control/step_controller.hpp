@@ -34,7 +34,9 @@ class StepController {
 
   // The length to try next; 0 while there is none.
   double length() const { return length_; }
-  // The same within the user's bounds, and long enough to advance t.
+  // One word for what has set it.
+  const char* bound() const { return bound_; }
+  // length() within the user's bounds, and long enough to advance t.
   double lengthFrom(double t) const;
   // Whether a step of this length from t cannot be cut.
   bool isShortest(double t, double length) const;
@@ -42,8 +44,10 @@ class StepController {
   // Forgets the past steps.
   void restart(double length);
 
-  // The next step grows by at most max_growth.
-  void accept(const StepOutcome& outcome, double max_growth);
+  // The next step grows by at most max_growth, for the method's reason growth_limit.
+  void accept(const StepOutcome& outcome, double max_growth, const char* growth_limit);
+  // Shortens the next step to this length.
+  void limit(double length, const char* bound);
   // The counts are of the attempts at this step that ended in the same way.
   void rejectForError(const StepOutcome& outcome, int count);
   void rejectForFailure(double length, int count);
@@ -63,6 +67,7 @@ class StepController {
   ControllerSettings settings_;
   std::unique_ptr<StepRule> rule_;
   double length_ = 0;
+  const char* bound_ = "";
   Sample accepted_;
   Sample rejected_;
   bool was_rejected_ = false;

@@ -358,6 +358,7 @@ void MethodSwitch::compareWork(double step, long evaluations, StepReport& report
   next_is_explicit_ = true;
   trial_threshold_ = saved_work_ > 0 ? kWorkBeforeTrial : kWorkBeforeTrial * trial_threshold_;
   report.max_growth = 1 / explicit_steps;
+  report.growth_limit = "switch";
 }
 
 }  // namespace

@@ -103,6 +103,7 @@ StepReport RungeKutta::attempt(double t_end, bool estimate, N_Vector y_end, bool
   report.error = kErrorBias * space_.norm(error_, start_.weights);
   report.order = std::min(table_.order(), table_.embeddedOrder());
   if (report.error <= 1) report.max_growth = limitGrowth(report);
+  report.growth_limit = "stages";
   return report;
 }
 

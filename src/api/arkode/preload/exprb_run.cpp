@@ -30,6 +30,7 @@ each ARKStep and ERKStep integrator. The exit status is the program's.
 
   EXPRB_STATS=1      print each integrator's statistics when it is freed
   EXPRB_PROGRESS=1   show a progress line
+  EXPRB_TRACE=PATH   write a CSV row for each attempt at a step
   EXPRB_ENGINE, EXPRB_TABLE   choose the engine and the method
 )";
 
