@@ -9,7 +9,7 @@ set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 
 add_compile_options(
   "$<$<COMPILE_LANGUAGE:C,CXX>:-Wall;-Wextra;-Wconversion>"
-  "$<$<COMPILE_LANG_AND_ID:Fortran,GNU>:-std=f2018;-Wall>")
+  "$<$<COMPILE_LANG_AND_ID:Fortran,GNU>:-std=f2008;-Wall>")
 if(EXPRB_WARNINGS_AS_ERRORS)
   add_compile_options(-Werror)
 endif()

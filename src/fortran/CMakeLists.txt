@@ -16,7 +16,9 @@ set_target_properties(exprb_fortran PROPERTIES
   Fortran_MODULE_DIRECTORY ${modules}
   POSITION_INDEPENDENT_CODE ON)
 exprb_compile_cheaply(exprb_fortran)
-target_compile_options(exprb_fortran PRIVATE $<$<Fortran_COMPILER_ID:GNU>:-frecursive>)
+# Arguments of assumed rank take a scalar or an array. Programs that use them need only Fortran 2008.
+target_compile_options(exprb_fortran PRIVATE
+  "$<$<COMPILE_LANG_AND_ID:Fortran,GNU>:-std=f2018;-frecursive>")
 target_compile_definitions(exprb_fortran PRIVATE SUNDIALS_VERSION_MAJOR=${SUNDIALS_VERSION_MAJOR})
 target_include_directories(exprb_fortran INTERFACE
   $<BUILD_INTERFACE:${modules}> $<INSTALL_INTERFACE:${installed_modules}>)

@@ -23,7 +23,9 @@ contains
     logical, intent(in) :: condition
     character(len=*), intent(in) :: claim
 
-    if (.not. condition) error stop 'It is not so that '//claim
+    if (condition) return
+    print '(2a)', 'It is not so that ', claim
+    error stop
   end subroutine
 
   subroutine ok(status)
