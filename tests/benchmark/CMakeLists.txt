@@ -12,8 +12,8 @@ target_link_libraries(exprb_benchmark_harness PUBLIC
   SUNDIALS::cvode SUNDIALS::sunlinsolpcg SUNDIALS::sunlinsolspbcgs SUNDIALS::sunlinsolspgmr)
 
 add_library(exprb_wide_problems STATIC
-  wide/catalogue.cpp wide/equations.cpp wide/layouts.cpp wide/meshes.cpp wide/model.cpp
-  wide/program.cpp)
+  wide/catalogue.cpp wide/equations.cpp wide/layouts.cpp wide/mesh_kinds.cpp wide/meshes.cpp
+  wide/model.cpp wide/potential_kinds.cpp wide/program.cpp wide/small_kinds.cpp)
 target_link_libraries(exprb_wide_problems PUBLIC exprb_benchmark_harness)
 
 add_library(exprb_wide_drop_in OBJECT wide/arkstep_program.cpp)
@@ -23,7 +23,8 @@ exprb_compile_cheaply(exprb_wide_drop_in)
 add_executable(exprb_benchmark
   arena.cpp exprb_method.cpp growth.cpp main.cpp options.cpp race.cpp report/manual.cpp
   report/markdown.cpp studies.cpp subject.cpp wide/arkstep_program.cpp wide/bdf_program.cpp
-  wide/lsrk_program.cpp wide/wide_subject.cpp wide_race.cpp $<TARGET_OBJECTS:exprb_wide_drop_in>)
+  wide/lsrk_program.cpp wide/wide_subject.cpp wide_race.cpp work.cpp
+  $<TARGET_OBJECTS:exprb_wide_drop_in>)
 target_link_libraries(exprb_benchmark PRIVATE exprb_wide_problems SUNDIALS::ida)
 target_compile_definitions(exprb_benchmark PRIVATE
   EXPRB_BENCHMARK_CACHE="${PROJECT_BINARY_DIR}/benchmark-cache"
@@ -42,4 +43,7 @@ add_test(NAME benchmark.smoke
   COMMAND exprb_benchmark race --nodes 4 --targets 1e-4 --repeat 0 --search)
 add_test(NAME benchmark.wide_smoke COMMAND exprb_benchmark wide --nodes 6 --targets 1e-3 --repeat 0
   --limit 5 --search --peers ARKODE,CVODE,IMEX,LSRK)
-set_tests_properties(benchmark.smoke benchmark.wide_smoke PROPERTIES LABELS benchmark TIMEOUT 300)
+add_test(NAME benchmark.work_smoke
+  COMMAND exprb_benchmark work --nodes 6 --targets 1e-3 --repeat 0 --limit 5 --search)
+set_tests_properties(benchmark.smoke benchmark.wide_smoke benchmark.work_smoke
+  PROPERTIES LABELS benchmark TIMEOUT 300)

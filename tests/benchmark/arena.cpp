@@ -7,10 +7,11 @@
 
 namespace exprb::bench {
 
-Arena::Arena(const std::string& name, const Options& options)
+Arena::Arena(const std::string& name, const Options& options, Heading heading)
     : options_(options),
-      subject_(makeSubject(name, options.nodes)),
+      subject_(makeSubject(name, options.instance)),
       reference_(subject_->reference(options.cache)) {
+  if (heading == kNoHeading) return;
   const double uncertainty = reference_.uncertainty;
   std::printf("\n%s: %ld unknowns, reference %s\n", name.c_str(),
               static_cast<long>(subject_->size()),

@@ -12,8 +12,9 @@ namespace exprb::bench {
 // A problem with its reference, on which methods are timed as the options say.
 class Arena {
  public:
-  // Prints the problem's heading.
-  Arena(const std::string& name, const Options& options);
+  enum Heading { kPrintHeading, kNoHeading };
+
+  Arena(const std::string& name, const Options& options, Heading heading = kPrintHeading);
 
   const Subject& subject() const { return *subject_; }
 

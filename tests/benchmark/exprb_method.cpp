@@ -135,12 +135,14 @@ void readExprbCounts(void* memory, Run& run) {
   ExpRBStepGetNumStepAttempts(memory, &counts.rejections);
   counts.rejections -= counts.steps;
   ExpRBStepGetNumRhsEvals(memory, &counts.evaluations);
+  ExpRBStepGetNumJacEvals(memory, &counts.jacobians);
   ExpRBStepGetNumLinSolves(memory, &counts.solves);
   ExpRBStepGetNumLinSolvSetups(memory, &counts.factorisations);
   ExpRBStepGetNumJtimesEvals(memory, &counts.products);
   for (const char* engine : kEngines) {
     long calls = 0;
     ExpRBStepGetNumEngineCalls(memory, engine, &calls);
+    counts.engine_calls += calls;
     if (calls > 0) run.remark += format("%s%s=%ld", run.remark.empty() ? "" : ",", engine, calls);
   }
 }

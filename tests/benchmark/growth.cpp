@@ -82,7 +82,7 @@ bool printGrowth(const std::string& name, const std::string& integrator, const s
 }  // namespace
 
 bool growthMode(const Options& options) {
-  const Index nodes = options.nodes > 0 ? options.nodes : 70;
+  const Index nodes = options.instance.nodes > 0 ? options.instance.nodes : 70;
   const auto more_nodes =
       static_cast<Index>(std::ceil(std::sqrt(10.0) * static_cast<double>(nodes)));
   std::printf("\nWith %ld² and %ld² nodes, at one tolerance.\n\n", static_cast<long>(nodes),
@@ -92,8 +92,8 @@ bool growthMode(const Options& options) {
   std::puts("|---|---|---|--:|--:|--:|--:|--:|");
   bool complete = true;
   for (const std::string& name : givenOr(options.problems, {"triangles", "mass"})) {
-    const auto coarse = makeSubject(name, nodes);
-    const auto fine = makeSubject(name, more_nodes);
+    const auto coarse = makeSubject(name, {options.instance.seed, nodes});
+    const auto fine = makeSubject(name, {options.instance.seed, more_nodes});
     const std::string solver = options.exprb.solver.empty() ? "klu" : options.exprb.solver;
     for (const char* integrator : {kExprb, kCvode}) {
       complete = printGrowth(name, integrator, solver, *coarse, *fine, options) && complete;

@@ -27,13 +27,20 @@ int runProgram(const std::vector<std::string>& arguments) {
     std::fputs(kUsage, arguments.empty() ? stderr : stdout);
     return arguments.empty() ? kMisused : 0;
   }
-  const std::map<std::string, bool (*)(const Options&)> modes = {
-      {"wide", wideMode},       {"growth", growthMode},
-      {"race", raceMode},       {"peers", peersMode},
-      {"report", reportMode},   {"sweep", sweepMode},
-      {"solve", solveMode},     {"engines", enginesMode},
-      {"scaling", scalingMode}, {"correction", correctionMode},
-      {"threads", threadsMode}};
+  const std::map<std::string, bool (*)(const Options&)> modes = {{"wide", wideMode},
+                                                                 {"small", wideMode},
+                                                                 {"algebraic", wideMode},
+                                                                 {"work", workMode},
+                                                                 {"growth", growthMode},
+                                                                 {"race", raceMode},
+                                                                 {"peers", peersMode},
+                                                                 {"report", reportMode},
+                                                                 {"sweep", sweepMode},
+                                                                 {"solve", solveMode},
+                                                                 {"engines", enginesMode},
+                                                                 {"scaling", scalingMode},
+                                                                 {"correction", correctionMode},
+                                                                 {"threads", threadsMode}};
   const auto mode = modes.find(arguments[0]);
   if (mode == modes.end()) throw std::invalid_argument(arguments[0] + " is not a mode; see --help");
   const Options options = parseOptions(arguments);

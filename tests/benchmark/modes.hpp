@@ -6,6 +6,7 @@ namespace exprb::bench {
 
 // The modes of kUsage. Each returns whether all that it needed to measure could be measured.
 bool wideMode(const Options& options);
+bool workMode(const Options& options);
 bool raceMode(const Options& options);
 bool peersMode(const Options& options);
 bool reportMode(const Options& options);

@@ -16,6 +16,10 @@ const char* const kUsage = R"(usage: exprb_benchmark MODE [OPTION]...
 
 Modes
   wide        sixteen ARKStep programs on the drop-in, against ARKODE and CVODE or IDA
+  small       the same, for five systems of up to ten equations
+  algebraic   the same, for seven problems with a singular mass matrix, against IDA
+  work        calls of f and other counts at equal error, beside CVODE's or IDA's
+              saved ones, with a Jacobian function and by differences
   race        exprb on structured grids against ARKODE and CVODE, at equal error
   peers       ARKODE and CVODE alone, to save their times
   report      rewrite the manual (--docs) from the races in the cache
@@ -34,21 +38,26 @@ What runs
                      or, all together as "wide": oregonator network outputs flame
                      diffusion1d kuramoto cahn1d cable diffusion2d cahn2d patterns
                      equilibrium composite triangles graded mass
+                     as "small": oregonator rober vanderpol hires bruss
+                     as "algebraic": conserved amplifier akzo ions mixed electrode rows
                      or costly, whose f costs far more than a solve
+  --seed N           draws the sizes, coefficients and meshes of those from "wide" on;
+                     0 takes the standard values (1)
   --targets X,Y      the errors to reach (wide: 1e-3,1e-6; race: 1e-4,1e-6,1e-8)
   --tolerances X,Y   for sweep, solve, scaling and threads
   --nodes N          grid nodes along each side, in place of the standard grid
-  --klu              everything on KLU with AMD
+  --klu              KLU with AMD attached to all, and exprb on shift-invert
 
 The peers. Their best settings are searched for once, and timed again in each race.
   --peers A,B        ARKODE, CVODE (IDA with a mass matrix); for wide also IMEX, LSRK
-  --peer-solver S    only this one of band, klu, dense, pcgN, gmresN, bicgstabN
+  --peer-solver S    only this one of band, klu, dense, pcgN, gmresN, bicgstabN, differences
   --search           search again
   --saved            take their saved times: for tuning, not for publishing
 
 exprb, which otherwise runs on its defaults
   --form F           f: through f(t, y) alone; product: A0 without its matrix
-  --solver S         the linear solver of a wide problem or of the form f, or none
+  --solver S         the solver attached in a wide problem or in the form f, or none;
+                     differences leaves out a wide problem's Jacobian function
   --table T  --correction P  --engine E  --threads N
   --derivatives N    offer N time derivatives of g and h (wave problems)
 
@@ -56,7 +65,7 @@ Other
   --docs DIR         after a race, rewrite DIR/performance.md and DIR/figures
   --cache DIR        holds references and results (default: in the build folder)
   --limit SECONDS    abandon longer runs (120)
-  --repeat SECONDS   repeat shorter runs for this long (0.3)
+  --repeat SECONDS   repeat shorter runs for this long (0.3; for work 0.02)
   --count N          for solve (10)
   --verbose          print every run
 )";
@@ -104,9 +113,8 @@ std::vector<std::string> someOf(const std::vector<std::string>& known, const std
 }
 
 std::vector<std::string> problemsFrom(const std::string& text) {
+  if (!problemsOf(text).empty()) return problemsOf(text);
   std::vector<std::string> known = wideProblemNames();
-  if (text == "wide") return known;
-  known.emplace_back(kCostlyProblem);
   for (const std::string& name : problemNames()) known.push_back(name);
   return someOf(known, text);
 }
@@ -133,7 +141,9 @@ void applyValue(const std::string& name, const std::string& value, Options& opti
       {"--problems", [&] { options.problems = problemsFrom(value); }},
       {"--targets", [&] { options.targets = descendingFrom(value); }},
       {"--tolerances", [&] { options.tolerances = descendingFrom(value); }},
-      {"--nodes", [&] { options.nodes = wholeNumberFrom(value, 2); }},
+      {"--nodes", [&] { options.instance.nodes = wholeNumberFrom(value, 2); }},
+      {"--seed",
+       [&] { options.instance.seed = static_cast<std::uint32_t>(wholeNumberFrom(value, 0)); }},
       {"--peers",
        [&] {
          options.peers = someOf({kArkode, kCvode, kImEx, kLsrk}, value);
@@ -161,7 +171,7 @@ void applyValue(const std::string& name, const std::string& value, Options& opti
 
 bool Options::isPublishable() const {
   return peer_times != PeerTimes::kSaved && exprb.describe().empty() && peer_solver.empty() &&
-         peers == peerNames() && nodes == 0 && targets.empty();
+         peers == peerNames() && instance.nodes == 0 && targets.empty();
 }
 
 Options parseOptions(const std::vector<std::string>& arguments) {
@@ -169,6 +179,7 @@ Options parseOptions(const std::vector<std::string>& arguments) {
   options.mode = arguments.at(0);
   options.cache = EXPRB_BENCHMARK_CACHE;
   options.peers = peerNames();
+  if (options.mode == "work") options.repeat_seconds = 0.02;
   for (std::size_t i = 1; i < arguments.size(); ++i) {
     const std::string& name = arguments[i];
     if (applyFlag(name, options)) continue;

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "benchmark/exprb_method.hpp"
+#include "benchmark/wide/variation.hpp"
 
 namespace exprb::bench {
 
@@ -20,7 +21,7 @@ struct Options {
   PeerTimes peer_times = PeerTimes::kRetime;
   std::string peer_solver;
   ExprbSettings exprb;
-  Index nodes = 0;
+  Instance instance{1};
   int count = 10;
   double limit = 120;
   double repeat_seconds = 0.3;

@@ -19,6 +19,8 @@ struct Counts {
   long steps = 0;
   long rejections = 0;
   long evaluations = 0;  // Of f, or of Psi.
+  long jacobians = 0;    // As matrices.
+  long engine_calls = 0;
   long solves = 0;
   long factorisations = 0;
   long products = 0;

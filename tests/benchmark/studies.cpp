@@ -135,7 +135,8 @@ bool scalingMode(const Options& options) {
               runHeading().c_str());
   double last_seconds = NAN;
   double last_peak = NAN;
-  for (Index nodes = 1000; nodes <= (options.nodes > 0 ? options.nodes : 1000000); nodes *= 10) {
+  for (Index nodes = 1000; nodes <= (options.instance.nodes > 0 ? options.instance.nodes : 1000000);
+       nodes *= 10) {
     const Problem problem = makeProblem("wave1d", nodes);
     const double before = peakMemoryBytes();
     const Trial trial = [&](double tolerance, double limit) {

@@ -40,12 +40,12 @@ class GridSubject : public Subject {
 
 }  // namespace
 
-std::unique_ptr<Subject> makeSubject(const std::string& name, Index nodes) {
+std::unique_ptr<Subject> makeSubject(const std::string& name, Instance instance) {
   const std::vector<std::string> on_grids = problemNames();
   if (std::count(on_grids.begin(), on_grids.end(), name) != 0) {
-    return std::make_unique<GridSubject>(makeProblem(name, nodes));
+    return std::make_unique<GridSubject>(makeProblem(name, instance.nodes));
   }
-  return std::make_unique<WideSubject>(makeWideProblem(name, nodes));
+  return std::make_unique<WideSubject>(makeWideProblem(name, instance));
 }
 
 }  // namespace exprb::bench

@@ -8,6 +8,7 @@
 #include "benchmark/exprb_method.hpp"
 #include "benchmark/peers/peers.hpp"
 #include "benchmark/problems/reference.hpp"
+#include "benchmark/wide/variation.hpp"
 
 namespace exprb::bench {
 
@@ -36,7 +37,7 @@ class Subject {
   virtual Method exprb(const ExprbSettings& settings) const = 0;
 };
 
-// A problem of either benchmark. nodes replaces the standard mesh unless it is 0.
-std::unique_ptr<Subject> makeSubject(const std::string& name, Index nodes);
+// A problem of either benchmark. Those on structured grids take no seed.
+std::unique_ptr<Subject> makeSubject(const std::string& name, Instance instance);
 
 }  // namespace exprb::bench

@@ -16,15 +16,19 @@ int nearestRung(double tolerance) {
 
 bool finished(const Run& run) { return std::isfinite(run.error); }
 
-// On logarithmic axes; a looser run that took longer counts for nothing.
-double interpolate(double target, const Run& missing, const Run& reaching, double credited_error) {
-  if (!finished(missing) || missing.seconds >= reaching.seconds) return reaching.seconds;
-  const double fraction =
-      std::log(missing.error / target) / std::log(missing.error / credited_error);
-  return missing.seconds * std::pow(reaching.seconds / missing.seconds, fraction);
+// On logarithmic axes; a looser run that cost more counts for nothing.
+double interpolate(double missing, double reaching, double fraction) {
+  if (missing <= 0 || missing >= reaching) return reaching;
+  return missing * std::pow(reaching / missing, fraction);
 }
 
 }  // namespace
+
+double Timing::work(long Counts::*count) const {
+  if (!reached()) return kNever;
+  return interpolate(static_cast<double>(missing.counts.*count),
+                     static_cast<double>(reaching.counts.*count), fraction);
+}
 
 Sweep::Sweep(Trial trial, double repeat_seconds, double loosest_tolerance)
     : trial_(std::move(trial)),
@@ -109,7 +113,10 @@ Timing Sweep::timeTo(double target, double limit, double first_tolerance) {
   }
   timing.reaching = timedRunAt(rung, limit);
   if (rung > loosest_rung_) timing.missing = timedRunAt(rung - 1, limit);
-  timing.seconds = interpolate(target, timing.missing, timing.reaching, creditedError(rung));
+  if (const double error = timing.missing.error; finished(timing.missing)) {
+    timing.fraction = std::log(error / target) / std::log(error / creditedError(rung));
+  }
+  timing.seconds = interpolate(timing.missing.seconds, timing.reaching.seconds, timing.fraction);
   return timing;
 }
 

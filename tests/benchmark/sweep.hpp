@@ -14,8 +14,12 @@ struct Timing {
   Run missing;
   Run reaching;
   std::string settings;
+  double fraction = 1;  // Where the error lies between the two runs, from 0 at the missing one.
 
   bool reached() const { return seconds < kNever; }
+
+  // A count at the error, interpolated like the time. Infinite if the error was not reached.
+  double work(long Counts::*count) const;
 };
 
 // Runs of one method on a ladder of tolerances half a decade apart, each made when first needed.

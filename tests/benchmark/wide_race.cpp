@@ -63,9 +63,9 @@ WideRow raceWide(const Arena& arena, const std::string& name, const Options& opt
 
 // Empty if the column's peer does not suit the problem.
 std::vector<double> ratiosOf(const WideRow& row, const std::string& column) {
-  if (column == kFlipped) return {row.flipped};
   std::vector<double> ratios;
-  if (row.results.count(column) == 0) return ratios;
+  if (row.results.count(column == kFlipped ? kArkode : column) == 0) return ratios;
+  if (column == kFlipped) return {row.flipped};
   for (const auto& entry : row.results.at(column)) {
     ratios.push_back(speedRatio(row.results, column, entry.first));
   }
@@ -83,10 +83,12 @@ std::string listOf(const Items& items, const char* separator, const Text& text_o
   return list;
 }
 
+std::string headingOf(const std::string& peer) { return peer == kCvode ? "CVODE or IDA" : peer; }
+
 std::string ratioTable(const std::vector<WideRow>& rows, std::vector<std::string> peers) {
   if (hasArkode(peers)) peers.emplace_back(kFlipped);
   std::vector<std::string> heading = {"Problem", "Kind", "Unknowns", "exprb (ms)"};
-  for (const std::string& peer : peers) heading.push_back(peer == kCvode ? "CVODE or IDA" : peer);
+  for (const std::string& peer : peers) heading.push_back(headingOf(peer));
   std::vector<std::string> rule(heading.size(), "--:");
   rule[0] = rule[1] = "---";
   std::string table = tableRow(heading) + tableRow(rule);
@@ -112,9 +114,17 @@ std::string ratioTable(const std::vector<WideRow>& rows, std::vector<std::string
   return table + tableRow(means) + tableRow(least);
 }
 
+// exprb factorises by itself whichever of SUNDIALS' direct solvers is attached, so this names the
+// matrix.
+std::string givenCell(const Timing& timing) {
+  const std::string solver = peerCell(timing);
+  if (solver == "klu") return "sparse matrix";
+  return solver == "band" || solver == "dense" ? solver + " matrix" : solver;
+}
+
 std::string settingsTable(const std::vector<WideRow>& rows, const std::vector<std::string>& peers) {
-  std::vector<std::string> heading = {"Problem", "exprb's engines", "exprb's solver"};
-  for (const std::string& peer : peers) heading.push_back("Best " + peer);
+  std::vector<std::string> heading = {"Problem", "exprb's engines", "Given to exprb"};
+  for (const std::string& peer : peers) heading.push_back("Best " + headingOf(peer));
   std::string table = tableRow(heading) + tableRow(std::vector<std::string>(heading.size(), "---"));
   for (const WideRow& row : rows) {
     const auto cell = [&row](const std::string& integrator, std::string (*text_of)(const Timing&)) {
@@ -124,7 +134,7 @@ std::string settingsTable(const std::vector<WideRow>& rows, const std::vector<st
       texts.erase(std::unique(texts.begin(), texts.end()), texts.end());
       return listOf(texts, "; ", [](const std::string& text) { return text; });
     };
-    std::vector<std::string> cells = {row.name, cell(kExprb, enginesCell), cell(kExprb, peerCell)};
+    std::vector<std::string> cells = {row.name, cell(kExprb, enginesCell), cell(kExprb, givenCell)};
     for (const std::string& peer : peers) cells.push_back(cell(peer, peerCell));
     table += tableRow(cells);
   }
@@ -135,30 +145,35 @@ std::string wideSection(const std::vector<WideRow>& rows, const Options& options
   const std::string errors = listOf(rows.front().results.at(kExprb), " and ",
                                     [](const auto& entry) { return format("%.0e", entry.first); });
   std::string text = measuredOn() + "The ratios are the peer's time over exprb's, to errors of " +
-                     errors + ", each side at its best solver. Losses are bold.";
-  if (hasArkode(options.peers)) {
+                     errors + format(", on the instances of seed %u, ", options.instance.seed) +
+                     "each side at its best solver. Losses are bold.";
+  std::vector<std::string> peers;
+  for (const std::string& peer : options.peers) {
+    const auto raced = [&](const WideRow& row) { return row.results.count(peer) != 0; };
+    if (std::any_of(rows.begin(), rows.end(), raced)) peers.push_back(peer);
+  }
+  if (hasArkode(peers)) {
     text +=
         format(" *Flipped* is ARKODE's time over exprb's for one program at a tolerance of %.0e.",
                kFlippedTolerance);
   }
-  return text + "\n\n" + ratioTable(rows, options.peers) + "\n" +
-         settingsTable(rows, options.peers);
+  return text + "\n\n" + ratioTable(rows, peers) + "\n" + settingsTable(rows, peers);
 }
 
 }  // namespace
 
 bool wideMode(const Options& options) {
   if (!options.docs.empty() && !options.problems.empty()) {
-    throw std::invalid_argument("--docs takes the wide race only with all its problems");
+    throw std::invalid_argument("--docs takes a race only with all its problems");
   }
   bool complete = true;
   std::vector<WideRow> rows;
-  for (const std::string& name : givenOr(options.problems, wideProblemNames())) {
+  for (const std::string& name : givenOr(options.problems, problemsOf(options.mode))) {
     const Arena arena(name, options);
     WideRow row = raceWide(arena, name, options);
     if (row.results.empty()) continue;
     complete = printResults(row.results, options) && complete;
-    if (hasArkode(options.peers)) {
+    if (row.results.count(kArkode) != 0) {
       row.flipped = compareFlipped(arena, row.results, options);
       complete = complete && row.flipped > 0;
     }
@@ -168,7 +183,7 @@ bool wideMode(const Options& options) {
   const std::string section = wideSection(rows, options);
   std::printf("\n%s", section.c_str());
   if (options.peer_times == PeerTimes::kSaved) std::puts("With saved peer times: not to publish.");
-  if (!options.docs.empty()) rewriteSection(options.docs / "performance.md", "wide", section);
+  if (!options.docs.empty()) rewriteSection(options.docs / "performance.md", options.mode, section);
   return complete;
 }
 

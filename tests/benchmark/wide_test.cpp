@@ -49,7 +49,7 @@ class WideModel : public testing::TestWithParam<std::string> {
   }
 
   void expectJacobianOf(const Model& model) {
-    constexpr double kShift = 1e-5;
+    constexpr double kShift = 1e-6;
     const std::vector<double> ahead = rhsAt(model, kShift);
     const std::vector<double> behind = rhsAt(model, -kShift);
     for (const std::string& solver : problem.solvers) {
@@ -61,7 +61,7 @@ class WideModel : public testing::TestWithParam<std::string> {
     }
   }
 
-  WideProblem problem = makeWideProblem(GetParam(), 6);
+  WideProblem problem = makeWideProblem(GetParam(), {1, 6});
   std::vector<double> y = problem.initial;
   std::vector<double> direction;
 };
@@ -80,14 +80,26 @@ TEST_P(WideModel, JacobiansMatchDifferencesAndPartsAddUp) {
     ASSERT_NEAR(linear[i] + rest[i], whole[i], 1e-12 * size);
 }
 
+TEST_P(WideModel, SeedsGiveOtherInstancesAndRepeat) {
+  const auto rhsOf = [&](std::uint32_t seed) {
+    const WideProblem other = makeWideProblem(GetParam(), {seed, 6});
+    std::vector<double> f = other.initial;
+    std::vector<double> point = other.initial;
+    for (double& value : point) value += 0.1;
+    other.model->rhs(kTime, point.data(), f.data());
+    return f;
+  };
+  EXPECT_EQ(rhsOf(1), rhsOf(1));
+  EXPECT_NE(rhsOf(1), rhsOf(2));
+}
+
 INSTANTIATE_TEST_SUITE_P(All, WideModel, testing::ValuesIn(wideProblemNames()));
-INSTANTIATE_TEST_SUITE_P(Costly, WideModel, testing::Values(kCostlyProblem));
 
 // On a single cell the diagonal block is the whole Jacobian.
 TEST(WideProgram, JacobiInvertsTheDiagonalBlocks) {
   constexpr double kGamma = 0.7;
   for (const char* name : {"patterns", "composite"}) {
-    const WideProblem problem = makeWideProblem(name, 1);
+    const WideProblem problem = makeWideProblem(name, {0, 1});
     const Layouts layouts(problem, *problem.model);
     Deadline deadline(Clock::kProcessor, kNever);
     Program program(problem, layouts, "gmres30", deadline);

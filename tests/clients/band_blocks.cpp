@@ -5,7 +5,7 @@
 
 namespace exprb::clients {
 
-double runWithBandBlocks(SUNContext context) {
+double runWithBandBlocks(double longest_step, SUNContext context) {
   constexpr int kOutputs = 20;
   constexpr double kInterval = 0.1;
   Plate plate;
@@ -22,6 +22,7 @@ double runWithBandBlocks(SUNContext context) {
   check(ARKStepSetAdaptivityMethod(memory, 0, 1, 1, nullptr));
   check(ARKStepSStolerances(memory, 1e-5, 1e-12));
   check(ARKStepSetMaxNumSteps(memory, 500));
+  check(ARKStepSetMaxStep(memory, longest_step));
   check(ARKStepSetLinearSolver(memory, gmres.get(), nullptr));
   const ARKLocalFn local = [](sunindextype, double t, N_Vector u, N_Vector out, void* self) {
     return Plate::stiffPart(t, u, out, self);

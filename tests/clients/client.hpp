@@ -12,11 +12,13 @@ namespace exprb::clients {
 
 enum class Form { kImplicit, kImEx, kMass };
 
+// In both of these, a longest_step of 0 is no limit.
+
 // As MFEM: an opaque matrix, SetLinSysFn and an exact solver of its own.
-double runWithOwnSolver(Form form, SUNContext context);
+double runWithOwnSolver(Form form, double longest_step, SUNContext context);
 
 // As BOUT++: IMEX, GMRES with ARKBBDPrecInit on the left, single steps and GetDky.
-double runWithBandBlocks(SUNContext context);
+double runWithBandBlocks(double longest_step, SUNContext context);
 
 // As AMReX: a named SSP table on a ManyVector, with Reset and one fixed step in each call.
 double runStepByStep(SUNContext context);

@@ -4,17 +4,19 @@
 #include <functional>
 #include <map>
 
-#include "clients/client.hpp"
+#include "clients/plate.hpp"
 
 namespace exprb::clients {
 namespace {
 
 double runClient(const std::string& name) {
   const std::map<std::string, std::function<double(SUNContext)>> clients = {
-      {"mfem_implicit", [](SUNContext c) { return runWithOwnSolver(Form::kImplicit, c); }},
-      {"mfem_imex", [](SUNContext c) { return runWithOwnSolver(Form::kImEx, c); }},
-      {"mfem_mass", [](SUNContext c) { return runWithOwnSolver(Form::kMass, c); }},
-      {"bout", runWithBandBlocks},
+      {"mfem_implicit", [](SUNContext c) { return runWithOwnSolver(Form::kImplicit, 0.1, c); }},
+      {"mfem_imex", [](SUNContext c) { return runWithOwnSolver(Form::kImEx, 0.1, c); }},
+      {"mfem_mass", [](SUNContext c) { return runWithOwnSolver(Form::kMass, 0.1, c); }},
+      {"mfem_short", [](SUNContext c) { return runWithOwnSolver(Form::kImplicit, 0.005, c); }},
+      {"bout", [](SUNContext c) { return runWithBandBlocks(0, c); }},
+      {"bout_short", [](SUNContext c) { return runWithBandBlocks(0.005, c); }},
       {"amrex", runStepByStep},
       {"pele_cells", [](SUNContext c) { return runChemistry(1, c); }},
       {"pele_boxes", [](SUNContext c) { return runChemistry(256, c); }}};
@@ -35,6 +37,8 @@ int main(int argc, char** argv) {
   if (argc != 3) return 2;
   try {
     const double error = exprb::clients::runClient(argv[1]);
+    const long calls = exprb::clients::Plate::calls;
+    if (calls > 0) std::printf("Calls of f or its stiff part = %ld\n", calls);
     std::printf("Max error = %.1e\n", error);
     return error <= std::stod(argv[2]) ? 0 : 1;
   } catch (const std::exception& failure) {

@@ -91,7 +91,7 @@ auto opaqueSolver(BandSolver& band, SUNContext context) {
 
 }  // namespace
 
-double runWithOwnSolver(Form form, SUNContext context) {
+double runWithOwnSolver(Form form, double longest_step, SUNContext context) {
   constexpr int kCalls = 20;
   constexpr double kInterval = 0.1;
   const double coupling = form == Form::kMass ? 1 / (12 * Plate::kConductance) : 0;
@@ -117,7 +117,7 @@ double runWithOwnSolver(Form form, SUNContext context) {
     check(ARKStepSetMassLinearSolver(memory, mass_solver.get(), mass_matrix.get(), SUNFALSE));
     check(ARKStepSetMassFn(memory, setUpMass));
   }
-  check(ARKStepSetMaxStep(memory, kInterval));
+  check(ARKStepSetMaxStep(memory, longest_step));
 
   double t = 0;
   double error = 0;

@@ -16,6 +16,8 @@ class Plate {
   static constexpr sunindextype kSize = kSide * kSide;
   static constexpr double kConductance = 0.5 * kSide * kSide;
 
+  static inline long calls = 0;  // Of stiffPart and rhs.
+
   explicit Plate(double coupling = 0)
       : coupling_(coupling), p_(bumpAt(0.3, 0.4, 0.15)), q_(bumpAt(0.7, 0.6, 0.25)) {}
 
@@ -95,6 +97,7 @@ class Plate {
     const double* u = NV_DATA_S(y);
     double* f = NV_DATA_S(out);
     const Weights now = weightsAt(t);
+    calls += Stiff ? 1 : 0;
     const Weights rates = {-2 * std::sin(2 * t), 3 * std::cos(3 * t)};
     for (sunindextype i = 0; i < kSize; ++i) {
       f[i] = Stiff ? laplacianAt(i, u) - laplacianAt(i, now) : 0;

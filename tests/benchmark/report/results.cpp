@@ -10,14 +10,15 @@ namespace {
 // The numbers of a saved line, which follow its three texts.
 template <typename Visit>
 void forEachNumber(Timing& timing, const Visit& visit) {
-  for (double* number : {&timing.target, &timing.seconds}) visit(*number);
+  for (double* number : {&timing.target, &timing.seconds, &timing.fraction}) visit(*number);
   for (Run* run : {&timing.missing, &timing.reaching}) {
     for (double* number : {&run->tolerance, &run->error, &run->seconds}) visit(*number);
-  }
-  Counts& counts = timing.reaching.counts;
-  for (long* count : {&counts.steps, &counts.rejections, &counts.evaluations, &counts.solves,
-                      &counts.factorisations, &counts.products}) {
-    visit(*count);
+    Counts& counts = run->counts;
+    for (long* count :
+         {&counts.steps, &counts.rejections, &counts.evaluations, &counts.jacobians,
+          &counts.engine_calls, &counts.solves, &counts.factorisations, &counts.products}) {
+      visit(*count);
+    }
   }
 }
 

@@ -1,5 +1,7 @@
 #include "benchmark/report/text.hpp"
 
+#include <unistd.h>
+
 #include <cstdarg>
 #include <cstdio>
 #include <fstream>
@@ -29,7 +31,7 @@ std::vector<std::string> split(const std::string& text, char separator) {
 
 void writeFile(const std::filesystem::path& path, const std::string& content) {
   if (path.has_parent_path()) std::filesystem::create_directories(path.parent_path());
-  const std::filesystem::path draft = path.string() + ".part";
+  const std::filesystem::path draft = path.string() + "." + std::to_string(getpid());
   std::ofstream file(draft, std::ios::binary);
   file << content;
   file.close();

@@ -22,10 +22,12 @@ void attachSolvers(Program& program, ArkStep& stepper) {
   void* memory = stepper.integrator.get();
   const AttachedSolver& linear = program.solver();
   requireAccepted(ARK_FUNCTION(SetLinearSolver)(memory, linear.solver.get(), linear.matrix.get()));
-  if (linear.matrix) {
-    requireAccepted(ARK_FUNCTION(SetJacFn)(memory, Program::jacobian));
-  } else {
-    requireAccepted(ARK_FUNCTION(SetJacTimes)(memory, nullptr, Program::jacobianTimes));
+  if (program.givesJacobian()) {
+    requireAccepted(linear.matrix
+                        ? ARK_FUNCTION(SetJacFn)(memory, Program::jacobian)
+                        : ARK_FUNCTION(SetJacTimes)(memory, nullptr, Program::jacobianTimes));
+  }
+  if (!linear.matrix) {
     requireAccepted(
         ARK_FUNCTION(SetPreconditioner)(memory, Program::setUpJacobi, Program::solveJacobi));
   }
@@ -87,6 +89,8 @@ std::vector<double> runOnDropIn(Program& program, const PeerSettings& settings, 
 std::vector<double> runOnArkode(Program& program, const PeerSettings& settings, Run& run) {
   const ArkStep stepper = createArkStep(program, run.tolerance);
   void* memory = stepper.integrator.get();
+  // With the default of seven, ARKODE gives up at the jumps of some oscillators.
+  requireAccepted(ARK_FUNCTION(SetMaxErrTestFails)(memory, 50));
   for (const auto& [setting, value] : settings) {
     if (setting == "order") requireAccepted(ARK_FUNCTION(SetOrder)(memory, std::stoi(value)));
     if (setting == "linear" && value == "1") requireAccepted(ARK_FUNCTION(SetLinear)(memory, 0));
@@ -104,6 +108,7 @@ std::vector<double> runOnArkode(Program& program, const PeerSettings& settings, 
   ARK_FUNCTION(GetNumErrTestFails)(memory, &counts.rejections);
   ARK_FUNCTION(GetNumNonlinSolvIters)(memory, &counts.solves);
   ARK_FUNCTION(GetNumLinSolvSetups)(memory, &counts.factorisations);
+  ARK_FUNCTION(GetNumJacEvals)(memory, &counts.jacobians);
   ARK_FUNCTION(GetNumJtimesEvals)(memory, &counts.products);
   return record;
 }

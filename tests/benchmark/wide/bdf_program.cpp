@@ -20,10 +20,11 @@ std::vector<double> runOnCvode(Program& program, Run& run) {
   requireAccepted(CVodeSetStopTime(memory, problem.end_time));
   requireAccepted(CVodeSetMaxNumSteps(memory, kUnlimitedSteps));
   requireAccepted(CVodeSetLinearSolver(memory, linear.solver.get(), linear.matrix.get()));
-  if (linear.matrix) {
-    requireAccepted(CVodeSetJacFn(memory, Program::jacobian));
-  } else {
-    requireAccepted(CVodeSetJacTimes(memory, nullptr, Program::jacobianTimes));
+  if (program.givesJacobian()) {
+    requireAccepted(linear.matrix ? CVodeSetJacFn(memory, Program::jacobian)
+                                  : CVodeSetJacTimes(memory, nullptr, Program::jacobianTimes));
+  }
+  if (!linear.matrix) {
     requireAccepted(CVodeSetPreconditioner(memory, Program::setUpJacobi, Program::solveJacobi));
   }
   std::vector<double> record = program.integrate(
@@ -33,20 +34,24 @@ std::vector<double> runOnCvode(Program& program, Run& run) {
   CVodeGetNumErrTestFails(memory, &counts.rejections);
   CVodeGetNumNonlinSolvIters(memory, &counts.solves);
   CVodeGetNumLinSolvSetups(memory, &counts.factorisations);
+  CVodeGetNumJacEvals(memory, &counts.jacobians);
   CVodeGetNumJtimesEvals(memory, &counts.products);
   return record;
 }
 
-// Solves M y' = f(0, y).
+// That of a tiny implicit Euler step, (M / k - J) k y' = f(k, y), which a singular M has too.
 Vector initialSlope(Program& program) {
-  const AttachedSolver mass = program.makeMassSolver();
+  constexpr double kStep = 1e-9;
+  const AttachedSolver linear = program.makeMassSolver();
+  SUNMatrix matrix = linear.matrix.get();
   Vector slope(N_VClone(program.y()));
-  Program::rhs(0, program.y(), slope.get(), &program);
-  Program::mass(0, mass.matrix.get(), &program, nullptr, nullptr, nullptr);
-  requireAccepted(SUNLinSolInitialize(mass.solver.get()));
-  requireAccepted(SUNLinSolSetup(mass.solver.get(), mass.matrix.get()));
-  requireAccepted(
-      SUNLinSolSolve(mass.solver.get(), mass.matrix.get(), slope.get(), slope.get(), 0));
+  Program::rhs(kStep, program.y(), slope.get(), &program);
+  Program::residualJacobian(0, 1 / kStep, program.y(), nullptr, nullptr, matrix, &program, nullptr,
+                            nullptr, nullptr);
+  requireAccepted(SUNLinSolInitialize(linear.solver.get()));
+  requireAccepted(SUNLinSolSetup(linear.solver.get(), matrix));
+  requireAccepted(SUNLinSolSolve(linear.solver.get(), matrix, slope.get(), slope.get(), 0));
+  N_VScale(-1 / kStep, slope.get(), slope.get());
   return slope;
 }
 
@@ -65,7 +70,7 @@ std::vector<double> runOnIda(Program& program, Run& run) {
   requireAccepted(IDASetStopTime(memory, problem.end_time));
   requireAccepted(IDASetMaxNumSteps(memory, kUnlimitedSteps));
   requireAccepted(IDASetLinearSolver(memory, linear.solver.get(), linear.matrix.get()));
-  requireAccepted(IDASetJacFn(memory, Program::residualJacobian));
+  if (program.givesJacobian()) requireAccepted(IDASetJacFn(memory, Program::residualJacobian));
   std::vector<double> record = program.integrate([&](double time) {
     return IDASolve(memory, time, &time, program.y(), slope.get(), IDA_NORMAL);
   });
@@ -73,6 +78,7 @@ std::vector<double> runOnIda(Program& program, Run& run) {
   IDAGetNumSteps(memory, &counts.steps);
   IDAGetNumErrTestFails(memory, &counts.rejections);
   IDAGetNumNonlinSolvIters(memory, &counts.solves);
+  IDAGetNumJacEvals(memory, &counts.jacobians);
   IDAGetNumLinSolvSetups(memory, &counts.factorisations);
   return record;
 }

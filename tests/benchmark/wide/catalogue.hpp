@@ -5,18 +5,24 @@
 #include <vector>
 
 #include "benchmark/wide/model.hpp"
+#include "benchmark/wide/variation.hpp"
 
 namespace exprb::bench {
+
+// In place of a solver's name: the problem's difference_solver, and no Jacobian function.
+inline constexpr const char* kDifferences = "differences";
 
 // M y' = f(t, y) from t = 0, with all that a program needs to know to integrate it.
 struct WideProblem {
   std::string name;
   std::string kind;  // In words, for the manual.
   std::unique_ptr<Model> model;
-  RowMatrix mass;  // Empty for the identity.
-  std::vector<double> initial;
+  RowMatrix mass;               // Empty for the identity.
+  bool algebraic = false;       // Whether M is singular.
+  std::vector<double> initial;  // It meets the algebraic equations.
   double end_time = 1;
   std::vector<std::string> solvers;  // Those worth trying, the likeliest winner first.
+  std::string difference_solver;     // For a program without a Jacobian; empty if none suits.
   std::vector<std::string> peers;    // Those that apply besides ARKODE's DIRK methods and BDF.
   Index species = 1;                 // The size of the Jacobi preconditioner's blocks.
   int outputs = 1;                   // Evenly spaced in time.
@@ -28,13 +34,13 @@ struct WideProblem {
   bool hasMass() const { return mass.size() > 0; }
 };
 
-// The sixteen problems of the race.
+// The names in the group "wide" (sixteen kinds), "small" (up to ten equations), "algebraic" or
+// "costly" (an f that costs far more than a solve). Empty for any other word.
+std::vector<std::string> problemsOf(const std::string& group);
+
+// Of all groups.
 std::vector<std::string> wideProblemNames();
 
-// One more, whose f costs far more than a linear solve.
-inline constexpr const char* kCostlyProblem = "costly";
-
-// nodes, along each side or branch, replaces the standard mesh unless it is 0.
-WideProblem makeWideProblem(const std::string& name, Index nodes = 0);
+WideProblem makeWideProblem(const std::string& name, Instance instance = {});
 
 }  // namespace exprb::bench

@@ -3,23 +3,20 @@
 #include <algorithm>
 #include <cmath>
 
-#include "benchmark/wide/kinetics.hpp"
-
 namespace exprb::bench {
 namespace {
 
 class ReactionNetwork : public Model {
  public:
-  ReactionNetwork(Index species, int reactions) : species_(species) {
-    std::mt19937 random(2);
+  ReactionNetwork(Index species, Index reactions, test::Draws& draws) : species_(species) {
     std::vector<double> energies(static_cast<std::size_t>(species));
-    for (double& energy : energies) energy = 5 * uniform(random);
-    const auto other = [&] { return static_cast<Index>(random() % energies.size()); };
-    for (int r = 0; r < reactions; ++r) {
+    for (double& energy : energies) energy = draws.between(0, 5);
+    const auto other = [&] { return static_cast<Index>(draws.whole(0, energies.size() - 1)); };
+    for (Index r = 0; r < reactions; ++r) {
       const std::array<Index, 4> s = {r % species, other(), other(), other()};
       const double* energy = energies.data();
       const double rise = energy[s[2]] + energy[s[3]] - energy[s[0]] - energy[s[1]];
-      const double slow = uniform(random);
+      const double slow = draws.between(0, 1);
       const double rate = std::pow(10.0, 6 - 8 * std::sqrt(slow));  // Most reactions are slow.
       reactions_.push_back({s, rate / (1 + std::exp(rise)), rate / (1 + std::exp(-rise))});
     }
@@ -55,7 +52,8 @@ class ReactionNetwork : public Model {
 
 class NonlinearDiffusion : public Model {
  public:
-  NonlinearDiffusion(Mesh mesh, Wall wall) : mesh_(std::move(mesh)), wall_(wall) {}
+  NonlinearDiffusion(Mesh mesh, double least, Wall wall)
+      : mesh_(std::move(mesh)), least_(least), wall_(std::move(wall)) {}
 
   void rhs(double t, const double* u, double* out) const override {
     const double outside = wall_.outside(t);
@@ -82,7 +80,7 @@ class NonlinearDiffusion : public Model {
   }
 
  private:
-  static double onFace(double a, double b) { return 0.05 + (a * a + b * b) / 2; }
+  double onFace(double a, double b) const { return least_ + (a * a + b * b) / 2; }
   double transferAt(Index i) const { return wall_.transfer * mesh_.wall.data()[i]; }
 
   template <typename Visit>
@@ -98,6 +96,7 @@ class NonlinearDiffusion : public Model {
   }
 
   Mesh mesh_;
+  double least_;
   Wall wall_;
 };
 
@@ -193,15 +192,16 @@ class CahnHilliard : public Model {
 
 class GalerkinAllenCahn : public Model {
  public:
-  GalerkinAllenCahn(Mesh mesh, double diffusivity, Wall wall)
+  GalerkinAllenCahn(Mesh mesh, AllenCahn kinetics, double diffusivity, Wall wall)
       : mesh_(std::move(mesh)),
+        kinetics_(kinetics),
         diffusivity_(diffusivity),
-        wall_(wall),
+        wall_(std::move(wall)),
         rates_(mesh_.points.size()) {}
 
   void rhs(double t, const double* u, double* out) const override {
     const double outside = wall_.outside(t);
-    for (std::size_t i = 0; i < rates_.size(); ++i) rates_[i] = AllenCahn::rates(u + i)[0];
+    for (std::size_t i = 0; i < rates_.size(); ++i) rates_[i] = kinetics_.rates(u + i)[0];
     for (Index i = 0; i < mesh_.mass.size(); ++i) {
       out[i] = diffusivity_ * mesh_.laplacian.rowTimes(i, u) +
                mesh_.mass.rowTimes(i, rates_.data()) + transferAt(i) * (outside - u[i]);
@@ -213,18 +213,18 @@ class GalerkinAllenCahn : public Model {
     for (Index i = 0; i < mesh_.mass.size(); ++i) {
       terms.add(i, i, -transferAt(i));
       mesh_.mass.forEachIn(i, [&](Index j, double mass) {
-        terms.add(i, j, diffusivity_ * *laplacian++ + mass * AllenCahn::slopes(u + j)[0]);
+        terms.add(i, j, diffusivity_ * *laplacian++ + mass * kinetics_.slopes(u + j)[0]);
       });
     }
   }
 
   std::unique_ptr<Model> linearPart() const override {
-    return std::make_unique<ReactionDiffusion<NoReaction<1>>>(mesh_, std::array{diffusivity_},
-                                                              wall_);
+    return std::make_unique<ReactionDiffusion<NoReaction<1>>>(mesh_, NoReaction<1>{},
+                                                              std::array{diffusivity_}, wall_);
   }
 
   void nonlinearPart(const double* u, double* out) const override {
-    for (std::size_t i = 0; i < rates_.size(); ++i) rates_[i] = AllenCahn::rates(u + i)[0];
+    for (std::size_t i = 0; i < rates_.size(); ++i) rates_[i] = kinetics_.rates(u + i)[0];
     for (Index i = 0; i < mesh_.mass.size(); ++i) out[i] = mesh_.mass.rowTimes(i, rates_.data());
   }
 
@@ -232,6 +232,7 @@ class GalerkinAllenCahn : public Model {
   double transferAt(Index i) const { return wall_.transfer * mesh_.wall.data()[i]; }
 
   Mesh mesh_;
+  AllenCahn kinetics_;
   double diffusivity_;
   Wall wall_;
   mutable std::vector<double> rates_;
@@ -239,12 +240,12 @@ class GalerkinAllenCahn : public Model {
 
 }  // namespace
 
-std::unique_ptr<Model> reactionNetwork(Index species, int reactions) {
-  return std::make_unique<ReactionNetwork>(species, reactions);
+std::unique_ptr<Model> reactionNetwork(Index species, Index reactions, test::Draws& draws) {
+  return std::make_unique<ReactionNetwork>(species, reactions, draws);
 }
 
-std::unique_ptr<Model> nonlinearDiffusion(Mesh mesh, Wall wall) {
-  return std::make_unique<NonlinearDiffusion>(std::move(mesh), wall);
+std::unique_ptr<Model> nonlinearDiffusion(Mesh mesh, double least, Wall wall) {
+  return std::make_unique<NonlinearDiffusion>(std::move(mesh), least, std::move(wall));
 }
 
 std::unique_ptr<Model> kuramotoSivashinsky(Index nodes, double length) {
@@ -255,8 +256,10 @@ std::unique_ptr<Model> cahnHilliard(Mesh mesh, double width) {
   return std::make_unique<CahnHilliard>(std::move(mesh), width);
 }
 
-std::unique_ptr<Model> galerkinAllenCahn(Mesh mesh, double diffusivity, Wall wall) {
-  return std::make_unique<GalerkinAllenCahn>(std::move(mesh), diffusivity, wall);
+std::unique_ptr<Model> galerkinAllenCahn(Mesh mesh, AllenCahn kinetics, double diffusivity,
+                                         Wall wall) {
+  return std::make_unique<GalerkinAllenCahn>(std::move(mesh), kinetics, diffusivity,
+                                             std::move(wall));
 }
 
 }  // namespace exprb::bench

@@ -6,32 +6,13 @@
 
 namespace exprb::bench {
 
-// Field and Noyes' model of the Belousov-Zhabotinsky reaction.
-struct Oregonator {
-  static constexpr int kSpecies = 3;
-  static constexpr double kS = 77.27, kQ = 8.375e-6, kW = 0.161;
-  static std::array<double, 3> rates(const double* u) {
-    return {kS * (u[1] + u[0] * (1 - kQ * u[0] - u[1])), (u[2] - (1 + u[0]) * u[1]) / kS,
-            kW * (u[0] - u[2])};
-  }
-  static std::array<double, 9> slopes(const double* u) {
-    return {kS * (1 - 2 * kQ * u[0] - u[1]),
-            kS * (1 - u[0]),
-            0,
-            -u[1] / kS,
-            -(1 + u[0]) / kS,
-            1 / kS,
-            kW,
-            0,
-            -kW};
-  }
-};
-
 // A loss of heat that grows faster than the temperature.
 struct Cooling {
   static constexpr int kSpecies = 1;
-  static std::array<double, 1> rates(const double* u) { return {-u[0] * u[0] * u[0]}; }
-  static std::array<double, 1> slopes(const double* u) { return {-3 * u[0] * u[0]}; }
+  std::array<double, 1> rates(const double* u) const { return {-rate * u[0] * u[0] * u[0]}; }
+  std::array<double, 1> slopes(const double* u) const { return {-3 * rate * u[0] * u[0]}; }
+
+  double rate;
 };
 
 // Emission summed over the bands of a Planck spectrum. It costs far more than a band solve.
@@ -61,67 +42,77 @@ struct Radiation {
 
 struct AllenCahn {
   static constexpr int kSpecies = 1;
-  static constexpr double kRate = 5;
-  static std::array<double, 1> rates(const double* u) { return {kRate * u[0] * (1 - u[0] * u[0])}; }
-  static std::array<double, 1> slopes(const double* u) { return {kRate * (1 - 3 * u[0] * u[0])}; }
+  std::array<double, 1> rates(const double* u) const { return {rate * u[0] * (1 - u[0] * u[0])}; }
+  std::array<double, 1> slopes(const double* u) const { return {rate * (1 - 3 * u[0] * u[0])}; }
+
+  double rate;
 };
 
 // Temperature and fuel of a premixed flame with one Arrhenius reaction, in the flame's own units.
 struct Combustion {
   static constexpr int kSpecies = 2;
-  static constexpr double kZeldovich = 10, kHeatRelease = 0.8, kLewis = 1.4;
-  static double absoluteTemperature(double heat) { return 1 - kHeatRelease * (1 - heat); }
-  static double arrhenius(double heat) {
-    return kZeldovich * kZeldovich / (2 * kLewis) *
-           std::exp(-kZeldovich * (1 - heat) / absoluteTemperature(heat));
+  double absoluteTemperature(double heat) const { return 1 - heat_release * (1 - heat); }
+  double arrhenius(double heat) const {
+    return zeldovich * zeldovich / (2 * lewis) *
+           std::exp(-zeldovich * (1 - heat) / absoluteTemperature(heat));
   }
-  static std::array<double, 2> rates(const double* u) {
+  std::array<double, 2> rates(const double* u) const {
     const double burning = u[1] * arrhenius(u[0]);
     return {burning, -burning};
   }
-  static std::array<double, 4> slopes(const double* u) {
+  std::array<double, 4> slopes(const double* u) const {
     const double by_fuel = arrhenius(u[0]);
     const double temperature = absoluteTemperature(u[0]);
-    const double by_heat = u[1] * by_fuel * kZeldovich / (temperature * temperature);
+    const double by_heat = u[1] * by_fuel * zeldovich / (temperature * temperature);
     return {by_heat, by_fuel, -by_heat, -by_fuel};
   }
+
+  double zeldovich;
+  double heat_release;
+  double lewis;
 };
 
 struct FitzHughNagumo {
   static constexpr int kSpecies = 2;
-  static constexpr double kThreshold = 0.1, kRecovery = 0.005, kDecay = 2;
-  static std::array<double, 2> rates(const double* u) {
-    return {u[0] * (1 - u[0]) * (u[0] - kThreshold) - u[1], kRecovery * (u[0] - kDecay * u[1])};
+  static constexpr double kDecay = 2;
+  std::array<double, 2> rates(const double* u) const {
+    return {u[0] * (1 - u[0]) * (u[0] - threshold) - u[1], recovery * (u[0] - kDecay * u[1])};
   }
-  static std::array<double, 4> slopes(const double* u) {
-    return {(2 * (1 + kThreshold) - 3 * u[0]) * u[0] - kThreshold, -1, kRecovery,
-            -kRecovery * kDecay};
+  std::array<double, 4> slopes(const double* u) const {
+    return {(2 * (1 + threshold) - 3 * u[0]) * u[0] - threshold, -1, recovery, -recovery * kDecay};
   }
+
+  double threshold;
+  double recovery;
 };
 
 struct GrayScott {
   static constexpr int kSpecies = 2;
-  static constexpr double kFeed = 0.04, kKill = 0.06;
-  static std::array<double, 2> rates(const double* u) {
+  std::array<double, 2> rates(const double* u) const {
     const double growth = u[0] * u[1] * u[1];
-    return {kFeed * (1 - u[0]) - growth, growth - (kFeed + kKill) * u[1]};
+    return {feed * (1 - u[0]) - growth, growth - (feed + kill) * u[1]};
   }
-  static std::array<double, 4> slopes(const double* u) {
-    return {-kFeed - u[1] * u[1], -2 * u[0] * u[1], u[1] * u[1], 2 * u[0] * u[1] - kFeed - kKill};
+  std::array<double, 4> slopes(const double* u) const {
+    return {-feed - u[1] * u[1], -2 * u[0] * u[1], u[1] * u[1], 2 * u[0] * u[1] - feed - kill};
   }
+
+  double feed;
+  double kill;
 };
 
 // 2 A <-> B, far faster than anything else, and a slow decay of B.
 struct Dimerisation {
   static constexpr int kSpecies = 2;
-  static constexpr double kRate = 1e6, kDecay = 0.5;
-  static std::array<double, 2> rates(const double* u) {
-    const double net = kRate * (u[0] * u[0] - u[1]);
-    return {-2 * net, net - kDecay * u[1]};
+  std::array<double, 2> rates(const double* u) const {
+    const double net = rate * (u[0] * u[0] - u[1]);
+    return {-2 * net, net - decay * u[1]};
   }
-  static std::array<double, 4> slopes(const double* u) {
-    return {-4 * kRate * u[0], 2 * kRate, 2 * kRate * u[0], -kRate - kDecay};
+  std::array<double, 4> slopes(const double* u) const {
+    return {-4 * rate * u[0], 2 * rate, 2 * rate * u[0], -rate - decay};
   }
+
+  double rate;
+  double decay;
 };
 
 }  // namespace exprb::bench

@@ -14,10 +14,12 @@ void connect(Entries& entries, Index a, Index b, double weight) {
   entries.insert(entries.end(), {{a, b, weight}, {b, a, weight}, {a, a, -weight}, {b, b, -weight}});
 }
 
-std::vector<Index> shuffledNumbers(Index count, std::mt19937& random) {
+std::vector<Index> nodeNumbers(Index count, Numbering numbering, test::Draws& draws) {
   std::vector<Index> numbers(static_cast<std::size_t>(count));
   std::iota(numbers.begin(), numbers.end(), 0);
-  for (std::size_t i = numbers.size(); i > 1; --i) std::swap(numbers[i - 1], numbers[random() % i]);
+  if (numbering == Numbering::kByRows) return numbers;
+  for (std::size_t i = 1; i < numbers.size(); ++i)
+    std::swap(numbers[i], numbers[draws.whole(0, i)]);
   return numbers;
 }
 
@@ -48,7 +50,7 @@ void lumpMass(Mesh& mesh, Entries& laplacian, const Entries& mass) {
 }  // namespace
 
 Mesh cubeMesh(int dimension, Index cells_per_side, double side, Ends ends,
-              double (*conductivity)(const Point&)) {
+              const std::function<double(const Point&)>& conductivity) {
   const Index n = cells_per_side;
   const std::array<Index, 4> strides = {1, n, n * n, n * n * n};
   const auto axes = static_cast<std::size_t>(dimension);
@@ -62,7 +64,7 @@ Mesh cubeMesh(int dimension, Index cells_per_side, double side, Ends ends,
     mesh.wall.push_back(cell % n == 0 && ends == Ends::kClosed ? 1 / spacing : 0);
   }
   const auto resistance = [&](Index cell) {
-    return conductivity != nullptr ? 1 / conductivity(mesh.points.data()[cell]) : 1;
+    return conductivity ? 1 / conductivity(mesh.points.data()[cell]) : 1;
   };
   Entries entries;
   for (Index cell = 0; cell < strides[axes]; ++cell) {
@@ -77,18 +79,18 @@ Mesh cubeMesh(int dimension, Index cells_per_side, double side, Ends ends,
   return mesh;
 }
 
-Mesh treeMesh(int levels, Index cells_per_branch, double spacing) {
+Mesh treeMesh(int levels, Index cells_per_branch, double spacing, test::Draws& draws) {
   const Index cells = ((1 << levels) - 1) * cells_per_branch;
   Mesh mesh;
   mesh.points.emplace_back();
   Entries entries;
+  double thickness = 1;
   for (Index cell = 1; cell < cells; ++cell) {
     const Index parent_branch = (cell / cells_per_branch - 1) / 2;
     const Index parent =
         cell % cells_per_branch != 0 ? cell - 1 : (parent_branch + 1) * cells_per_branch - 1;
     // Branches differ in thickness, so the pulse does not reach all tips at once.
-    const double thickness =
-        1 + 0.3 * std::sin(static_cast<double>(Index{cell / cells_per_branch}));
+    if (cell % cells_per_branch == 0) thickness = draws.between(0.7, 1.3);
     connect(entries, parent, cell, thickness / (spacing * spacing));
     mesh.points.push_back({mesh.points.data()[parent][0] + spacing, 0, 0});
   }
@@ -97,13 +99,13 @@ Mesh treeMesh(int levels, Index cells_per_branch, double spacing) {
   return mesh;
 }
 
-Mesh triangleMesh(Index nodes_per_side, double grading, Mass mass) {
+Mesh triangleMesh(Index nodes_per_side, double grading, Mass mass, Numbering numbering,
+                  test::Draws& draws) {
   const Index n = nodes_per_side;
-  std::mt19937 random(1);
-  const std::vector<Index> numbers = shuffledNumbers(n * n, random);
+  const std::vector<Index> numbers = nodeNumbers(n * n, numbering, draws);
   const auto node = [&](Index i, Index j) { return numbers.data()[i + n * j]; };
   const auto jittered = [&](Index i) {
-    const double shift = i == 0 || i == n - 1 ? 0 : 0.4 * (uniform(random) - 0.5);
+    const double shift = i == 0 || i == n - 1 ? 0 : draws.between(-0.2, 0.2);
     return (static_cast<double>(i) + shift) / static_cast<double>(n - 1);
   };
   Mesh mesh;
@@ -123,7 +125,7 @@ Mesh triangleMesh(Index nodes_per_side, double grading, Mass mass) {
     for (const Index end : {node(0, j), node(0, j + 1)}) mesh.wall.data()[end] += length / 2;
     for (Index i = 0; i + 1 < n; ++i) {
       std::array<Index, 4> quad = {node(i, j), node(i + 1, j), node(i + 1, j + 1), node(i, j + 1)};
-      if (uniform(random) < 0.5) std::rotate(quad.begin(), quad.begin() + 1, quad.end());
+      if (draws.coin()) std::rotate(quad.begin(), quad.begin() + 1, quad.end());
       addElement({quad[0], quad[1], quad[2]}, points, laplacian, masses);
       addElement({quad[0], quad[2], quad[3]}, points, laplacian, masses);
     }

@@ -18,20 +18,21 @@ Program::Program(const WideProblem& problem, const Layouts& layouts, const std::
       deadline_(deadline),
       state_(problem.initial),
       y_(vectorOver(state_)),
-      solver_(solver.empty() ? AttachedSolver{} : makeSolverNamed(solver)) {}
+      gives_jacobian_(solver != kDifferences),
+      solver_name_(gives_jacobian_ ? solver : problem.difference_solver),
+      solver_(solver.empty() ? AttachedSolver{} : makeSolverNamed(solver_name_)) {}
 
 AttachedSolver Program::makeSolverNamed(const std::string& name) const {
   const bool offered = std::count(problem_.solvers.begin(), problem_.solvers.end(), name) != 0;
-  const bool possible = name == "klu" || (name == "dense" && !layouts_.dense.empty()) ||
-                        (name == "band" && !layouts_.band.empty());
-  if (!offered && (!possible || problem_.hasMass())) {
-    throw std::invalid_argument(problem_.name + " does not take the solver " + name);
+  const bool possible = name == "klu" || (name == "dense" && !layouts_.jacobian.dense.empty()) ||
+                        (name == "band" && !layouts_.jacobian.band.empty());
+  if (!offered && !possible) {
+    throw std::invalid_argument(problem_.name + " does not take the solver " +
+                                (name.empty() ? kDifferences : name));
   }
   const auto entries = static_cast<Index>(layouts_.columns.values.size());
   return makeSolver(name, {layouts_.half_bandwidth, entries}, y(), SUN_PREC_LEFT);
 }
-
-AttachedSolver Program::makeMassSolver() const { return makeSolverNamed("klu"); }
 
 std::vector<double> Program::integrate(const std::function<int(double)>& advance) {
   constexpr std::size_t kSampleStride = 37;
@@ -49,10 +50,23 @@ std::vector<double> Program::integrate(const std::function<int(double)>& advance
   return record;
 }
 
-void Program::writePattern(SUNMatrix matrix) const {
+// Every integrator sets the matrix to zero first, which erases a sparse pattern.
+Terms Program::termsOf(SUNMatrix matrix, const Places& places) const {
+  const SUNMatrix_ID kind = SUNMatGetID(matrix);
+  if (kind == SUNMATRIX_DENSE) return {places.dense, SM_DATA_D(matrix)};
+  if (kind == SUNMATRIX_BAND) return {places.band, SM_DATA_B(matrix)};
   const RowMatrix& columns = layouts_.columns;
   std::copy(columns.starts.begin(), columns.starts.end(), SM_INDEXPTRS_S(matrix));
   std::copy(columns.columns.begin(), columns.columns.end(), SM_INDEXVALS_S(matrix));
+  return {places.sparse, SM_DATA_S(matrix)};
+}
+
+void Program::addMass(double scale, SUNMatrix matrix) const {
+  Terms terms = termsOf(matrix, layouts_.mass);
+  for (Index row = 0; row < problem_.mass.size(); ++row) {
+    problem_.mass.forEachIn(
+        row, [&](Index column, double value) { terms.add(row, column, scale * value); });
+  }
 }
 
 int Program::rhs(double t, N_Vector y, N_Vector out, void* self) {
@@ -70,7 +84,7 @@ int Program::spectralRadius(double, N_Vector y, N_Vector, double* real, double* 
                             void* self, N_Vector row_sums, N_Vector, N_Vector) {
   const Layouts& layouts = of(self).layouts_;
   std::vector<double> values(layouts.columns.values.size());
-  Terms terms(layouts.sparse, values.data());
+  Terms terms(layouts.jacobian.sparse, values.data());
   layouts.model.jacobian(NV_DATA_S(y), terms);
   N_VConst(0, row_sums);
   for (std::size_t k = 0; k < values.size(); ++k) {
@@ -81,16 +95,11 @@ int Program::spectralRadius(double, N_Vector y, N_Vector, double* real, double* 
   return 0;
 }
 
-// Every integrator sets the matrix to zero first.
 int Program::jacobian(double, N_Vector y, N_Vector, SUNMatrix matrix, void* self, N_Vector,
                       N_Vector, N_Vector) {
   const Layouts& layouts = of(self).layouts_;
-  const SUNMatrix_ID kind = SUNMatGetID(matrix);
-  if (kind == SUNMATRIX_SPARSE) of(self).writePattern(matrix);
-  Terms terms = kind == SUNMATRIX_SPARSE ? Terms(layouts.sparse, SM_DATA_S(matrix))
-                : kind == SUNMATRIX_BAND ? Terms(layouts.band, SM_DATA_B(matrix))
-                                         : Terms(layouts.dense, SM_DATA_D(matrix));
-  of(self).layouts_.model.jacobian(NV_DATA_S(y), terms);
+  Terms terms = of(self).termsOf(matrix, layouts.jacobian);
+  layouts.model.jacobian(NV_DATA_S(y), terms);
   return of(self).status();
 }
 
@@ -148,9 +157,7 @@ int Program::solveJacobi(double, N_Vector, N_Vector, N_Vector r, N_Vector z, dou
 }
 
 int Program::mass(double, SUNMatrix matrix, void* self, N_Vector, N_Vector, N_Vector) {
-  const std::vector<double>& values = of(self).layouts_.columns.values;
-  of(self).writePattern(matrix);
-  std::copy(values.begin(), values.end(), SM_DATA_S(matrix));
+  of(self).addMass(1, matrix);
   return 0;
 }
 
@@ -163,8 +170,7 @@ int Program::residual(double t, N_Vector y, N_Vector slope, N_Vector out, void* 
 
 int Program::residualJacobian(double t, double shift, N_Vector y, N_Vector, N_Vector,
                               SUNMatrix matrix, void* self, N_Vector, N_Vector, N_Vector) {
-  const std::vector<double>& mass = of(self).layouts_.columns.values;
-  for (std::size_t k = 0; k < mass.size(); ++k) SM_DATA_S(matrix)[k] = -shift * mass[k];
+  of(self).addMass(-shift, matrix);
   return jacobian(t, y, nullptr, matrix, self, nullptr, nullptr, nullptr);
 }
 

@@ -13,15 +13,17 @@ namespace exprb::bench {
 // solver and the loop over the outputs. It lasts for one run, and is the callbacks' user data.
 class Program {
  public:
-  // solver is one of makeSolver's, or empty. An iterative one gets block Jacobi on the left.
+  // solver is one of makeSolver's, kDifferences or empty. An iterative one gets block Jacobi on the
+  // left, also where J v is left to differences.
   Program(const WideProblem& problem, const Layouts& layouts, const std::string& solver,
           Deadline& deadline);
 
   const WideProblem& problem() const { return problem_; }
   bool isSplit() const { return &layouts_.model != problem_.model.get(); }
+  bool givesJacobian() const { return gives_jacobian_; }
   N_Vector y() const { return y_.get(); }
   const AttachedSolver& solver() const { return solver_; }
-  AttachedSolver makeMassSolver() const;
+  AttachedSolver makeMassSolver() const { return makeSolverNamed(solver_name_); }
 
   // Calls advance(tout), which returns an integrator's status, for each output. Returns a changing
   // sample of the entries of y at each, and all of them at the last. Throws RunFailure.
@@ -57,13 +59,16 @@ class Program {
   static Program& of(void* self) { return *static_cast<Program*>(self); }
   int status() { return deadline_.statusAfter(problem_.size()); }
   AttachedSolver makeSolverNamed(const std::string& name) const;
-  void writePattern(SUNMatrix matrix) const;
+  Terms termsOf(SUNMatrix matrix, const Places& places) const;
+  void addMass(double scale, SUNMatrix matrix) const;
 
   const WideProblem& problem_;
   const Layouts& layouts_;
   Deadline& deadline_;
   std::vector<double> state_;
   Vector y_;
+  bool gives_jacobian_;
+  std::string solver_name_;
   AttachedSolver solver_;
   std::vector<double> blocks_;
   std::vector<double> inverses_;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <functional>
 #include <utility>
 #include <vector>
 
@@ -11,7 +12,7 @@ namespace exprb::bench {
 // The first species flows in through the side x = 0 at the rate transfer * (outside(t) - u).
 struct Wall {
   double transfer = 0;
-  double (*outside)(double t) = [](double) { return 0.0; };
+  std::function<double(double t)> outside = [](double) { return 0.0; };
 };
 
 template <int Species>
@@ -28,13 +29,16 @@ class ReactionDiffusion : public Model {
   static constexpr Index kSpecies = Kinetics::kSpecies;
   using Diffusivities = std::array<double, Kinetics::kSpecies>;
 
-  ReactionDiffusion(Mesh mesh, Diffusivities diffusivities, Wall wall = {})
-      : mesh_(std::move(mesh)), diffusivities_(diffusivities), wall_(wall) {}
+  ReactionDiffusion(Mesh mesh, Kinetics kinetics, Diffusivities diffusivities, Wall wall)
+      : mesh_(std::move(mesh)),
+        kinetics_(kinetics),
+        diffusivities_(diffusivities),
+        wall_(std::move(wall)) {}
 
   void rhs(double t, const double* y, double* out) const override {
     const double outside = wall_.outside(t);
     for (Index node = 0; node < mesh_.laplacian.size(); ++node) {
-      auto rates = Kinetics::rates(y + node * kSpecies);
+      auto rates = kinetics_.rates(y + node * kSpecies);
       rates[0] += transferAt(node) * (outside - y[node * kSpecies]);
       for (Index s = 0; s < kSpecies; ++s) *out++ = rates.data()[s] + diffusionAt(node, s, y);
     }
@@ -71,12 +75,12 @@ class ReactionDiffusion : public Model {
   }
 
   std::unique_ptr<Model> linearPart() const override {
-    return std::make_unique<ReactionDiffusion<Inert>>(mesh_, diffusivities_, wall_);
+    return std::make_unique<ReactionDiffusion<Inert>>(mesh_, Inert{}, diffusivities_, wall_);
   }
 
   void nonlinearPart(const double* y, double* out) const override {
     for (Index node = 0; node < mesh_.laplacian.size(); ++node) {
-      for (const double rate : Kinetics::rates(y + node * kSpecies)) *out++ = rate;
+      for (const double rate : kinetics_.rates(y + node * kSpecies)) *out++ = rate;
     }
   }
 
@@ -87,7 +91,7 @@ class ReactionDiffusion : public Model {
   double transferAt(Index node) const { return wall_.transfer * mesh_.wall.data()[node]; }
 
   auto slopesAt(Index node, const double* y) const {
-    auto slopes = Kinetics::slopes(y + node * kSpecies);
+    auto slopes = kinetics_.slopes(y + node * kSpecies);
     slopes[0] -= transferAt(node);
     return slopes;
   }
@@ -99,6 +103,7 @@ class ReactionDiffusion : public Model {
   }
 
   Mesh mesh_;
+  Kinetics kinetics_;
   Diffusivities diffusivities_;
   Wall wall_;
 };

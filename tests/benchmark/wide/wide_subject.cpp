@@ -18,6 +18,7 @@ WideSubject::WideSubject(WideProblem problem)
 
 bool WideSubject::suits(const std::string& peer) const {
   if (peer == kLsrk && !kHasLsrk) return false;
+  if (problem_.algebraic) return peer == kCvode;
   return Subject::suits(peer) ||
          std::count(problem_.peers.begin(), problem_.peers.end(), peer) != 0;
 }
@@ -31,9 +32,10 @@ std::string WideSubject::key() const {
 }
 
 Reference WideSubject::reference(const std::filesystem::path& cache) const {
-  constexpr double kTolerance = 1e-12;
+  // Rounding in an algebraic equation keeps IDA from the tightest tolerances.
+  const double tolerance = problem_.algebraic ? 1e-11 : 1e-12;
   const Method bdf = peer(kCvode, firstOf(choices(kCvode)));
-  return cachedReference(cache / (key() + ".reference"), bdf, kTolerance,
+  return cachedReference(cache / (key() + ".reference"), bdf, tolerance,
                          [this](const auto& y, const auto& tight) { return errorOf(y, tight); });
 }
 
