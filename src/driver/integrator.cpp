@@ -78,8 +78,8 @@ std::optional<Integrator::ReturnPoint> Integrator::findReturnPoint(double t_out,
   const double rounding = trajectory_->rounding();
   const bool output_comes_first = !one_step && schedule.lead(t, t_out) > rounding;
 
-  if (const auto root = roots_.search(*trajectory_, t_returned_, output_comes_first ? t_out : t,
-                                      definition_.user_data)) {
+  if (const auto root = roots().search(*trajectory_, t_returned_, output_comes_first ? t_out : t,
+                                       definition_.user_data)) {
     return ReturnPoint{ARK_ROOT_RETURN, *root};
   }
   if (output_comes_first) return ReturnPoint{ARK_SUCCESS, t_out};
@@ -164,7 +164,7 @@ void Integrator::output(double t, int derivative, N_Vector out) {
 void Integrator::forgetPast(double t) {
   t_returned_ = t;
   stepping_.schedule.setStopTime(std::nullopt);
-  roots_.restart();
+  roots().restart();
 }
 
 void Integrator::reset(double t, N_Vector y) {
@@ -191,7 +191,7 @@ void Integrator::reinitialize(double t, N_Vector y) {
   trajectory_->discardMethod();
   work_ = {};
   stepping_.trace.countFrom(work_);
-  roots_.resetCounter();
+  roots().resetCounter();
   stepping_.counters = {};
   stepping_.relaxation.counters = {};
   stepping_.accumulated = {t};

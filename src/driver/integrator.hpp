@@ -4,7 +4,6 @@
 #include <optional>
 
 #include "driver/progress_line.hpp"
-#include "driver/root_finder.hpp"
 #include "driver/step_loop.hpp"
 #include "driver/trajectory.hpp"
 
@@ -55,7 +54,7 @@ class Integrator {
   }
   void setOuterForcing(std::function<void(double, N_Vector)> add) {
     definition_.add_outer_forcing = std::move(add);
-    trajectory_->forgetPast();
+    trajectory_->forgetSlope();
   }
 
   // Refuses a call that comes from one of this integrator's callbacks.
@@ -64,7 +63,7 @@ class Integrator {
   Trajectory& trajectory() { return *trajectory_; }
   VectorSpace& space() { return trajectory_->space(); }
   StepLoop& stepping() { return stepping_; }
-  RootFinder& roots() { return roots_; }
+  RootFinder& roots() { return stepping_.roots; }
   ProgressLine& progress() { return progress_; }
   WorkCounters& work() { return work_; }
 
@@ -88,7 +87,6 @@ class Integrator {
   WorkCounters work_;
   std::unique_ptr<Trajectory> trajectory_;
   StepLoop stepping_;
-  RootFinder roots_;
   ProgressLine progress_;
   long max_steps_ = kDefaultMaxSteps;  // For one call of evolve(); negative: no limit.
   double t_returned_ = 0;

@@ -34,10 +34,13 @@ double Relaxation::expectedChange(Trajectory& trajectory, double t_end, N_Vector
   constexpr std::array kGaussWeights = {5.0 / 18, 8.0 / 18, 5.0 / 18};
   VectorSpace& space = trajectory.space();
   const double step = t_end - trajectory.time();
-  const Vector y = space.borrow();
+  const Vector storage = space.borrow();
+  N_Vector y = storage;
   double sum = 0;
   for (std::size_t i = 0; i < nodes.size(); ++i) {
-    trajectory.sampleCandidate(trajectory.time() + nodes[i] * step, y, slope);
+    const double t = trajectory.time() + nodes[i] * step;
+    trajectory.candidateStatesAt({&t, 1}, {&y, 1});
+    trajectory.derivative(t, y, slope);
     sum += kGaussWeights[i] * entropySlope(space, y, slope);
   }
   return step * sum;

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "driver/control/time_rounding.hpp"
+#include "problem/step_interval.hpp"
 
 namespace exprb {
 namespace {
@@ -15,8 +16,8 @@ constexpr double kMaxWindowsInStep = 256;
 constexpr double kWindowGrowth = 4;
 // A window takes the rest of the search if it would cover this part of it.
 constexpr double kNearlyAll = 0.9;
-// Where in a window a function that starts from zero shows its sign.
-constexpr double kJustAfterStart = 1e-4;
+// The tangent is followed for this part of the first window: well beyond rounding.
+constexpr double kReachOfTangent = 1e-4;
 // The Illinois method can creep at a multiple root, so it bisects once in this many iterations.
 constexpr int kIterationsPerBisection = 8;
 
@@ -29,10 +30,10 @@ void RootFinder::define(std::size_t count, ARKRootFn function) {
   RootFinder fresh;
   fresh.function_ = function;
   fresh.directions_ = count == directions_.size() ? directions_ : std::vector<int>(count);
-  fresh.found_.resize(count);
-  fresh.low_.g.resize(count);
-  fresh.middle_ = fresh.low_;
-  fresh.samples_.assign(kSamples, fresh.low_);
+  fresh.searched_.found.resize(count);
+  fresh.middle_.g.resize(count);
+  fresh.searched_.low = fresh.tangent_ = fresh.middle_;
+  fresh.samples_.assign(kSamples, fresh.middle_);
   fresh.evaluations_ = evaluations_;
   *this = std::move(fresh);
 }
@@ -47,30 +48,36 @@ void RootFinder::evaluate(double t, N_Vector y, Point& point) {
   }
 }
 
-void RootFinder::evaluate(Trajectory& trajectory, double t, Point& point) {
-  const Vector y = trajectory.space().borrow();
-  trajectory.stateAt(t, y);
+void RootFinder::Step::statesAt(Span<const double> times, Span<const N_Vector> states) const {
+  if (is_candidate) return trajectory.candidateStatesAt(times, states);
+  trajectory.statesAt(times, states);
+}
+
+void RootFinder::evaluate(const Step& step, double t, Point& point) {
+  const Vector storage = step.trajectory.space().borrow();
+  N_Vector y = storage;
+  step.statesAt({&t, 1}, {&y, 1});
   evaluate(t, y, point);
 }
 
-void RootFinder::sampleWindow(Trajectory& trajectory, double end) {
+void RootFinder::sampleWindow(const Step& step, double end) {
   static_assert(kFractions.size() == kSamples);
   std::array<Vector, kSamples> storage;
   std::array<N_Vector, kSamples> states{};
   std::array<double, kSamples> times{};
   for (std::size_t j = 0; j < kSamples; ++j) {
-    states[j] = storage[j] = trajectory.space().borrow();
-    times[j] = end - (end - low_.t) * (1 - kFractions[j]);
+    states[j] = storage[j] = step.trajectory.space().borrow();
+    times[j] = end - (end - step.progress.low.t) * (1 - kFractions[j]);
   }
-  trajectory.statesAt(times, states);
+  step.statesAt(times, states);
   for (std::size_t j = 0; j < kSamples; ++j) evaluate(times[j], states[j], samples_[j]);
 }
 
 // Between samples a smooth function leaves their chord by an eighth of its second difference. One
 // that turns back within a whole second difference of zero may therefore have crossed twice.
-bool RootFinder::mayHideRoots() const {
+bool RootFinder::mayHideRoots(const Point& low) const {
   for (std::size_t j = 0; j + 1 < kSamples; ++j) {
-    const Point& before = j == 0 ? low_ : samples_[j - 1];
+    const Point& before = j == 0 ? low : samples_[j - 1];
     const double from = j == 0 ? 0 : kFractions[j - 1];
     const double fraction = (kFractions[j] - from) / (kFractions[j + 1] - from);
     for (std::size_t i = 0; i < count(); ++i) {
@@ -82,6 +89,38 @@ bool RootFinder::mayHideRoots() const {
       const bool may_turn = bend > std::abs(c - a) / 3;
       if (may_turn && bend > std::min({std::abs(a), std::abs(b), std::abs(c)})) return true;
     }
+  }
+  return false;
+}
+
+// A run that restarts at a root, as after a bounce, may be back at zero long before the first
+// sample. The tangent of the solution tells on which side a function leaves.
+void RootFinder::sampleTangent(const Step& step, double end) {
+  VectorSpace& space = step.trajectory.space();
+  const double t = step.progress.low.t;
+  const Vector storage = space.borrow();
+  const Vector slope = space.borrow();
+  N_Vector y = storage;
+  step.statesAt({&t, 1}, {&y, 1});
+  tangent_ = step.progress.low;
+  try {
+    step.trajectory.derivative(justAfter(t, end), y, slope);
+  } catch (const Failure& failure) {
+    // ARK_BAD_K: y' needs a derivative of the data that is not offered.
+    if (!failure.recoverable() && failure.code() != ARK_BAD_K) throw;
+    return;
+  }
+  const double reach = kReachOfTangent * (end - t);
+  space.add(reach, slope, y);
+  evaluate(t + reach, y, tangent_);
+}
+
+// Whether a function leaves zero along the tangent, but is not on that side at the first sample.
+bool RootFinder::missesDeparture(const Point& low) const {
+  for (std::size_t i = 0; i < count(); ++i) {
+    if (tangent_.g[i] == 0) continue;
+    const double side = std::copysign(1.0, tangent_.g[i]);
+    if (side * low.g[i] <= 0 && side * samples_.front().g[i] <= 0) return true;
   }
   return false;
 }
@@ -98,61 +137,78 @@ bool RootFinder::crosses(const Point& low, const Point& high) const {
   return false;
 }
 
-// How far from low_ to high the first chord crosses zero.
-double RootFinder::secantFraction(const Point& high, double low_weight) const {
+// How far from low to high the first chord crosses zero.
+double RootFinder::secantFraction(const Point& low, const Point& high, double low_weight) const {
   double fraction = 1;
   for (std::size_t i = 0; i < count(); ++i) {
-    if (!crosses(low_, high, i)) continue;
-    const double low = low_weight * low_.g[i];
-    const bool has_chord = std::isfinite(low - high.g[i]);
-    fraction = std::min(fraction, has_chord ? low / (low - high.g[i]) : 0.5);
+    if (!crosses(low, high, i)) continue;
+    const double weighted = low_weight * low.g[i];
+    const bool has_chord = std::isfinite(weighted - high.g[i]);
+    fraction = std::min(fraction, has_chord ? weighted / (weighted - high.g[i]) : 0.5);
   }
   return fraction;
 }
 
 // The Illinois method. The root is the far end of the last bracket, where the sign has already
 // changed.
-double RootFinder::locate(Trajectory& trajectory, Point& high) {
-  const double step = trajectory.time() - trajectory.startTime();
-  const double start = low_.t;
+double RootFinder::locate(const Step& step, Point& high) {
+  Point& low = step.progress.low;
+  const double start = low.t;
   double low_weight = 1;
   int last_side = 0;
   for (int iteration = 1;; ++iteration) {
-    const double width = high.t - low_.t;
-    const double margin = timeRounding(high.t, step) / std::abs(width);
+    const double width = high.t - low.t;
+    const double margin = timeRounding(high.t, step.length) / std::abs(width);
     if (!(margin < 0.5)) break;
     const double guess =
-        iteration % kIterationsPerBisection == 0 ? 0.5 : secantFraction(high, low_weight);
-    evaluate(trajectory, low_.t + width * std::clamp(guess, margin, 1 - margin), middle_);
-    const int side = crosses(low_, middle_) ? -1 : 1;
-    std::swap(side < 0 ? high : low_, middle_);
+        iteration % kIterationsPerBisection == 0 ? 0.5 : secantFraction(low, high, low_weight);
+    evaluate(step, low.t + width * std::clamp(guess, margin, 1 - margin), middle_);
+    const int side = crosses(low, middle_) ? -1 : 1;
+    std::swap(side < 0 ? high : low, middle_);
     low_weight = side == last_side ? std::ldexp(low_weight, side) : 1;
     last_side = side;
   }
+  // The caller may change the functions on seeing a root, or a failure.
+  low_is_stale_ = true;
   for (std::size_t i = 0; i < count(); ++i) {
-    const int direction = low_.g[i] < 0 ? 1 : -1;
-    found_[i] = crosses(low_, high, i) ? direction : 0;
-    if (found_[i] != 0 && (std::isinf(low_.g[i]) || std::isinf(high.g[i]))) {
-      // If the caller goes on, the whole bracket is searched again, with new values.
-      low_.t = start;
-      low_is_stale_ = true;
+    const bool has_crossed = crosses(low, high, i);
+    step.progress.found[i] = has_crossed ? (low.g[i] < 0 ? 1 : -1) : 0;
+    if (has_crossed && (std::isinf(low.g[i]) || std::isinf(high.g[i]))) {
+      low.t = start;  // If the caller goes on, the whole bracket is searched again.
       fail(ARK_RTFUNC_FAIL, "root function %zu changes sign through a value that is not finite", i);
     }
   }
-  std::swap(low_, high);
-  // The caller may change the functions on seeing the root.
-  at_origin_ = low_is_stale_ = true;
-  return low_.t;
+  std::swap(low, high);
+  return low.t;
 }
 
-// A function that starts from zero takes its sign from just after, so that an early root is seen.
-std::optional<double> RootFinder::leaveZero(Trajectory& trajectory, double end) {
-  at_origin_ = false;
-  if (std::find(low_.g.begin(), low_.g.end(), 0.0) == low_.g.end()) return std::nullopt;
-  Point& probe = samples_.front();
-  evaluate(trajectory, low_.t + kJustAfterStart * (end - low_.t), probe);
-  if (crosses(low_, probe)) return locate(trajectory, probe);
-  std::swap(low_, probe);
+std::optional<double> RootFinder::scan(const Step& step, double to) {
+  Point& low = step.progress.low;
+  double& window = step.progress.window;
+  bool& at_start = step.progress.at_start;
+  const double direction = step.length < 0 ? -1 : 1;
+  const double at_rounding = kSamples * shortestStep(std::abs(low.t) + std::abs(step.length));
+  const double narrowest = std::max(std::abs(step.length) / kMaxWindowsInStep, at_rounding);
+  const auto remains = [&] { return step.length != 0 && (to - low.t) * direction > 0; };
+  if (at_start && remains()) sampleTangent(step, to);
+
+  while (remains()) {
+    const double rest = (to - low.t) * direction;
+    const double width = std::min(std::max(window, at_start ? at_rounding : narrowest), rest);
+    sampleWindow(step, width > kNearlyAll * rest ? to : low.t + direction * width);
+    if ((width > narrowest && mayHideRoots(low)) ||
+        (at_start && width > at_rounding && missesDeparture(low))) {
+      window = width / kWindowGrowth;
+      continue;
+    }
+    at_start = false;
+    window =
+        std::max(std::min(window, kWindowGrowth * std::abs(step.length)), kWindowGrowth * width);
+    for (Point& sample : samples_) {
+      if (crosses(low, sample)) return locate(step, sample);
+      std::swap(low, sample);
+    }
+  }
   return std::nullopt;
 }
 
@@ -160,38 +216,27 @@ std::optional<double> RootFinder::search(Trajectory& trajectory, double from, do
                                          void* user_data) {
   if (count() == 0) return std::nullopt;
   user_data_ = user_data;
+  if (std::exchange(has_looked_ahead_, false) && to == ahead_.low.t) std::swap(searched_, ahead_);
+  const Step step{trajectory, trajectory.time() - trajectory.startTime(), false, searched_};
   if (!started_) {
-    evaluate(trajectory, from, low_);
-    window_ = kInfinity;
-    started_ = at_origin_ = true;
+    evaluate(step, from, searched_.low);
+    searched_.window = kInfinity;
+    started_ = searched_.at_start = true;
   } else if (low_is_stale_) {
-    evaluate(trajectory, low_.t, low_);
+    evaluate(step, searched_.low.t, searched_.low);
   }
   low_is_stale_ = false;
-  const double step = trajectory.time() - trajectory.startTime();
-  const double direction = step < 0 ? -1 : 1;
-  const double narrowest =
-      std::max(std::abs(step) / kMaxWindowsInStep, kSamples * shortestStep(to));
+  return scan(step, to);
+}
 
-  while (step != 0 && (to - low_.t) * direction > 0) {
-    const double rest = (to - low_.t) * direction;
-    const double width = std::min(std::max(window_, narrowest), rest);
-    const double end = width > kNearlyAll * rest ? to : low_.t + direction * width;
-    if (at_origin_) {
-      if (const auto root = leaveZero(trajectory, end)) return root;
-    }
-    sampleWindow(trajectory, end);
-    if (width > narrowest && mayHideRoots()) {
-      window_ = width / kWindowGrowth;
-      continue;
-    }
-    window_ = std::max(std::min(window_, kWindowGrowth * std::abs(step)), kWindowGrowth * width);
-    for (Point& sample : samples_) {
-      if (crosses(low_, sample)) return locate(trajectory, sample);
-      std::swap(low_, sample);
-    }
-  }
-  return std::nullopt;
+std::optional<double> RootFinder::lookAhead(Trajectory& trajectory, double after, double t_end) {
+  ahead_ = searched_;
+  has_looked_ahead_ = false;
+  const Step step{trajectory, t_end - trajectory.time(), true, ahead_};
+  std::optional<double> root = scan(step, t_end);
+  has_looked_ahead_ = !root;
+  while (root && (after - *root) / step.length >= 0) root = scan(step, t_end);
+  return root;
 }
 
 }  // namespace exprb

@@ -15,11 +15,11 @@ class RootFinder {
  public:
   // A count of 0 turns it off.
   void define(std::size_t count, ARKRootFn function);
-  std::size_t count() const { return found_.size(); }
+  std::size_t count() const { return directions_.size(); }
   // 1: only rising, -1: only falling, 0: both.
   std::vector<int>& directions() { return directions_; }
   // For each function, the direction of its crossing at the last root, or 0.
-  const std::vector<int>& found() const { return found_; }
+  const std::vector<int>& found() const { return searched_.found; }
 
   long evaluations() const { return evaluations_; }
   void resetCounter() { evaluations_ = 0; }
@@ -29,6 +29,12 @@ class RootFinder {
   // ended; after define() or restart() it begins at from.
   std::optional<double> search(Trajectory& trajectory, double from, double to, void* user_data);
 
+  // The first root beyond the time after, in the candidate that ends at t_end. search() must have
+  // reached its start, and will still find all of its roots.
+  std::optional<double> lookAhead(Trajectory& trajectory, double after, double t_end);
+  // The candidate has changed, so the next search cannot rely on lookAhead().
+  void forgetLookAhead() { has_looked_ahead_ = false; }
+
  private:
   static constexpr std::size_t kSamples = 8;
 
@@ -37,27 +43,47 @@ class RootFinder {
     std::vector<double> g;
   };
 
+  // How far a search has come.
+  struct Progress {
+    Point low;              // Everything up to here has been searched.
+    double window = 0;      // The span of kSamples samples.
+    bool at_start = false;  // Whether low is where the search began.
+    std::vector<int> found;
+  };
+
+  // The step being searched.
+  struct Step {
+    Trajectory& trajectory;
+    double length;  // Signed.
+    bool is_candidate;
+    Progress& progress;
+
+    void statesAt(Span<const double> times, Span<const N_Vector> states) const;
+  };
+
   void evaluate(double t, N_Vector y, Point& point);
-  void evaluate(Trajectory& trajectory, double t, Point& point);
-  void sampleWindow(Trajectory& trajectory, double end);
-  bool mayHideRoots() const;
+  void evaluate(const Step& step, double t, Point& point);
+  std::optional<double> scan(const Step& step, double to);
+  void sampleWindow(const Step& step, double end);
+  bool mayHideRoots(const Point& low) const;
+  void sampleTangent(const Step& step, double end);
+  bool missesDeparture(const Point& low) const;
   bool crosses(const Point& low, const Point& high, std::size_t i) const;
   bool crosses(const Point& low, const Point& high) const;
-  double secantFraction(const Point& high, double low_weight) const;
-  double locate(Trajectory& trajectory, Point& high);
-  std::optional<double> leaveZero(Trajectory& trajectory, double end);
+  double secantFraction(const Point& low, const Point& high, double low_weight) const;
+  double locate(const Step& step, Point& high);
 
   ARKRootFn function_ = nullptr;
   void* user_data_ = nullptr;
   std::vector<int> directions_;
-  std::vector<int> found_;
-  Point low_;  // Everything up to here has been searched.
+  Progress searched_;
+  Progress ahead_;
+  bool has_looked_ahead_ = false;  // Whether ahead_ has come through a step without a root.
   Point middle_;
+  Point tangent_;
   std::vector<Point> samples_;
-  double window_ = 0;  // The span of kSamples samples.
   bool started_ = false;
-  bool at_origin_ = false;     // Whether low_ is the start, or a root.
-  bool low_is_stale_ = false;  // Whether its values must be computed again.
+  bool low_is_stale_ = false;  // Whether the values of searched_.low must be computed again.
   long evaluations_ = 0;
 };
 

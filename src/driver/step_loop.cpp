@@ -9,8 +9,16 @@
 namespace exprb {
 namespace {
 
-// A run gets this many steps at the rounding of t to leave a jump behind.
-constexpr int kMaxStalledSteps = 50;
+// A run gets this many steps at the rounding of t or below to get through a fast transient.
+constexpr int kMaxStalledSteps = 1000;
+// A step has sampled f at a root if one of its ends is within this many tolerances of it,
+constexpr double kMoveNearRoot = 10;
+// and within this part of its length.
+constexpr double kPartNearRoot = 1e-3;
+// A step that moves y by less than this part of its size, or than the tolerance, is at rest.
+constexpr double kMoveAtRest = 1e-3;
+// The way to the first output takes at least this many such steps.
+constexpr double kStepsAtRest = 8;
 // The weights are those of the step's start, but in a long step a component may fall so far that
 // they say nothing about its end. They may be too lenient there by this factor.
 constexpr double kAllowedFall = 3;
@@ -28,6 +36,13 @@ const char* boundOf(const StepController& controller, double length) {
   return length < controller.length() ? "max_step" : "min_step";
 }
 
+// In tolerances.
+double moveOfCandidate(Trajectory& trajectory) {
+  const Vector move = trajectory.space().borrow();
+  trajectory.space().linearSum(1, trajectory.candidate(), -1, trajectory.state(), move);
+  return trajectory.space().norm(move, trajectory.weights());
+}
+
 }  // namespace
 
 // One step, from top to bottom.
@@ -40,15 +55,17 @@ void StepLoop::advance(Trajectory& trajectory, double horizon, void* user_data) 
     // 2. Have the method compute a candidate and its error: see ExponentialRosenbrock::attempt and
     //    RungeKutta::attempt. Each test that rejects it shortens the next, or fails if it cannot.
     for (;;) {
-      if (!attempt(step, chooseEnd(step))) continue;
+      chooseEnd(step);
+      if (!attempt(step)) continue;
       if (!passesErrorTest(step)) continue;
+      if (!endsAtFirstRoot(step)) continue;
       if (!relaxes(step)) continue;
       if (!keepsConstraints(step)) continue;
-      break;
-    }
 
-    // 3. Choose the next length from the error, and let the user's hook change the candidate.
-    chooseNextLength(step);
+      // 3. Choose the next length from the error.
+      chooseNextLength(step);
+      if (isLastPart(step)) break;
+    }
     postprocess(step);
   } catch (const Failure& failure) {
     record(step, "failed", failure.what());
@@ -73,6 +90,10 @@ double StepLoop::currentStep() const {
 }
 
 void StepLoop::begin(Step& step) {
+  if (counters.steps == 0) {
+    first_time_ = step.trajectory.time();
+    first_span_ = std::abs(step.horizon - first_time_);
+  }
   tolerances.chooseDefaults(schedule.isFixed());
   tolerances.allowZeros(schedule.isFixed() && step.trajectory.isExplicitProgram());
   step.trajectory.beginStep(tolerances);
@@ -122,44 +143,64 @@ double StepLoop::stableLength(Trajectory& trajectory) const {
   return length;
 }
 
-double StepLoop::chooseEnd(Step& step) {
+void StepLoop::chooseEnd(Step& step) {
   const double t = step.trajectory.time();
-  double end = 0;
+  const std::optional<double> latest = schedule.latestEnd(t);
+  bool meets_schedule = false;
   if (schedule.isFixed()) {
-    end = schedule.endOfFixedStep(t);
+    step.end = schedule.endOfFixedStep(t);
     step.bound = "fixed";
+    meets_schedule = step.end == latest;
   } else {
     const double stable = stableLength(step.trajectory);
     const double accurate = controller.lengthFrom(t);
     const double length = std::min(accurate, stable);
     ++(stable < accurate ? counters.stability_limited : counters.accuracy_limited);
     step.bound = stable < accurate ? "stability" : boundOf(controller, accurate);
-    end = schedule.endOfAdaptiveStep(t, length, std::min(controller.settings().max_step, stable));
-    if (end == t + schedule.direction() * length) return end;
+    step.is_aimed_at_root = step.root.has_value();
+    if (step.is_aimed_at_root) {
+      step.end = *std::exchange(step.root, std::nullopt);
+      step.bound = "root";
+    } else if (step.rest == 1) {
+      step.end =
+          schedule.endOfAdaptiveStep(t, length, std::min(controller.settings().max_step, stable));
+      meets_schedule = latest && step.end != t + schedule.direction() * length;
+    }
+    choosePart(step);
   }
-  const std::optional<double> latest = schedule.latestEnd(t);
-  if (latest && (!schedule.isFixed() || end == latest)) {
-    step.bound = latest == schedule.stopTime() ? "stop_time" : "breakpoint";
-  }
-  return end;
+  if (meets_schedule) step.bound = latest == schedule.stopTime() ? "stop_time" : "breakpoint";
 }
 
-// Null if a shorter step may be tried.
-const char* StepLoop::whyNoRetry(const Step& step, int count, int limit) const {
+// Far from t = 0 the solution may change faster than t can be resolved. The shortest step is then
+// taken in parts, at the end of which t and y agree again.
+void StepLoop::choosePart(Step& step) {
+  const double t = step.trajectory.time();
+  const double length =
+      std::max({controller.length(), controller.settings().min_step, shortestPart(t)});
+  step.part = step.rest;
+  if (length >= shortestStep(t)) return;
+  step.part = std::min(step.rest, length / std::abs(step.end - t));
+  step.bound = controller.bound();
+}
+
+// Counts a rejection among those of its cause. Returns why no shorter attempt may follow, or null.
+const char* StepLoop::whyNoRetry(const Step& step, int code, int& count, int limit) {
+  last_rejection_ = code;
   if (schedule.isFixed()) return "a fixed step cannot be cut";
   if (controller.isShortest(step.trajectory.time(), std::abs(step_in_progress_))) {
     return "no shorter step is possible or allowed";
   }
-  return count >= limit ? "the step has failed too often" : nullptr;
+  return ++count >= limit ? "the step has failed too often" : nullptr;
 }
 
 // False after a recoverable failure of a callback, a solver or an engine.
-bool StepLoop::attempt(Step& step, double t_end) {
+bool StepLoop::attempt(Step& step) {
+  const double t_end = step.end;
   if (!std::isfinite(t_end)) fail(ARK_ILL_INPUT, "the time has overflowed");
   Trajectory& trajectory = step.trajectory;
   const double t = trajectory.time();
   const bool adapts = !schedule.isFixed();
-  step_in_progress_ = t_end - t;
+  step_in_progress_ = step.part * (t_end - t);
   step.is_modified = false;
   step.report.reset();
   ++counters.attempts;
@@ -173,23 +214,24 @@ bool StepLoop::attempt(Step& step, double t_end) {
   StepContext context;
   context.horizon = step.horizon;
   context.avoids_start = schedule.isBreakpoint(t);
-  context.restarts = context.avoids_start && step.attempts == 1;
   context.avoids_end = schedule.isBreakpoint(t_end) || (adapts && schedule.stopTime() == t_end);
-  context.is_held_back = adapts && std::abs(t_end - t) < kHeldBack * controller.length();
+  context.is_held_back = adapts && std::abs(step_in_progress_) < kHeldBack * controller.length();
+  context.part = step.part;
   try {
     step.report = trajectory.attempt(t_end, adapts, context);
     double error = step.report->error;
     if (adapts && error <= 1 && !step.report->is_explicit) {
       error = std::max(error, trajectory.errorAtCandidate(tolerances) / kAllowedFall);
     }
-    step.outcome = {t_end, trajectory.candidate(), t_end - t, error, step.report->order};
+    step.outcome = {t_end, trajectory.candidate(), step_in_progress_, error, step.report->order};
     return true;
   } catch (const Failure& failure) {
     if (!failure.recoverable()) throw;
     ++counters.recoverable_failures;
-    const double length = std::abs(t_end - t);
-    const int count = ++step.recoverable_failures;
-    if (const char* reason = whyNoRetry(step, count, settings.max_recoverable_failures)) {
+    const double length = std::abs(step_in_progress_);
+    int& count = step.rejections.recoverable;
+    if (const char* reason =
+            whyNoRetry(step, failure.code(), count, settings.max_recoverable_failures)) {
       fail(failure.code(), "%s with a step of %g, and %s", failure.what(), length, reason);
     }
     controller.rejectForFailure(length, count);
@@ -201,8 +243,9 @@ bool StepLoop::attempt(Step& step, double t_end) {
 bool StepLoop::passesErrorTest(Step& step) {
   if (step.outcome.error <= 1) return true;
   ++counters.error_test_failures;
-  const int count = ++step.error_test_failures;
-  if (const char* reason = whyNoRetry(step, count, settings.max_error_test_failures)) {
+  int& count = step.rejections.error_test;
+  if (const char* reason =
+          whyNoRetry(step, ARK_ERR_FAILURE, count, settings.max_error_test_failures)) {
     fail(ARK_ERR_FAILURE, "the error is %.3g times the tolerance with a step of %g, and %s",
          step.outcome.error, std::abs(step.outcome.step), reason);
   }
@@ -211,10 +254,35 @@ bool StepLoop::passesErrorTest(Step& step) {
   return false;
 }
 
+// A root may mark where f changes, if only over a narrow range of y. A step that has passed one is
+// therefore taken again to end just beyond it, so that f is sampled there.
+bool StepLoop::endsAtFirstRoot(Step& step) {
+  roots.forgetLookAhead();
+  if (roots.count() == 0 || schedule.isFixed() || step.is_aimed_at_root || step.part < 1)
+    return true;
+  const double t = step.trajectory.time();
+  const double length = std::abs(step.outcome.step);
+  const double near =
+      std::max(length * std::min(kPartNearRoot, kMoveNearRoot / moveOfCandidate(step.trajectory)),
+               shortestStep(std::abs(t) + length));
+  const double least = std::max(near, controller.settings().min_step);
+  std::optional<double> root;
+  try {
+    root = roots.lookAhead(step.trajectory, t + schedule.direction() * least, step.end);
+  } catch (const Failure& failure) {
+    // The functions need not be defined beyond tout.
+    if (failure.code() != ARK_RTFUNC_FAIL || schedule.lead(step.end, step.horizon) <= 0) throw;
+  }
+  if (!root || schedule.lead(step.end, *root) <= near) return true;
+  step.root = *root + schedule.direction() * near / 2;
+  record(step, "rejected", "root");
+  return false;
+}
+
 // Relaxation scales the step's increment, and its length with it. Where the end is prescribed, the
 // length stays. Either way y leaves the solution a little, which must pass the error test too.
 bool StepLoop::relaxes(Step& step) {
-  if (!relaxation.isOn()) return true;
+  if (!relaxation.isOn() || step.part < 1) return true;
   Trajectory& trajectory = step.trajectory;
   StepOutcome& outcome = step.outcome;
   const double t = trajectory.time();
@@ -235,8 +303,8 @@ bool StepLoop::relaxes(Step& step) {
   }
   ++relaxation.counters.failures;
   const double length = std::abs(outcome.step);
-  if (const char* reason =
-          whyNoRetry(step, ++step.relaxation_failures, relaxation.settings.max_failures)) {
+  if (const char* reason = whyNoRetry(step, kRelaxationFailure, step.rejections.relaxation,
+                                      relaxation.settings.max_failures)) {
     fail(kRelaxationFailure, "relaxation finds no factor for a step of %g, and %s", length, reason);
   }
   controller.reject(relaxation.settings.failure_ratio * length);
@@ -249,18 +317,16 @@ bool StepLoop::keepsConstraints(Step& step) {
   VectorSpace& space = trajectory.space();
   N_Vector y = step.outcome.y;
   if (constraints.holdFor(space, y)) return true;
+  const double move = std::clamp(moveOfCandidate(trajectory), kEpsilon, kMoveOfFullViolation);
   const Vector weights = space.borrow();
-  space.linearSum(1, y, -1, trajectory.state(), weights);
-  const double move =
-      std::clamp(space.norm(weights, trajectory.weights()), kEpsilon, kMoveOfFullViolation);
   space.scale(kMoveOfFullViolation / move, trajectory.weights(), weights);
   step.is_modified = true;
   if (constraints.enforce(space, y, weights)) return true;
 
   ++counters.constraint_failures;
   const double length = std::abs(step.outcome.step);
-  if (const char* reason =
-          whyNoRetry(step, ++step.constraint_failures, settings.max_constraint_failures)) {
+  if (const char* reason = whyNoRetry(step, ARK_CONSTR_FAIL, step.rejections.constraints,
+                                      settings.max_constraint_failures)) {
     fail(ARK_CONSTR_FAIL, "a step of %g breaks the constraints, and %s", length, reason);
   }
   controller.reject(length * constraints.safeFraction(space, trajectory.state(), y));
@@ -271,45 +337,67 @@ bool StepLoop::keepsConstraints(Step& step) {
 void StepLoop::chooseNextLength(const Step& step) {
   if (schedule.isFixed()) return;
   controller.accept(step.outcome, step.report->max_growth, step.report->growth_limit);
+  limitStepAtRest(step);
   // Steps that pass the error test, yet stay at the rounding of t, would never arrive.
   stalled_steps_ = controller.length() <= 2 * shortestStep(step.outcome.t) ? stalled_steps_ + 1 : 0;
-  if (stalled_steps_ < kMaxStalledSteps) return;
+  if (stalled_steps_ < kMaxStalledSteps && controller.length() > shortestPart(step.end)) return;
   stalled_steps_ = 0;
-  fail(ARK_ERR_FAILURE, "the steps have shrunk to the rounding of t");
+  fail(last_rejection_, "%s kept the steps at the rounding of t",
+       last_rejection_ == ARK_CONSTR_FAIL   ? "the constraints have"
+       : last_rejection_ == ARK_ERR_FAILURE ? "the error test has"
+                                            : "recoverable failures have");
+}
+
+// While nothing moves, the error estimate says nothing of what is to come, such as a pulse. Beyond
+// the first output the steps may double. Later outputs do not count: they must not change the run.
+void StepLoop::limitStepAtRest(const Step& step) {
+  const double beyond = std::abs(step.end - first_time_) - first_span_;
+  const double longest = std::max(first_span_ / kStepsAtRest, beyond);
+  if (controller.length() <= longest) return;
+  Trajectory& trajectory = step.trajectory;
+  const double size = trajectory.space().norm(trajectory.state(), trajectory.weights());
+  if (moveOfCandidate(trajectory) < std::max(kMoveAtRest * size, 1.0)) {
+    controller.limit(longest, "rest");
+  }
+}
+
+// Otherwise the candidate becomes the start of the next part.
+bool StepLoop::isLastPart(Step& step) {
+  step.rest -= step.part;
+  if (step.rest == 0) return true;
+  record(step, "part");
+  step.trajectory.acceptPart();
+  step.trajectory.beginStep(tolerances);
+  step.rejections = {};
+  return false;
 }
 
 void StepLoop::postprocess(Step& step) const {
   if (settings.postprocess == nullptr) return;
-  VectorSpace& space = step.trajectory.space();
-  const Vector change = space.borrow();
-  space.copy(step.outcome.y, change);
+  step.is_modified = true;
   const int status = settings.postprocess(step.outcome.t, step.outcome.y, step.user_data);
   if (status != 0) {
     fail(ARK_POSTPROCESS_STEP_FAIL, "the step post-processing function returned %d", status);
   }
-  space.add(-1, step.outcome.y, change);
-  const double size = space.norm(change, step.trajectory.weights());
-  if (!std::isfinite(size)) {
+  if (!std::isfinite(step.trajectory.space().norm(step.outcome.y, step.trajectory.weights()))) {
     fail(ARK_POSTPROCESS_STEP_FAIL,
          "the step post-processing function left values that are not finite");
   }
-  if (size > 0) step.is_modified = true;
 }
 
 void StepLoop::accept(Step& step) {
   const StepOutcome& outcome = step.outcome;
+  const double length = outcome.t - step.trajectory.time();
   step.trajectory.accept();
-  if (step.is_modified) step.trajectory.forgetPast();
-  // The caller may change f at a stop time, and so may a hook.
-  if (schedule.stopTime() == outcome.t || settings.postprocess != nullptr) {
-    step.trajectory.forgetSlope();
-  }
-  if (++counters.steps == 1) counters.first_step = outcome.step;
+  if (step.is_modified) roots.forgetLookAhead();
+  // The caller may change f at a stop time.
+  if (step.is_modified || schedule.stopTime() == outcome.t) step.trajectory.forgetSlope();
+  if (++counters.steps == 1) counters.first_step = length;
   if (step.report->is_explicit) ++counters.explicit_steps;
-  counters.last_step = outcome.step;
+  counters.last_step = length;
   accumulated.largest = std::max(accumulated.largest, outcome.error);
   accumulated.sum += outcome.error;
-  accumulated.integral += outcome.error * std::abs(outcome.step);
+  accumulated.integral += outcome.error * std::abs(length);
 
   N_Vector y = step.trajectory.state();
   if (settings.after_step != nullptr) {
@@ -317,7 +405,7 @@ void StepLoop::accept(Step& step) {
     if (status != 0) fail(kPostStepFailure, "the post-step function returned %d", status);
   }
   if (settings.monitor != nullptr) {
-    const int status = settings.monitor(outcome.t, outcome.step, y, settings.monitor_data);
+    const int status = settings.monitor(outcome.t, length, y, settings.monitor_data);
     if (status != 0) fail(ARK_POSTPROCESS_STEP_FAIL, "the monitor returned %d", status);
   }
 }

@@ -6,6 +6,7 @@
 #include "driver/control/schedule.hpp"
 #include "driver/control/step_controller.hpp"
 #include "driver/relaxation.hpp"
+#include "driver/root_finder.hpp"
 #include "driver/trace.hpp"
 #include "driver/trajectory.hpp"
 
@@ -68,44 +69,64 @@ class StepLoop {
   StepController controller;
   Constraints constraints;
   Relaxation relaxation;
+  RootFinder roots;
   StepCounters counters;
   AccumulatedError accumulated;
   Trace trace;
 
  private:
+  // The rejections of a step, by their cause.
+  struct Rejections {
+    int recoverable = 0;
+    int error_test = 0;
+    int relaxation = 0;
+    int constraints = 0;
+  };
+
   // The step that advance() is working on.
   struct Step {
     Trajectory& trajectory;
     double horizon;
     void* user_data;
-    StepOutcome outcome = {};               // Of the last attempt.
-    std::optional<StepReport> report = {};  // Empty unless the method has finished that.
-    const char* bound = "";                 // What has set its length.
-    bool is_modified = false;               // After the method has computed it.
     int attempts = 0;
-    int recoverable_failures = 0;
-    int error_test_failures = 0;
-    int relaxation_failures = 0;
-    int constraint_failures = 0;
+    Rejections rejections = {};
+    std::optional<double> root = {};  // Where the next attempt is to end, for a root's sake.
+    double rest = 1;                  // The part that is left of a step taken in parts.
+
+    // Of the last attempt.
+    double end = 0;
+    double part = 1;
+    bool is_aimed_at_root = false;
+    const char* bound = "";                 // What has set its length.
+    std::optional<StepReport> report = {};  // Empty unless the method has finished it.
+    StepOutcome outcome = {};
+    bool is_modified = false;  // After the method has computed it.
   };
 
   void begin(Step& step);
   void checkToleranceIsAttainable(Trajectory& trajectory);
   void chooseFirstStep(Step& step);
   double stableLength(Trajectory& trajectory) const;
-  double chooseEnd(Step& step);
-  bool attempt(Step& step, double t_end);
+  void chooseEnd(Step& step);
+  void choosePart(Step& step);
+  bool attempt(Step& step);
   bool passesErrorTest(Step& step);
+  bool endsAtFirstRoot(Step& step);
   bool relaxes(Step& step);
   bool keepsConstraints(Step& step);
-  const char* whyNoRetry(const Step& step, int count, int limit) const;
+  const char* whyNoRetry(const Step& step, int code, int& count, int limit);
   void chooseNextLength(const Step& step);
+  void limitStepAtRest(const Step& step);
+  bool isLastPart(Step& step);
   void postprocess(Step& step) const;
   void accept(Step& step);
   void record(const Step& step, const char* outcome, const char* reason = "");
 
   double step_in_progress_ = 0;
   int stalled_steps_ = 0;
+  int last_rejection_ = ARK_ERR_FAILURE;  // The code for its cause.
+  double first_time_ = 0;                 // Of the run,
+  double first_span_ = 0;                 // and how far it was known to go from there.
 };
 
 }  // namespace exprb

@@ -85,7 +85,7 @@ void Trajectory::restart(double t, N_Vector y) {
   settings_of_last_step_.reset();
   last_ = {};
   last_.relaxed_end = t;
-  forgetPast();
+  forgetSlope();
   step_begun_ = false;
 }
 
@@ -93,7 +93,7 @@ void Trajectory::truncate(double t) {
   stateAt(t, candidate_);
   std::swap(state_, candidate_);
   time_ = t;
-  forgetPast();
+  forgetSlope();
 }
 
 void Trajectory::discardMethod() {
@@ -143,7 +143,6 @@ double Trajectory::suggestFirstStep(double t_far) {
 
 StepReport Trajectory::attempt(double t_end, bool estimate, StepContext context) {
   MethodCall call(*this);
-  context.restarts = std::exchange(restarts_, false) || context.restarts;
   context.avoids_start = context.avoids_start || (time_ == last_.end && last_.context.avoids_end);
   context.continues = std::exchange(slope_holds_, false) && !context.avoids_start;
   startAtCurrentPoint();
@@ -164,10 +163,13 @@ double Trajectory::errorAtCandidate(const Tolerances& tolerances) {
   return space_.norm(method().localError(), weights);
 }
 
-void Trajectory::sampleCandidate(double t, N_Vector y, N_Vector slope) {
+void Trajectory::candidateStatesAt(Span<const double> times, Span<const N_Vector> states) {
+  if (times.back() == time_) return space_.copy(state_, states.back());
+  std::size_t count = times.size();
+  if (times.back() == next_.end) space_.copy(candidate_, states[--count]);
+  if (count == 0) return;
   MethodCall call(*this);
-  method().statesAt({&t, 1}, {&y, 1});
-  method().derivative(t, y, weights_, slope);
+  method().statesAt({times.data(), count}, {states.data(), count});
   call.leaves(Held::kCandidate);
 }
 
@@ -192,6 +194,12 @@ void Trajectory::accept() {
   held_ = held_ == Held::kCandidate ? Held::kLastStep : Held::kNothing;
 }
 
+void Trajectory::acceptPart() {
+  std::swap(state_, candidate_);
+  held_ = Held::kNothing;
+  forgetSlope();
+}
+
 // A table that was chosen since could miss the tolerance by far with a step of this length.
 void Trajectory::repeatLastStep(bool estimate) {
   if (settings_of_last_step_) {
@@ -201,9 +209,8 @@ void Trajectory::repeatLastStep(bool estimate) {
     method_is_outdated_ = true;
   }
   const Vector end_state = space_.borrow();
-  forgetPast();
+  forgetSlope();
   last_.context.continues = false;
-  last_.context.restarts = true;
   last_.context.repeats_explicit = last_.is_explicit;
   method().start(start_time_, start_state_, start_weights_);
   method().prepare(last_.context);
@@ -258,6 +265,12 @@ void Trajectory::derivative(double t, N_Vector y, const Tolerances& tolerances, 
   MethodCall call(*this);
   method().derivative(t, y, weights, out);
   call.leaves(held_);
+}
+
+void Trajectory::derivative(double t, N_Vector y, N_Vector out) {
+  MethodCall call(*this);
+  call.leaves(held_);
+  method().derivative(t, y, weights(), out);
 }
 
 }  // namespace exprb

@@ -44,13 +44,8 @@ class Trajectory {
   void restart(double t, N_Vector y);
   // Gives up the part of the last step that lies beyond t.
   void truncate(double t);
-  // f may have changed, so the slope at the end of the last step cannot start the next.
+  // f or the state has changed, so the slope at the end of the last step cannot start the next.
   void forgetSlope() { slope_holds_ = false; }
-  // The state or the equation has changed, so the next step must not build on earlier ones.
-  void forgetPast() {
-    forgetSlope();
-    restarts_ = true;
-  }
   // To be called before the definition or the settings change.
   void discardMethod();
   // The same, but does nothing inside a step.
@@ -65,11 +60,13 @@ class Trajectory {
   N_Vector candidate() const { return candidate_; }
   // The candidate's estimated error, in the weights of the candidate itself.
   double errorAtCandidate(const Tolerances& tolerances);
-  // y and y' at a time inside the attempt.
-  void sampleCandidate(double t, N_Vector y, N_Vector slope);
+  // The solution at the attempt's start, or at times after it up to its end, in that order.
+  void candidateStatesAt(Span<const double> times, Span<const N_Vector> states);
   // Scales the candidate's increment, and moves its end.
   void relaxCandidate(double factor, double t_end);
   void accept();
+  // Makes the candidate the state, and leaves the time: see StepContext::part.
+  void acceptPart();
 
   // The solution at covered times, in the order of the run. The step's ends cost nothing.
   void statesAt(Span<const double> times, Span<const N_Vector> states);
@@ -77,6 +74,8 @@ class Trajectory {
   N_Vector localError();
 
   void derivative(double t, N_Vector y, const Tolerances& tolerances, N_Vector out);
+  // The same with weights(), for a y near the state.
+  void derivative(double t, N_Vector y, N_Vector out);
 
  private:
   // What the method knows.
@@ -112,7 +111,6 @@ class Trajectory {
   Attempt last_;
   Attempt next_;
   bool slope_holds_ = false;
-  bool restarts_ = true;
   bool step_begun_ = false;
   bool in_method_ = false;
 };

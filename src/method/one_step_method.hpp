@@ -43,9 +43,9 @@ struct StepContext {
   bool is_held_back = false;
   // The start is the end of the last attempt, and f is still the same there.
   bool continues = false;
-  // Earlier steps say nothing about the solution from here on. It is set for the first attempt
-  // after a start, a reset, a breakpoint or a change of the state, and for a step taken again.
-  bool restarts = false;
+  // The step's length is this part of t_end - t. It is below 1 only where y changes faster than t
+  // can be resolved. Callbacks and output still see the times from t to t_end.
+  double part = 1;
   // Set if an accepted step is taken again for output, to its StepReport::is_explicit.
   std::optional<bool> repeats_explicit = std::nullopt;
 };

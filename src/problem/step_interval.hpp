@@ -25,9 +25,11 @@ inline double justAfter(double t, double towards) {
 class StepInterval {
  public:
   StepInterval() = default;
-  StepInterval(double start, double end, int even_samples = 0)
+  // The step's length may be only a part of end - start: see StepContext::part.
+  StepInterval(double start, double end, int even_samples = 0, double part = 1)
       : start_(start),
-        length_(end - start),
+        span_(end - start),
+        length_(part * span_),
         first_(justAfter(start, end)),
         last_(justAfter(end, start)),
         even_samples_(even_samples) {}
@@ -38,12 +40,13 @@ class StepInterval {
   int evenSamples() const { return even_samples_; }
 
   double timeAt(double theta) const {
-    return std::clamp(start_ + theta * length_, std::min(first_, last_), std::max(first_, last_));
+    return std::clamp(start_ + theta * span_, std::min(first_, last_), std::max(first_, last_));
   }
-  double thetaOf(double t) const { return (t - start_) / length_; }
+  double thetaOf(double t) const { return (t - start_) / span_; }
 
  private:
   double start_ = 0;
+  double span_ = 0;
   double length_ = 0;
   double first_ = 0;
   double last_ = 0;

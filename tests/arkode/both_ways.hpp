@@ -25,13 +25,15 @@ enum class Part { kExplicit, kImplicit };
 class ArkProgram {
  public:
   using Rhs = std::function<void(double t, const double* y, double* out)>;
+  using Roots = std::function<double(double t, const double* y)>;
 
-  ArkProgram(On on, Rhs rhs, const Values& y0, Part part = Part::kExplicit)
+  ArkProgram(On on, Rhs rhs, const Values& y0, Part part = Part::kExplicit, double t0 = 0)
       : y(y0),
+        t(t0),
         rhs_(std::move(rhs)),
         mem_((on == On::kArkode ? kCreateOnArkode : ARKStepCreate)(
             part == Part::kExplicit ? callRhs : nullptr,
-            part == Part::kImplicit ? callRhs : nullptr, 0, y, context())) {
+            part == Part::kImplicit ? callRhs : nullptr, t0, y, context())) {
     ARKStepSetUserData(mem_, this);
     ARKStepSetMaxNumSteps(mem_, 1000000);
   }
@@ -47,6 +49,20 @@ class ArkProgram {
     EXPECT_GE(ARKStepEvolve(mem_, t_out, y, &t, task), 0);
     return dataOf(y)[0];
   }
+  void setRoot(Roots root, int direction = 0) {
+    root_ = std::move(root);
+    ARKStepRootInit(mem_, 1, [](double time, N_Vector state, double* out, void* self) {
+      *out = of(self).root_(time, dataOf(state));
+      return 0;
+    });
+    ARKStepSetRootDirection(mem_, &direction);
+  }
+  // False once t_out is reached.
+  bool evolveToRoot(double t_out) {
+    const int status = ARKStepEvolve(mem_, t_out, y, &t, ARK_NORMAL);
+    EXPECT_GE(status, 0);
+    return status == ARK_ROOT_RETURN;
+  }
   long count(int (*getter)(void*, long*)) const {
     long value = -1;
     EXPECT_EQ(getter(mem_, &value), ARK_SUCCESS);
@@ -56,7 +72,7 @@ class ArkProgram {
   long exponentialSteps() const { return steps() - count(ExpRBStepGetNumRungeKuttaSteps); }
 
   TestVector y;
-  double t = 0;
+  double t;
   long calls = 0;
   Values notes;  // For the test's callbacks.
 
@@ -68,6 +84,7 @@ class ArkProgram {
   }
 
   Rhs rhs_;
+  Roots root_;
   void* mem_;
 };
 

@@ -27,9 +27,8 @@ constexpr double kCutShort = 0.99;
 constexpr double kCeilingAfterFailure = 0.5;
 constexpr double kFirstGrowthOfCeiling = 1.1;
 constexpr double kLargestGrowthOfCeiling = 1e6;
-// A step is the difference of two rounded times, so it can exceed the least step by this much.
-constexpr double kSlackOfLeastStep = 1 + 1e-6;
-constexpr double kPartOfShortestStepInRounding = 0.125;
+// A step is the difference of two rounded times, so it can be off by this part of them.
+constexpr double kRoundingOfStep = 2 * kEpsilon;
 
 }  // namespace
 
@@ -41,8 +40,8 @@ double StepController::lengthFrom(double t) const {
 }
 
 bool StepController::isShortest(double t, double length) const {
-  return length <= std::max(kSlackOfLeastStep * settings_.min_step, shortestStep(t)) +
-                       kPartOfShortestStepInRounding * shortestStep(t);
+  const double rounding = settings_.min_step > 0 ? kRoundingOfStep * (std::abs(t) + length) : 0;
+  return length <= std::max(settings_.min_step + rounding, shortestPart(t));
 }
 
 void StepController::restart(double length) {
@@ -143,7 +142,7 @@ void StepController::rejectForFailure(double length, int count) {
 }
 
 void StepController::reject(double next_length) {
-  length_ = std::max(next_length, shortestStep(0));
+  length_ = std::max(next_length, shortestPart(0));
   bound_ = "retry";
   was_rejected_ = true;
 }

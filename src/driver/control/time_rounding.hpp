@@ -25,4 +25,7 @@ inline double shortestStep(double t) {
   return std::max(kRoundingsInStep * kEpsilon * std::abs(t), kWellAboveSubnormal);
 }
 
+// Such a step may be taken in parts. A part shorter than this would not add to their sum.
+inline double shortestPart(double t) { return kEpsilon * shortestStep(t); }
+
 }  // namespace exprb

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <arkode/arkode.h>
 #include <arkode/arkode_ls.h>
 #include <sundials/sundials_linearsolver.h>
 

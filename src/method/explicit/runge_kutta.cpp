@@ -108,7 +108,7 @@ StepReport RungeKutta::attempt(double t_end, bool estimate, N_Vector y_end, bool
 }
 
 double RungeKutta::limitGrowth(const StepReport& report) {
-  const double length = std::abs(t_end_ - start_.t);
+  const double length = std::abs(step());
   const bool is_first = accurate_length_ == 0;
   const double earlier =
       std::exchange(accurate_length_, length * std::pow(report.error, -1.0 / (report.order + 1)));
@@ -161,7 +161,7 @@ void RungeKutta::sumSlopes(const double* weights, std::size_t count, N_Vector ba
   };
   if (base != nullptr) include(1, base);
   for (std::size_t j = 0; j < count; ++j) {
-    if (weights[j] != 0) include((t_end_ - start_.t) * weights[j], slopes_[j]);
+    if (weights[j] != 0) include(step() * weights[j], slopes_[j]);
   }
   space_.combine(factors_.data(), {terms_.data(), used}, out);
 }
@@ -202,7 +202,7 @@ void RungeKutta::buildInterpolant() {
 // Adds theta^2 (1 - theta)^2 (alpha + beta theta) to the cubic, so that the slope is also right at
 // theta = 1/3 and, for degree 5, at 2/3. The interpolant so far gives the states there.
 void RungeKutta::raiseDegree() {
-  const double k = t_end_ - start_.t;
+  const double k = step();
   const std::size_t count = degree_ == 3 ? 1 : 2;
   const Vector state = space_.borrow();
   std::array<Vector, 2> defects;  // k y' minus the cubic's derivative.
@@ -232,7 +232,7 @@ void RungeKutta::raiseDegree() {
 
 void RungeKutta::interpolate(double theta, N_Vector out) const {
   if (degree_ == 1) return space_.linearSum(1, start_.y, theta, increment_, out);
-  const double k = t_end_ - start_.t;
+  const double k = step();
   const double bump = theta * (1 - theta);
   const std::array factors = {1.0,
                               theta * theta * (3 - 2 * theta),

@@ -40,6 +40,7 @@ class RungeKutta final : public OneStepMethod {
 
  private:
   double limitGrowth(const StepReport& report);
+  double step() const { return context_.part * (t_end_ - start_.t); }
   double timeAt(double theta) const;
   void evaluateStage(std::size_t stage, N_Vector y);
   void evaluateFirstSlope();

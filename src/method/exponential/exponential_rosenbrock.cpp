@@ -47,7 +47,10 @@ class ExponentialRosenbrock final : public OneStepMethod {
 
   void start(double t, N_Vector y, N_Vector weights) override;
   double suggestFirstStep(double t_far) override;
-  void prepare(const StepContext& context) override { goal_.is_held_back = context.is_held_back; }
+  void prepare(const StepContext& context) override {
+    goal_.is_held_back = context.is_held_back;
+    part_ = context.part;
+  }
   StepReport attempt(double t_end, bool estimate, N_Vector y_end, bool must_complete) override;
   void statesAt(Span<const double> times, Span<const N_Vector> states) override {
     output_.statesAt(*stages_, goal_.engine_tolerance, times, states);
@@ -74,6 +77,7 @@ class ExponentialRosenbrock final : public OneStepMethod {
   SolvePoint start_;
   std::optional<double> linearised_at_;
   StepGoal goal_;
+  double part_ = 1;
   double last_remainder_error_ = 0;
 };
 
@@ -84,7 +88,7 @@ StepReport ExponentialRosenbrock::attempt(double t_end, bool estimate, N_Vector 
     fail(ARK_ILL_INPUT, "the table %s has no embedded weights, so it needs a fixed step",
          table_.name.c_str());
   }
-  const double k = t_end - start_.t;
+  const double k = part_ * (t_end - start_.t);
   goal_.estimate = goal_.can_cut = estimate;
   output_.reset();
 
@@ -92,7 +96,7 @@ StepReport ExponentialRosenbrock::attempt(double t_end, bool estimate, N_Vector 
   lineariseTowards(t_end, k);
 
   // 2. Replace the data by polynomials in time, and see what that costs.
-  problem_.expandData({start_.t, t_end, resolution_.dataSamplesFor(k)},
+  problem_.expandData({start_.t, t_end, resolution_.dataSamplesFor(k), part_},
                       {table_.order, correction_, estimate});
   chooseEngine();
   Vector data_error;
