@@ -1,6 +1,6 @@
 /* Equations on a box in 1, 2 or 3 dimensions: for each species i,
  *
- *     du_i/dt = div(sum_j d_ij grad(u_j) - v_i u_i) / capacity_i + r_i(t, x, u) + h_i(t, x),
+ *     du_i/dt = div(sum_j d_ij grad(u_j) - v_i u_i - F_i) / capacity_i + r_i(t, x, u) + h_i(t, x),
  *     alpha u_i + beta du_i/dn = g_i(t, x) on each side, where n points outwards.
  *
  * A side that is periodic, has an inflow or lies at radius 0 takes nothing from g.
@@ -42,6 +42,12 @@ typedef int (*ExpRBSideFn)(sunrealtype t, int side, const sunrealtype* x, sunrea
 /* u holds the species at that point. */
 typedef int (*ExpRBLocalFn)(sunrealtype t, const sunrealtype* x, const sunrealtype* u,
                             sunrealtype* values, void* user_data);
+/* The flux of each species through a face at x, towards larger x[axis], beside diffusion and
+ * velocity. below and above are the species on its two sides, `distance` apart. On a side of the
+ * box one of them is the side's value, half a cell from the other. flux is zero on entry. */
+typedef int (*ExpRBFluxFn)(sunrealtype t, int axis, const sunrealtype* x, const sunrealtype* below,
+                           const sunrealtype* above, sunrealtype distance, sunrealtype* flux,
+                           void* user_data);
 
 /* ---- Creation. NULL on failure. nodes, lower and upper have an entry for each dimension. ---- */
 
@@ -76,7 +82,8 @@ EXPRB_EXPORT int ExpRBGridSetDiffusion(ExpRBGrid grid, int species, sunrealtype 
 EXPRB_EXPORT int ExpRBGridSetMaterial(ExpRBGrid grid, N_Vector d, N_Vector capacity);
 /* d_ij for two different species. */
 EXPRB_EXPORT int ExpRBGridSetCrossDiffusion(ExpRBGrid grid, int i, int j, sunrealtype d);
-/* Central differences: keep |v| dx below 2 d. v has an entry for each dimension. */
+/* Central differences, which oscillate where |v| dx exceeds 2 d; Evolve then warns. v has an entry
+ * for each dimension. */
 EXPRB_EXPORT int ExpRBGridSetVelocity(ExpRBGrid grid, int species, const sunrealtype* v);
 EXPRB_EXPORT int ExpRBGridSetCondition(ExpRBGrid grid, int side, int species, sunrealtype alpha,
                                        sunrealtype beta);
@@ -87,13 +94,17 @@ EXPRB_EXPORT int ExpRBGridSetReactionFn(ExpRBGrid grid, ExpRBLocalFn reaction);
 /* Replaces every d_ii. It is called at the centres of the cells, whose faces take harmonic means,
  * and on the sides. Put a jump in the material on a face. */
 EXPRB_EXPORT int ExpRBGridSetDiffusivityFn(ExpRBGrid grid, ExpRBLocalFn d);
+/* F, for drift in a field, chemotaxis, a nonlinear flux or upwinding. */
+EXPRB_EXPORT int ExpRBGridSetFluxFn(ExpRBGrid grid, ExpRBFluxFn flux);
 /* sum_j d_ij du_j/dn = q_i(t, x, u) for all species, with u on the side, in the place of the side's
- * conditions. EXPRB_ALL leaves out the sides that are periodic or lie at radius 0. */
+ * conditions. EXPRB_ALL leaves out the sides that are periodic or lie at radius 0. q is not the
+ * total inflow: v and F pass the side on top of it, and Evolve warns if a velocity does. */
 EXPRB_EXPORT int ExpRBGridSetInflowFn(ExpRBGrid grid, int side, ExpRBLocalFn q);
 
-/* An integrator for the grid's equation, which does not need the grid afterwards. g and h may be
- * NULL for zero. All callbacks get the integrator's user data, and ExpRBStepReInit takes f = NULL.
- * Without any of the three functions above, it is as if from ExpRBStepCreateIBVP, and takes a
+/* An integrator with a copy of the grid's equation, which does not need the grid afterwards. Later
+ * settings of the grid do not reach it, and its Evolve warns of them. g and h may be NULL for zero.
+ * All callbacks get the integrator's user data, and ExpRBStepReInit takes f = NULL.
+ * Without any of the four functions above, it is as if from ExpRBStepCreateIBVP, and takes a
  * reaction Psi(u). With one, the grid supplies f(t, y) and its Jacobian, and the functions that
  * would change either are refused. */
 EXPRB_EXPORT void* ExpRBStepCreateOnGrid(ExpRBGrid grid, ExpRBSideFn g, ExpRBFieldFn h,
@@ -132,7 +143,7 @@ EXPRB_EXPORT int ExpRBGridGetNode(ExpRBGrid grid, sunindextype node, sunrealtype
 EXPRB_EXPORT int ExpRBGridGetBoundaryPoint(ExpRBGrid grid, sunindextype point, int* side,
                                            sunrealtype* x);
 /* New sparse matrices, for the caller to destroy. M and D are NULL unless the grid is compact, and
- * C if there is no boundary point. A grid with a diffusivity or an inflow function has none. */
+ * C if there is no boundary point. A grid with a diffusivity, flux or inflow function has none. */
 EXPRB_EXPORT int ExpRBGridNewMatrices(ExpRBGrid grid, SUNMatrix* A0, SUNMatrix* C, SUNMatrix* M,
                                       SUNMatrix* D);
 

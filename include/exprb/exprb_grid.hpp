@@ -79,6 +79,14 @@ class Grid {
     callables_.slots[Callables::kFirstInflow + slot] = std::move(stored);
   }
 
+  // flux(double t, int axis, Input x, Input below, Input above, double distance, Output values).
+  template <typename Function>
+  void setFlux(Function flux) {
+    auto stored = std::make_shared<Function>(std::move(flux));
+    call(ExpRBGridSetFluxFn, between<Function>);
+    callables_.slots[Callables::kFlux] = std::move(stored);
+  }
+
   // g(double t, int side, Input x, Output values).
   template <typename Function>
   void setBoundaryData(Function g) {
@@ -173,6 +181,14 @@ class Grid {
   static int local(double t, const double* x, const double* u, double* values, void* data) {
     const int species = static_cast<detail::CallbackData*>(data)->grid.species;
     return run<Function, Slot>(data, values, t, Input(x, 3), Input(u, species));
+  }
+
+  template <typename Function>
+  static int between(double t, int axis, const double* x, const double* below, const double* above,
+                     double distance, double* values, void* data) {
+    const int species = static_cast<detail::CallbackData*>(data)->grid.species;
+    return run<Function, Callables::kFlux>(data, values, t, axis, Input(x, 3),
+                                           Input(below, species), Input(above, species), distance);
   }
 
   template <typename Function, std::size_t... Side>

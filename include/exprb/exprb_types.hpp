@@ -81,7 +81,7 @@ inline Owned<N_Vector> copyOf(const Eigen::VectorXd& values, const char* name, S
 // The callables of a grid. They run once for each node, so each has a C callback that knows its
 // type and can inline it, where std::function would add a second indirect call.
 struct GridCallables {
-  enum Slot { kReaction, kDiffusivity, kField, kBoundaryData, kFirstInflow };
+  enum Slot { kReaction, kDiffusivity, kFlux, kField, kBoundaryData, kFirstInflow };
   static constexpr std::size_t kSides = 6;
 
   std::array<std::shared_ptr<void>, kFirstInflow + kSides + 1> slots;

@@ -1,7 +1,5 @@
 #include "api/handle.hpp"
 
-#include <cmath>
-
 #include "linalg/matrix/matrix_exchange.hpp"
 
 namespace exprb {
@@ -39,15 +37,12 @@ void Handle::rethrowCallbackException() {
   if (callback_exception) std::rethrow_exception(std::exchange(callback_exception, nullptr));
 }
 
-bool Handle::hasGridRhs() const {
-  const auto* ode = std::get_if<OdeDefinition>(&integrator.definition().equations);
-  return ode != nullptr && ode->grid;
+bool Handle::hasSuppliedRhs() const {
+  return supplier && std::holds_alternative<OdeDefinition>(integrator.definition().equations);
 }
 
 OdeDefinition& Handle::ode() {
-  if (hasGridRhs())
-    fail(ARK_ILL_INPUT,
-         "mem is from ExpRBStepCreateOnGrid, whose grid supplies f and its Jacobian");
+  if (hasSuppliedRhs()) fail(ARK_ILL_INPUT, "%s", supplier->refusal());
   if (!std::holds_alternative<OdeDefinition>(integrator.definition().equations)) {
     fail(ARK_ILL_INPUT, "it needs a problem y' = f(t, y), and mem is from ExpRBStepCreateIBVP");
   }
@@ -55,10 +50,7 @@ OdeDefinition& Handle::ode() {
 }
 
 IbvpDefinition& Handle::ibvp() {
-  if (hasGridRhs())
-    fail(ARK_ILL_INPUT,
-         "the grid of mem has a reaction, diffusivity or inflow function, so it holds the whole "
-         "equation: use ExpRBGridSetReactionFn, and the g and h of ExpRBStepCreateOnGrid");
+  if (hasSuppliedRhs()) fail(ARK_ILL_INPUT, "%s", supplier->refusal());
   if (!std::holds_alternative<IbvpDefinition>(integrator.definition().equations)) {
     fail(ARK_ILL_INPUT, "it needs a problem from ExpRBStepCreateIBVP, and mem holds y' = f(t, y)");
   }
@@ -97,28 +89,6 @@ int reportBadHandle(void* mem, const char* function) noexcept {
   } catch (...) {
     return Reporter::ofThisThread().reportCurrentException(function);
   }
-}
-
-double requireNumber(double value, const char* name) {
-  if (std::isnan(value)) fail(ARK_ILL_INPUT, "%s is not a number", name);
-  return value;
-}
-
-double requireFinite(double value, const char* name) {
-  if (!std::isfinite(value)) fail(ARK_ILL_INPUT, "%s = %g is not finite", name, value);
-  return value;
-}
-
-double requireNonNegative(double value, const char* name) {
-  if (requireFinite(value, name) < 0) fail(ARK_ILL_INPUT, "%s = %g is negative", name, value);
-  return value;
-}
-
-int requireBetween(int value, int low, int high, const char* name) {
-  if (value < low || value > high) {
-    fail(ARK_ILL_INPUT, "%s = %d is not between %d and %d", name, value, low, high);
-  }
-  return value;
 }
 
 N_Vector requireLikeSolution(Handle& handle, N_Vector vector, const char* name) {

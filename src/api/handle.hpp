@@ -12,9 +12,11 @@
 #include <type_traits>
 #include <utility>
 
+#include "api/checks.hpp"
 #include "api/environment.hpp"
 #include "api/handle_tag.hpp"
 #include "api/reporter.hpp"
+#include "api/supplier.hpp"
 #include "driver/integrator.hpp"
 
 namespace exprb {
@@ -40,8 +42,8 @@ struct Handle {
   // After a call that failed: throws the callback's exception that EXPRB_RETHROW has kept, if any.
   void rethrowCallbackException();
 
-  // Whether a grid supplies f and its Jacobian.
-  bool hasGridRhs() const;
+  // Whether f and its Jacobian are the supplier's.
+  bool hasSuppliedRhs() const;
   // For changes; they refuse a problem of the other form.
   OdeDefinition& ode();
   IbvpDefinition& ibvp();
@@ -57,6 +59,7 @@ struct Handle {
   std::uint64_t tag = kHandleTag;
   Reporter reporter;
   Environment environment = Environment::read();
+  std::unique_ptr<Supplier> supplier;  // Outlives the integrator, which uses its objects.
   Integrator integrator;
   std::exception_ptr callback_exception;
   bool has_arkode_name = false;  // Whether ARKStepCreate or ERKStepCreate made it.
@@ -90,27 +93,7 @@ int guarded(void* mem, const char* function, const Body& body) noexcept {
   }
 }
 
-// The same for a function that has no integrator, whose messages belong to the thread.
-template <typename Body>
-int guardedWithoutHandle(const char* function, const Body& body) noexcept {
-  try {
-    body();
-    return ARK_SUCCESS;
-  } catch (...) {
-    return Reporter::ofThisThread().reportCurrentException(function);
-  }
-}
-
-// Each returns its argument, or refuses it (ARK_ILL_INPUT) under the given name.
-template <typename Pointer>
-Pointer required(Pointer pointer, const char* name) {
-  if (pointer == nullptr) fail(ARK_ILL_INPUT, "%s is NULL", name);
-  return pointer;
-}
-double requireNumber(double value, const char* name);
-double requireFinite(double value, const char* name);
-double requireNonNegative(double value, const char* name);
-int requireBetween(int value, int low, int high, const char* name);
+// Returns the vector, or refuses it (ARK_ILL_INPUT) under the given name.
 N_Vector requireLikeSolution(Handle& handle, N_Vector vector, const char* name);
 
 // A copy of a matrix that has a row for each unknown.

@@ -42,7 +42,7 @@ void reinitialize(Handle& handle, double t0, N_Vector y0) {
 
 bool isOde(const Handle& handle) {
   return std::holds_alternative<OdeDefinition>(handle.integrator.definition().equations) &&
-         !handle.hasGridRhs();
+         !handle.hasSuppliedRhs();
 }
 
 }  // namespace
@@ -94,7 +94,8 @@ int ExpRBStepReInit(void* mem, ARKRhsFn f, sunrealtype t0, N_Vector y0) {
     if (isOde(handle)) {
       required(f, "f");
     } else if (f != nullptr) {
-      fail(ARK_ILL_INPUT, "f must be NULL for an initial boundary value problem or a grid");
+      fail(ARK_ILL_INPUT,
+           "f must be NULL for an initial boundary value problem, or where f is supplied");
     }
     reinitialize(handle, t0, y0);
     if (f != nullptr) setRightHandSide(handle, nullptr, f);
@@ -135,6 +136,7 @@ int ExpRBStepEvolve(void* mem, sunrealtype tout, N_Vector yout, sunrealtype* tre
     if (itask != ARK_NORMAL && itask != ARK_ONE_STEP) {
       fail(ARK_ILL_INPUT, "itask = %d is neither ARK_NORMAL nor ARK_ONE_STEP", itask);
     }
+    if (handle.supplier) handle.supplier->beforeEvolve();
     handle.table_is_new = handle.correction_order_is_new = false;
     return handle.integrator.evolve(requireFinite(tout, "tout"), itask == ARK_ONE_STEP,
                                     requireLikeSolution(handle, yout, "yout"),

@@ -42,6 +42,17 @@ int Reporter::reportCurrentException(const char* function) noexcept {
   return code;
 }
 
+void Reporter::warn(const char* function, const char* message) const {
+  if (handler_ != nullptr) {
+    Text copy{};
+    std::snprintf(copy.data(), copy.size(), "%s", message);
+    handler_(ARK_WARNING, "exprb", function, copy.data(), handler_data_);
+  } else if (std::FILE* file = file_.value_or(stderr)) {
+    std::fprintf(file, "[exprb warning] %s: %s\n", function, message);
+    std::fflush(file);
+  }
+}
+
 void Reporter::send(int code, const char* function, char* cause) const {
   if (handler_ != nullptr) {
     handler_(code, "exprb", function, cause, handler_data_);

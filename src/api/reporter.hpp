@@ -25,6 +25,8 @@ class Reporter {
 
   // To be called inside a catch block. Returns the ARK_* code.
   int reportCurrentException(const char* function) noexcept;
+  // To the user's handler with the code ARK_WARNING, else to the user's file, else to stderr.
+  void warn(const char* function, const char* message) const;
   const char* lastMessage() const { return message_.data(); }
 
  private:

@@ -142,11 +142,13 @@ std::vector<Box::InnerFace> Box::innerFaces() const {
         if (!axes_[a].periodic || axes_[a].nodes == 1) continue;
         next[a] = 0;
       }
-      faces.push_back(
-          {a,
-           {node, nearestNode(next)},
-           {width(a, site[a]) / 2, width(a, next[a]) / 2},
-           {areaPerVolume(a, site[a] + 1, site[a]), areaPerVolume(a, next[a], next[a])}});
+      Point x = position(site);
+      x[a] = faceCoordinate(a, site[a] + 1);
+      faces.push_back({a,
+                       {node, nearestNode(next)},
+                       {width(a, site[a]) / 2, width(a, next[a]) / 2},
+                       {areaPerVolume(a, site[a] + 1, site[a]), areaPerVolume(a, next[a], next[a])},
+                       x});
     }
   }
   return faces;

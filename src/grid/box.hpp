@@ -29,6 +29,7 @@ class Box {
     std::array<std::size_t, 2> node;
     std::array<double, 2> distance;  // From the cell's centre.
     std::array<double, 2> area_per_volume;
+    Point position;  // Where periodic sides join, that of the upper side.
   };
 
   // The face of a cell on a side of the box.

@@ -4,13 +4,16 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <map>
+#include <utility>
 
-#include "api/handle.hpp"
+#include "api/checks.hpp"
 #include "grid/field_output.hpp"
 #include "grid/grid_integrator.hpp"
 #include "grid/grid_matrices.hpp"
 #include "grid/species_names.hpp"
+#include "linalg/vector/vector_space.hpp"
 
 using namespace exprb;
 
@@ -19,6 +22,7 @@ struct ExpRBGridMem {
   SUNContext context;
   SpeciesNames names;
   std::map<std::string, FrameSeries> series = {};  // By path.
+  LateSetting late_setting = std::make_shared<LateSetting::element_type>(nullptr);
 };
 
 namespace {
@@ -58,6 +62,13 @@ ExpRBGrid createGrid(const char* function, bool compact, int dimensions, const s
 template <typename Body>
 int onGrid(ExpRBGrid grid, const char* function, const Body& body) {
   return guardedWithoutHandle(function, [&] { body(required(grid, "grid")->problem); });
+}
+
+template <typename Body>
+int changeEquation(ExpRBGrid grid, const char* function, const Body& body) {
+  const int status = onGrid(grid, function, body);
+  if (status == 0) *grid->late_setting = function;
+  return status;
 }
 
 std::size_t indexAmong(sunindextype index, std::size_t count, const char* name) {
@@ -135,7 +146,7 @@ void ExpRBGridFree(ExpRBGrid* grid) {
 }
 
 int ExpRBGridSetPeriodic(ExpRBGrid grid, int axis) {
-  return onGrid(grid, __func__, [&](GridProblem& problem) {
+  return changeEquation(grid, __func__, [&](GridProblem& problem) {
     refuseIfCompact(problem, "periodic axis");
     std::vector<Box::Axis> axes = problem.box.axes();
     for (const std::size_t a : chosen(axis, axes.size(), "axis")) axes[a].periodic = true;
@@ -144,7 +155,7 @@ int ExpRBGridSetPeriodic(ExpRBGrid grid, int axis) {
 }
 
 int ExpRBGridSetGeometry(ExpRBGrid grid, int geometry) {
-  return onGrid(grid, __func__, [&](GridProblem& problem) {
+  return changeEquation(grid, __func__, [&](GridProblem& problem) {
     if (geometry != EXPRB_SLAB && geometry != EXPRB_CYLINDER && geometry != EXPRB_SPHERE) {
       fail(ARK_ILL_INPUT, "geometry = %d is not EXPRB_SLAB, EXPRB_CYLINDER or EXPRB_SPHERE",
            geometry);
@@ -157,7 +168,7 @@ int ExpRBGridSetGeometry(ExpRBGrid grid, int geometry) {
 }
 
 int ExpRBGridSetFaces(ExpRBGrid grid, int axis, sunindextype count, const sunrealtype* faces) {
-  return onGrid(grid, __func__, [&](GridProblem& problem) {
+  return changeEquation(grid, __func__, [&](GridProblem& problem) {
     refuseIfCompact(problem, "uneven cells");
     std::vector<Box::Axis> axes = problem.box.axes();
     Box::Axis& changed = axes[indexAmong(axis, axes.size(), "axis")];
@@ -179,7 +190,7 @@ int ExpRBGridSetFaces(ExpRBGrid grid, int axis, sunindextype count, const sunrea
 }
 
 int ExpRBGridSetDiffusion(ExpRBGrid grid, int species, sunrealtype d) {
-  return onGrid(grid, __func__, [&](GridProblem& problem) {
+  return changeEquation(grid, __func__, [&](GridProblem& problem) {
     for (const std::size_t i : chosen(species, problem.species.size(), "species")) {
       problem.species[i].diffusion[i] = requireNonNegative(d, "d");
     }
@@ -187,7 +198,7 @@ int ExpRBGridSetDiffusion(ExpRBGrid grid, int species, sunrealtype d) {
 }
 
 int ExpRBGridSetMaterial(ExpRBGrid grid, N_Vector d, N_Vector capacity) {
-  return onGrid(grid, __func__, [&](GridProblem& problem) {
+  return changeEquation(grid, __func__, [&](GridProblem& problem) {
     std::vector<double> diffusion = materialProperty(problem, d, "d");
     std::vector<double> inverse = materialProperty(problem, capacity, "capacity");
     for (std::size_t k = 0; k < inverse.size(); ++k) {
@@ -200,7 +211,7 @@ int ExpRBGridSetMaterial(ExpRBGrid grid, N_Vector d, N_Vector capacity) {
 }
 
 int ExpRBGridSetCrossDiffusion(ExpRBGrid grid, int i, int j, sunrealtype d) {
-  return onGrid(grid, __func__, [&](GridProblem& problem) {
+  return changeEquation(grid, __func__, [&](GridProblem& problem) {
     const std::size_t row = indexAmong(i, problem.species.size(), "i");
     const std::size_t column = indexAmong(j, problem.species.size(), "j");
     if (i == j) fail(ARK_ILL_INPUT, "i and j are both %d: call ExpRBGridSetDiffusion", i);
@@ -209,7 +220,7 @@ int ExpRBGridSetCrossDiffusion(ExpRBGrid grid, int i, int j, sunrealtype d) {
 }
 
 int ExpRBGridSetVelocity(ExpRBGrid grid, int species, const sunrealtype* v) {
-  return onGrid(grid, __func__, [&](GridProblem& problem) {
+  return changeEquation(grid, __func__, [&](GridProblem& problem) {
     refuseIfCompact(problem, "velocity");
     Box::Point velocity{};
     for (std::size_t a = 0; a < problem.box.dimensions(); ++a) {
@@ -224,7 +235,7 @@ int ExpRBGridSetVelocity(ExpRBGrid grid, int species, const sunrealtype* v) {
 
 int ExpRBGridSetCondition(ExpRBGrid grid, int side, int species, sunrealtype alpha,
                           sunrealtype beta) {
-  return onGrid(grid, __func__, [&](GridProblem& problem) {
+  return changeEquation(grid, __func__, [&](GridProblem& problem) {
     const GridProblem::Condition condition{requireFinite(alpha, "alpha"),
                                            requireFinite(beta, "beta")};
     const std::vector<std::size_t> sides = chosen(side, 2 * problem.box.dimensions(), "side");
@@ -236,7 +247,7 @@ int ExpRBGridSetCondition(ExpRBGrid grid, int side, int species, sunrealtype alp
 }
 
 int ExpRBGridSetReactionFn(ExpRBGrid grid, ExpRBLocalFn reaction) {
-  return onGrid(grid, __func__, [&](GridProblem& problem) {
+  return changeEquation(grid, __func__, [&](GridProblem& problem) {
     if (reaction != nullptr && problem.box.compact()) {
       fail(ARK_ILL_INPUT,
            "a compact grid takes no reaction function; use ExpRBGridCreate, or "
@@ -247,14 +258,21 @@ int ExpRBGridSetReactionFn(ExpRBGrid grid, ExpRBLocalFn reaction) {
 }
 
 int ExpRBGridSetDiffusivityFn(ExpRBGrid grid, ExpRBLocalFn d) {
-  return onGrid(grid, __func__, [&](GridProblem& problem) {
+  return changeEquation(grid, __func__, [&](GridProblem& problem) {
     if (d != nullptr) refuseIfCompact(problem, "diffusivity function");
     problem.diffusivity = d;
   });
 }
 
+int ExpRBGridSetFluxFn(ExpRBGrid grid, ExpRBFluxFn flux) {
+  return changeEquation(grid, __func__, [&](GridProblem& problem) {
+    if (flux != nullptr) refuseIfCompact(problem, "flux function");
+    problem.flux = flux;
+  });
+}
+
 int ExpRBGridSetInflowFn(ExpRBGrid grid, int side, ExpRBLocalFn q) {
-  return onGrid(grid, __func__, [&](GridProblem& problem) {
+  return changeEquation(grid, __func__, [&](GridProblem& problem) {
     if (q != nullptr) refuseIfCompact(problem, "inflow function");
     const GridProblem::Inflow inflow{q, side != EXPRB_ALL};
     for (const std::size_t s : chosen(side, 2 * problem.box.dimensions(), "side")) {
@@ -269,7 +287,9 @@ void* ExpRBStepCreateOnGrid(ExpRBGrid grid, ExpRBSideFn g, ExpRBFieldFn h, sunre
   void* mem = nullptr;
   onGrid(grid, __func__, [&](const GridProblem& problem) {
     entriesOf(problem, y0, "y0");
-    mem = createIntegrator(problem, g, h, requireFinite(t0, "t0"), y0, grid->context);
+    mem = createIntegrator(problem, g, h, requireFinite(t0, "t0"), y0, grid->context,
+                           grid->late_setting);
+    *grid->late_setting = nullptr;
   });
   return mem;
 }
@@ -356,7 +376,7 @@ int ExpRBGridNewMatrices(ExpRBGrid grid, SUNMatrix* A0, SUNMatrix* C, SUNMatrix*
   return onGrid(grid, __func__, [&](const GridProblem& problem) {
     if (!problem.hasLinearFluxes()) {
       fail(ARK_ILL_INPUT,
-           "a grid with a diffusivity or an inflow function has no constant matrices");
+           "a grid with a diffusivity, flux or inflow function has no constant matrices");
     }
     const GridMatrices matrices = assembleMatrices(problem);
     std::array<std::pair<SUNMatrix*, Owned<SUNMatrix>>, 4> outputs = {

@@ -3,98 +3,179 @@
 #include <nvector/nvector_serial.h>
 #include <sunmatrix/sunmatrix_sparse.h>
 
-#include <memory>
+#include <optional>
 #include <utility>
 
-#include "api/handle.hpp"
+#include "api/supplier.hpp"
 #include "grid/grid_matrices.hpp"
 #include "grid/grid_rhs.hpp"
+#include "grid/grid_warnings.hpp"
 #include "linalg/matrix/matrix_exchange.hpp"
 
 namespace exprb {
 namespace {
 
-template <typename Callback>
-TimeFunction sampled(const std::shared_ptr<const GridSampler>& sampler,
-                     int (GridSampler::*sample)(Callback, double, double*, void*) const,
-                     Callback callback) {
-  return {[=](double t, int /*derivative*/, N_Vector out, void* user_data) {
-    return (*sampler.*sample)(callback, t, VectorSpace::data(out), user_data);
-  }};
+// What the grid's callbacks get. It has the parts or the whole right-hand side, by the form.
+struct GridSupplier : Supplier {
+  static GridSupplier& of(void* data) {
+    return static_cast<GridSupplier&>(*static_cast<Supplier*>(data));
+  }
+
+  const char* refusal() const override {
+    return "the grid of mem supplies f(t, y) and its Jacobian, so it holds the whole equation: use "
+           "ExpRBGridSetReactionFn, and the g and h of ExpRBStepCreateOnGrid";
+  }
+
+  void beforeEvolve() override {
+    for (const Warning& warning : std::exchange(warnings, {})) report(warning);
+    if (const char* setter = late_setting->exchange(nullptr)) report(lateSettingWarning(setter));
+  }
+
+  void report(const Warning& warning) const { warn(mem, warning.function, warning.message); }
+
+  void* userData() const {
+    void* user_data = nullptr;
+    ExpRBStepGetUserData(mem, &user_data);
+    return user_data;
+  }
+
+  void* mem = nullptr;
+  ExpRBSideFn g = nullptr;
+  ExpRBFieldFn h = nullptr;
+  std::vector<Warning> warnings;  // They wait for Evolve, when the user has said where they go.
+  LateSetting late_setting;
+
+  std::optional<GridSampler> sampler;
+
+  std::optional<GridRhs> rhs;
+  Owned<SUNMatrix> jacobian_format;
+  bool watches_peclet = false;  // A diffusivity function is known only as the run goes.
+};
+
+int sampleSource(double t, int /*derivative*/, N_Vector out, void* data) {
+  const GridSupplier& grid = GridSupplier::of(data);
+  return grid.sampler->atNodes(grid.h, t, N_VGetArrayPointer(out), grid.userData());
 }
 
-std::vector<BoundaryCondition> conditionsOf(const GridProblem& problem) {
+int sampleBoundarySource(double t, int /*derivative*/, N_Vector out, void* data) {
+  const GridSupplier& grid = GridSupplier::of(data);
+  return grid.sampler->traceOf(grid.h, t, N_VGetArrayPointer(out), grid.userData());
+}
+
+int sampleBoundaryData(double t, int /*derivative*/, N_Vector out, void* data) {
+  const GridSupplier& grid = GridSupplier::of(data);
+  return grid.sampler->atBoundary(grid.g, t, N_VGetArrayPointer(out), grid.userData());
+}
+
+int evaluateRhs(double t, N_Vector y, N_Vector out, void* data) {
+  GridSupplier& grid = GridSupplier::of(data);
+  grid.rhs->evaluate(t, N_VGetArrayPointer(y), N_VGetArrayPointer(out), grid.userData());
+  return 0;
+}
+
+// As in ARKODE, the last call of f was at y.
+int evaluateJacobian(double /*t*/, N_Vector y, N_Vector /*f*/, SUNMatrix out, void* data,
+                     N_Vector weights, N_Vector /*work*/, N_Vector /*more_work*/) {
+  GridSupplier& grid = GridSupplier::of(data);
+  if (!isSquareOfSize(out, grid.rhs->problem().unknowns())) {
+    fail(ARK_ILL_INPUT, "a grid's Jacobian needs a dense, band or sparse matrix of the size of y");
+  }
+  if (const int status = ExpRBStepGetErrWeights(grid.mem, weights); status != 0) return status;
+  writeMatrix(grid.rhs->jacobian(N_VGetArrayPointer(y), N_VGetArrayPointer(weights)), out);
+  if (!grid.watches_peclet) return 0;
+  if (const auto warning = pecletWarning(grid.rhs->problem(), grid.rhs->diffusivities())) {
+    grid.watches_peclet = false;
+    grid.report(*warning);
+  }
+  return 0;
+}
+
+// An integrator while it is set up. A call that fails throws, and the integrator is then freed.
+class Draft {
+ public:
+  explicit Draft(void* mem) : mem_(mem) {
+    if (mem == nullptr) fail(ARK_ILL_INPUT, "%s", ExpRBStepGetLastErrorMessage(nullptr));
+  }
+
+  template <typename Function, typename... Arguments>
+  void call(Function function, Arguments... arguments) {
+    const int status = function(mem_.get(), arguments...);
+    if (status != 0) fail(status, "%s", ExpRBStepGetLastErrorMessage(mem_.get()));
+  }
+
+  void* finish(std::unique_ptr<GridSupplier> supplier) {
+    supplier->mem = mem_.get();
+    attachSupplier(mem_.get(), std::move(supplier));
+    return mem_.release();
+  }
+
+ private:
+  struct Free {
+    void operator()(void* mem) const { ExpRBStepFree(&mem); }
+  };
+  std::unique_ptr<void, Free> mem_;
+};
+
+void describeConditions(const GridProblem& problem, Draft& draft) {
   const Box& box = problem.box;
   const std::size_t species = problem.species.size();
-  std::vector<BoundaryCondition> all;
+  std::vector<double> alpha, beta, distance;
+  std::vector<sunindextype> nearest;
   for (const Box::Site& site : box.boundary()) {
     const double dx = box.widthAt(static_cast<std::size_t>(box.sideOf(site)));
     for (std::size_t i = 0; i < species; ++i) {
-      const auto [alpha, beta] = problem.conditionAt(site, i);
-      all.push_back(
-          {alpha, beta, box.nearestNode(site) * species + i, box.compact() ? dx : dx / 2});
+      alpha.push_back(problem.conditionAt(site, i).alpha);
+      beta.push_back(problem.conditionAt(site, i).beta);
+      nearest.push_back(static_cast<sunindextype>(box.nearestNode(site) * species + i));
+      distance.push_back(box.compact() ? dx : dx / 2);
     }
   }
-  return all;
+  draft.call(ExpRBStepSetBoundaryConditions, alpha.data(), beta.data(), nearest.data(),
+             distance.data());
 }
 
-IbvpDefinition inParts(const GridProblem& problem, ExpRBSideFn g, ExpRBFieldFn h,
-                       SUNContext context) {
-  GridMatrices matrices = assembleMatrices(problem);
-  const auto sampler = std::make_shared<const GridSampler>(problem);
-  IbvpDefinition ibvp;
-  ibvp.a0.matrix = std::move(matrices.a0);
-  if (h != nullptr) ibvp.source = sampled(sampler, &GridSampler::atNodes, h);
-  if (problem.boundaryValues() == 0) return ibvp;
-  ibvp.boundary.c.matrix = std::move(matrices.c);
-  ibvp.boundary.model = zeroVector(problem.boundaryValues(), context);
-  ibvp.boundary.conditions = conditionsOf(problem);
-  ibvp.boundary.data = sampled(sampler, &GridSampler::atBoundary, g);
-  if (problem.box.compact()) {
-    ibvp.mass = std::move(matrices.mass);
-    ibvp.boundary.d = std::move(matrices.d);
-    if (h != nullptr) ibvp.boundary.source = sampled(sampler, &GridSampler::traceOf, h);
-  }
-  return ibvp;
+Draft inParts(const GridProblem& problem, GridSupplier& supplier, double t0, N_Vector y0,
+              SUNContext context) {
+  const GridMatrices matrices = assembleMatrices(problem);
+  supplier.sampler.emplace(problem);
+  Draft draft(ExpRBStepCreateIBVP(toSunMatrix(matrices.a0, context).get(), t0, y0, context));
+  if (supplier.h != nullptr) draft.call(ExpRBStepSetSource, sampleSource, 0);
+  if (problem.boundaryValues() == 0) return draft;
+  draft.call(ExpRBStepSetBoundary, toSunMatrix(matrices.c, context).get(),
+             zeroVector(problem.boundaryValues(), context).get(), sampleBoundaryData, 0);
+  describeConditions(problem, draft);
+  if (!problem.box.compact()) return draft;
+  draft.call(ExpRBStepSetMassMatrix, toSunMatrix(matrices.mass, context).get(),
+             toSunMatrix(matrices.d, context).get());
+  if (supplier.h != nullptr) draft.call(ExpRBStepSetBoundarySource, sampleBoundarySource, 0);
+  return draft;
 }
 
-// What the integrator passes to the grid's f. The user data stay the user's.
-struct GridCallbacks {
-  GridCallbacks(const GridProblem& problem, ExpRBSideFn g, ExpRBFieldFn h, SUNContext context)
-      : rhs(problem, g, h), format(toSunMatrix(rhs.widestPattern(), context)) {}
-
-  static int f(double t, N_Vector y, N_Vector out, void* data) {
-    GridCallbacks& self = *static_cast<GridCallbacks*>(data);
-    self.rhs.evaluate(t, VectorSpace::data(y), VectorSpace::data(out), self.userData());
-    return 0;
-  }
-
-  void* userData() const { return handle->integrator.definition().user_data; }
-
-  GridRhs rhs;
-  Owned<SUNMatrix> format;
-  Handle* handle = nullptr;
-};
+Draft asWhole(const GridProblem& problem, GridSupplier& supplier, double t0, N_Vector y0,
+              SUNContext context) {
+  supplier.rhs.emplace(problem, supplier.g, supplier.h);
+  supplier.watches_peclet = problem.diffusivity != nullptr && problem.hasVelocity();
+  SparseMatrix empty;  // The Jacobian function enlarges the matrix as it needs.
+  empty.clear(problem.unknowns());
+  supplier.jacobian_format = toSunMatrix(empty, context);
+  Draft draft(ExpRBStepCreate(evaluateRhs, t0, y0, context));
+  draft.call(ExpRBStepSetLinearSolver, nullptr, supplier.jacobian_format.get());
+  draft.call(ExpRBStepSetJacFn, evaluateJacobian);
+  return draft;
+}
 
 }  // namespace
 
 void* createIntegrator(const GridProblem& problem, ExpRBSideFn g, ExpRBFieldFn h, double t0,
-                       N_Vector y0, SUNContext context) {
-  ProblemDefinition definition;
-  if (problem.hasLinearFluxes() && problem.reaction == nullptr) {
-    definition.equations = inParts(problem, g, h, context);
-    return new Handle(std::move(definition), t0, y0, context);
-  }
-  const auto callbacks = std::make_shared<GridCallbacks>(problem, g, h, context);
-  OdeDefinition& ode = definition.equations.emplace<OdeDefinition>();
-  ode.implicit_rhs = GridCallbacks::f;
-  ode.grid_jacobian = [&rhs = callbacks->rhs](N_Vector y, N_Vector weights, SparseMatrix& out) {
-    rhs.jacobian(VectorSpace::data(y), VectorSpace::data(weights), out);
-  };
-  ode.grid = callbacks;
-  definition.solver.matrix = callbacks->format.get();
-  callbacks->handle = new Handle(std::move(definition), t0, y0, context);
-  return callbacks->handle;
+                       N_Vector y0, SUNContext context, const LateSetting& late_setting) {
+  auto supplier = std::make_unique<GridSupplier>();
+  supplier->g = g;
+  supplier->h = h;
+  supplier->warnings = warningsAbout(problem);
+  supplier->late_setting = late_setting;
+  const bool constant = problem.hasLinearFluxes() && problem.reaction == nullptr;
+  Draft draft = (constant ? inParts : asWhole)(problem, *supplier, t0, y0, context);
+  return draft.finish(std::move(supplier));
 }
 
 Owned<N_Vector> zeroVector(std::size_t length, SUNContext context) {

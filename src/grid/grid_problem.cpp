@@ -20,7 +20,12 @@ bool GridProblem::hasLinearFluxes() const {
   for (std::size_t side = 0; side < 2 * box.dimensions(); ++side) {
     if (box.isBoundary(side) && !isLinear(side)) return false;
   }
-  return diffusivity == nullptr;
+  return diffusivity == nullptr && flux == nullptr;
+}
+
+bool GridProblem::hasVelocity() const {
+  return std::any_of(species.begin(), species.end(),
+                     [](const Species& one) { return one.velocity != Box::Point{}; });
 }
 
 void GridProblem::checkFits(const Box& other) const {

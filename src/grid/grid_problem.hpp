@@ -49,9 +49,10 @@ struct GridProblem {
   }
   // Whether the flux through a side is linear in u and g, with constant coefficients.
   bool isLinear(std::size_t side) const {
-    return diffusivity == nullptr && inflows[side].function == nullptr;
+    return diffusivity == nullptr && flux == nullptr && inflows[side].function == nullptr;
   }
   bool hasLinearFluxes() const;
+  bool hasVelocity() const;
 
   // Refuses (ARK_ILL_INPUT) a box on which this equation cannot be solved.
   void checkFits(const Box& other) const;
@@ -61,6 +62,7 @@ struct GridProblem {
   std::vector<double> cell_diffusion, inverse_capacity;  // Laid out like u, or empty.
   ExpRBLocalFn reaction = nullptr;
   ExpRBLocalFn diffusivity = nullptr;
+  ExpRBFluxFn flux = nullptr;
   std::array<Inflow, kSides> inflows{};
 };
 

@@ -6,16 +6,6 @@
 #include "linalg/vector/host_kernels.hpp"
 
 namespace exprb {
-namespace {
-
-using Entries = std::vector<SparseMatrix::Entry>;
-
-void appendEntries(const std::optional<AssembledMatrix>& matrix, Entries& entries) {
-  if (!matrix) return;
-  matrix->forEach([&](Index i, Index j, double value) { entries.push_back({i, j, value}); });
-}
-
-}  // namespace
 
 GridRhs::GridRhs(GridProblem problem, ExpRBSideFn g, ExpRBFieldFn h)
     : problem_(std::move(problem)),
@@ -34,31 +24,13 @@ GridRhs::GridRhs(GridProblem problem, ExpRBSideFn g, ExpRBFieldFn h)
   if (matrices.a0.nonzeros() > 0) a0_.emplace().assign(matrices.a0);
   c_transposed_ = matrices.c.transposed();
   if (problem_.diffusivity != nullptr) diffusion_.emplace(terms_, sampler_.nodes());
+  if (problem_.flux != nullptr) face_flux_.emplace(terms_);
   if (problem_.reaction != nullptr)
     reaction_.emplace(problem_.reaction, "the reaction", terms_, sampler_.nodes());
   for (const Box::OuterFace& face : problem_.box.outerFaces()) {
     if (!problem_.isLinear(face.side)) nonlinear_faces_.push_back(face);
   }
   side_fluxes_.resize(nonlinear_faces_.size() * species_);
-}
-
-SparseMatrix GridRhs::widestPattern() const {
-  Entries entries;
-  appendEntries(a0_, entries);
-  const auto add_block = [&](std::size_t row_node, std::size_t column_node) {
-    for (std::size_t i = row_node * species_; i < (row_node + 1) * species_; ++i) {
-      for (std::size_t j = column_node * species_; j < (column_node + 1) * species_; ++j)
-        entries.push_back({static_cast<Index>(i), static_cast<Index>(j), 0});
-    }
-  };
-  for (std::size_t node = 0; node < problem_.box.nodes(); ++node) add_block(node, node);
-  if (diffusion_) {
-    for (const Box::InnerFace& face : problem_.box.innerFaces()) {
-      add_block(face.node[0], face.node[1]);
-      add_block(face.node[1], face.node[0]);
-    }
-  }
-  return SparseMatrix::fromEntries(problem_.unknowns(), problem_.unknowns(), entries);
 }
 
 SideFlux::Cell GridRhs::cellAt(const Box::OuterFace& face, const double* u) const {
@@ -82,6 +54,7 @@ void GridRhs::evaluate(double t, const double* u, double* out, void* user_data) 
     c_transposed_.addTransposedProduct(g_values_.data(), out);
   }
   if (diffusion_) diffusion_->addDivergence(u, out);
+  if (face_flux_) face_flux_->addDivergence(u, out);
   double* flux = side_fluxes_.data();
   for (const Box::OuterFace& face : nonlinear_faces_) {
     side_flux_.evaluate(face, cellAt(face, u), flux);
@@ -114,6 +87,7 @@ void GridRhs::chooseIncrements(const double* u, const double* weights) {
 template <typename Add>
 void GridRhs::addNonlinearEntries(const double* u, const Add& add) {
   if (diffusion_) diffusion_->addJacobian(u, increments_.data(), add);
+  if (face_flux_) face_flux_->addJacobian(u, increments_.data(), add);
   const double* flux = side_fluxes_.data();
   for (const Box::OuterFace& face : nonlinear_faces_) {
     const auto moved_flux = [&](const double* moved, double* out) {
@@ -137,31 +111,18 @@ void GridRhs::addNonlinearEntries(const double* u, const Add& add) {
   }
 }
 
-void GridRhs::buildPattern(const double* u) {
-  Entries entries;
-  addNonlinearEntries(u, [&](std::size_t i, std::size_t j, double /*value*/) {
-    entries.push_back({static_cast<Index>(i), static_cast<Index>(j), 0});
-  });
-  std::vector<Index> positions(entries.size());
-  appendEntries(a0_, entries);
-  padded_a0_ = SparseMatrix::fromEntries(problem_.unknowns(), problem_.unknowns(), entries);
-  for (std::size_t k = 0; k < positions.size(); ++k)
-    positions[k] = static_cast<Index>(padded_a0_.find(entries[k].row, entries[k].column));
-  positions_ = std::move(positions);
-}
-
-void GridRhs::jacobian(const double* u, const double* weights, SparseMatrix& out) {
+const SparseMatrix& GridRhs::jacobian(const double* u, const double* weights) {
   chooseIncrements(u, weights);
-  // A callback may fail at any point, so an outdated pattern is dropped at once.
-  if (diffusion_ && diffusion_->diffusivity().differentiate(u, increments_.data()))
-    positions_.clear();
-  if (reaction_ && reaction_->differentiate(u, increments_.data())) positions_.clear();
-  if (positions_.empty()) buildPattern(u);
-  out = padded_a0_;
-  double* values = out.value.data();
-  const Index* position = positions_.data();
-  addNonlinearEntries(
-      u, [&](std::size_t /*i*/, std::size_t /*j*/, double value) { values[*position++] += value; });
+  if (diffusion_) diffusion_->diffusivity().differentiate(u, increments_.data());
+  if (reaction_) reaction_->differentiate(u, increments_.data());
+  jacobian_.clear(problem_.unknowns());
+  jacobian_.accumulate([&](const auto& add) {
+    if (a0_) a0_->forEach(add);
+    addNonlinearEntries(u, [&](std::size_t i, std::size_t j, double value) {
+      add(static_cast<Index>(i), static_cast<Index>(j), value);
+    });
+  });
+  return jacobian_;
 }
 
 }  // namespace exprb

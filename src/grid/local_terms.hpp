@@ -19,11 +19,15 @@ constexpr double kLocalIncrement = 0x1p-26;
 struct LocalTerms {
   static constexpr const char* kDiffusivity = "the diffusivity";
 
-  void call(ExpRBLocalFn function, const char* name, const Box::Point& x, const double* u,
-            double* values) const {
-    // Compilers turn a plain fill into a call of memset, which costs more than most callbacks.
+  // Compilers turn a plain fill into a call of memset, which costs more than most callbacks.
+  void clear(double* values) const {
     values[0] = 0;
     std::fill(values + 1, values + problem.species.size(), 0.0);
+  }
+
+  void call(ExpRBLocalFn function, const char* name, const Box::Point& x, const double* u,
+            double* values) const {
+    clear(values);
     checkRhsStatus(function(t, x.data(), u, values, user_data), name);
   }
 
@@ -43,6 +47,14 @@ struct LocalTerms {
   void diffusivity(const Box::Point& x, const double* u, double* d) const {
     call(problem.diffusivity, kDiffusivity, x, u, d);
     for (std::size_t i = 0; i < problem.species.size(); ++i) checkDiffusivity(x, i, u[i], d[i]);
+  }
+
+  void flux(std::size_t axis, const Box::Point& x, const double* below, const double* above,
+            double distance, double* values) const {
+    clear(values);
+    checkRhsStatus(problem.flux(t, static_cast<int>(axis), x.data(), below, above, distance, values,
+                                user_data),
+                   "the flux");
   }
 
   static bool isDiffusivity(double d) { return d >= 0 && d < HUGE_VAL; }

@@ -22,12 +22,12 @@ void NodeFunction::evaluate(const double* u) {
   checkRhsStatus(terms_.callAtAll(function_, nodes_, u, values_.data()), name_);
 }
 
-bool NodeFunction::differentiate(const double* u, const double* increments) {
+void NodeFunction::differentiate(const double* u, const double* increments) {
   bool known = true;
   for (std::size_t j = 0; j < species_ && known; ++j)
     known = differentiateOutwards(j, u, increments);
   if (!known) differentiateNodeByNode(u, increments);
-  return findMoreInputs();
+  findMoreInputs();
 }
 
 // Moves species j away from zero at all nodes. False if the function refuses that anywhere.
@@ -62,19 +62,15 @@ void NodeFunction::differentiateNodeByNode(const double* u, const double* increm
   }
 }
 
-bool NodeFunction::findMoreInputs() {
-  bool found = false;
+void NodeFunction::findMoreInputs() {
   for (std::size_t i = 0; i < species_; ++i) {
     for (std::size_t j = 0; j < species_; ++j) {
       if (std::find(inputs_[i].begin(), inputs_[i].end(), j) != inputs_[i].end()) continue;
       std::size_t k = i;
       while (k < values_.size() && slopes(j)[k] == 0) k += species_;
-      if (k >= values_.size()) continue;
-      inputs_[i].push_back(j);
-      found = true;
+      if (k < values_.size()) inputs_[i].push_back(j);
     }
   }
-  return found;
 }
 
 }  // namespace exprb

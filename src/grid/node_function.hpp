@@ -15,20 +15,19 @@ class NodeFunction {
                const std::vector<Box::Point>& nodes);
 
   void evaluate(const double* u);
-  // At the u of the last evaluation. True if inputsOf() has grown.
-  bool differentiate(const double* u, const double* increments);
+  // At the u of the last evaluation.
+  void differentiate(const double* u, const double* increments);
 
   // Both are laid out like u. slopes(j) holds the derivatives with respect to species j.
   const double* values() const { return values_.data(); }
   const double* slopes(std::size_t j) const { return &slopes_[j * values_.size()]; }
-  // Species i, and all that value i has depended on at any node so far. The Jacobian has these
-  // entries at every node, so that its pattern does not change behind a front.
+  // Species i, and all that value i has depended on at any node so far.
   const std::vector<std::size_t>& inputsOf(std::size_t i) const { return inputs_[i]; }
 
  private:
   bool differentiateOutwards(std::size_t j, const double* u, const double* increments);
   void differentiateNodeByNode(const double* u, const double* increments);
-  bool findMoreInputs();
+  void findMoreInputs();
 
   ExpRBLocalFn function_;
   const char* name_;

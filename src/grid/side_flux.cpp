@@ -31,7 +31,8 @@ SideFlux::SideFlux(const LocalTerms& terms)
       differences_(species_, 2 * species_),
       conducts_(species_),
       pivots_(species_) {
-  for (auto* each : {&w_, &slope_, &d_on_side_, &increments_, &step_, &trial_, &trial_step_})
+  for (auto* each :
+       {&w_, &slope_, &d_on_side_, &carried_, &increments_, &step_, &trial_, &trial_step_})
     each->resize(species_);
   for (auto* each : {&both_, &trial_both_}) each->resize(2 * species_);
   for (auto* each : {&inflow_derivative_, &factors_}) each->resize(species_ * species_);
@@ -44,8 +45,14 @@ void SideFlux::evaluate(const Box::OuterFace& face, const Cell& cell, double* fl
   } else {
     applyConditions(face, cell, flux);
   }
+  const bool lower = face.side % 2 == 0;
+  if (problem_.flux != nullptr) {
+    terms_.flux(face.side / 2, face.position, lower ? w_.data() : cell.u,
+                lower ? cell.u : w_.data(), face.distance, carried_.data());
+  }
   for (std::size_t i = 0; i < species_; ++i) {
-    flux[i] -= problem_.outwardVelocity(face.side, i) * w_[i];
+    flux[i] -=
+        problem_.outwardVelocity(face.side, i) * w_[i] + (lower ? -carried_[i] : carried_[i]);
     flux[i] *= face.area_per_volume * problem_.perCapacity(face.node * species_ + i);
   }
 }
@@ -73,12 +80,13 @@ void SideFlux::applyConditions(const Box::OuterFace& face, const Cell& cell, dou
     flux[i] = 0;
   }
   if (insulated) return;
-  evaluateDiffusivity(face, cell, w_.data());
+  const bool varies = problem_.diffusivity != nullptr;
+  if (varies) evaluateDiffusivity(face, cell, w_.data());
   for (std::size_t i = 0; i < species_; ++i) {
     const auto [alpha, beta] = problem_.species[i].conditions[face.side];
     const double dirichlet = std::abs(alpha) * face.distance;
     const double cell_weight = dirichlet / (dirichlet + std::abs(beta)) / 2;
-    flux[i] = (d_on_side_[i] + cell_weight * (cell.d[i] - d_on_side_[i])) * slope_[i];
+    if (varies) flux[i] = (d_on_side_[i] + cell_weight * (cell.d[i] - d_on_side_[i])) * slope_[i];
     for (std::size_t j = 0; j < species_; ++j)
       flux[i] += problem_.constantDiffusion(face.node, i, j) * slope_[j];
   }

@@ -8,10 +8,10 @@ namespace exprb {
 
 // The flux into a cell through its face on a side that is not linear:
 //
-//     sum_j d_ij du_j/dn - v_i . n w_i,    with du/dn = (w - u) / l,
+//     sum_j d_ij du_j/dn - (v_i w_i + F_i) . n,    with du/dn = (w - u) / l,
 //
-// where u is the state of the cell, and w that on the side, at the distance l. w follows from the
-// side's conditions, or from its inflow by Newton's method.
+// where u is the state of the cell, w that on the side, at the distance l, and F the flux function
+// between them. w follows from the side's conditions, or from its inflow by Newton's method.
 class SideFlux {
  public:
   explicit SideFlux(const LocalTerms& terms);
@@ -42,7 +42,7 @@ class SideFlux {
   const LocalTerms& terms_;
   const GridProblem& problem_;
   std::size_t species_;
-  std::vector<double> w_, slope_, d_on_side_;
+  std::vector<double> w_, slope_, d_on_side_, carried_;
 
   // Newton's method.
   LocalDifferences differences_;

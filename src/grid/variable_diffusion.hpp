@@ -27,7 +27,7 @@ class VariableDiffusion {
   const NodeFunction& diffusivity() const { return diffusivity_; }
 
   // Calls add(row, column, value) for the derivative of div F, after that of the diffusivity has
-  // been taken. The order of the calls changes only with the diffusivity's inputs.
+  // been taken.
   template <typename Add>
   void addJacobian(const double* u, const double* increments, const Add& add);
 

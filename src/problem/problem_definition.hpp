@@ -26,12 +26,9 @@ struct OdeDefinition {
   MassDefinition mass;
   // Sees each state before f does, and may throw.
   std::function<void(double t, N_Vector y)> before_rhs;
-  // Set where a grid supplies implicit_rhs, which then gets it for the user data.
-  std::shared_ptr<void> grid;
-  // Takes the place of jacobian there. The last call of implicit_rhs was at y.
-  std::function<void(N_Vector y, N_Vector weights, SparseMatrix& out)> grid_jacobian;
+  void* rhs_data = nullptr;  // For f and its Jacobian. Null: the user data.
 
-  void* rhsData(void* user_data) const { return grid ? grid.get() : user_data; }
+  void* rhsData(void* user_data) const { return rhs_data != nullptr ? rhs_data : user_data; }
 };
 
 struct TimeFunction {

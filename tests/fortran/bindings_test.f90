@@ -39,6 +39,16 @@ contains
     table_inflow = 0
   end function
 
+  integer(c_int) function upwind(t, axis, x, below, above, distance, flux, user_data) bind(C)
+    real(c_double), value :: t, distance
+    integer(c_int), value :: axis
+    real(c_double) :: x(*), below(*), above(*), flux(*)
+    type(c_ptr), value :: user_data
+
+    flux(1) = below(1)
+    upwind = axis
+  end function
+
   subroutine keep_error(error_code, module, function, msg, eh_data) bind(C)
     integer(c_int), value :: error_code
     character(kind=c_char) :: module(*), function(*), msg(*)
@@ -92,6 +102,7 @@ program bindings_test
   call test_absent_callbacks()
   call test_returned_objects()
   call test_functions_on_a_grid()
+  call test_a_flux_on_a_grid()
   call FN_VDestroy(y)
   call ok(FSUNContext_Free(context))
 
@@ -236,6 +247,25 @@ contains
     call ok(FExpRBGridIntegrate(grid, u, total))
     call expect(abs(total/(4*acos(-1d0)) - (2d0/3 + 0.29d0/2)) < 1d-7, 'a sphere keeps its inflow')
     call ok(FExpRBGridWriteFrame(grid, u, t, 'sphere.pvd'))
+    call FExpRBStepFree(integrator)
+    call FN_VDestroy(u)
+    call FExpRBGridFree(grid)
+  end subroutine
+
+  subroutine test_a_flux_on_a_grid()
+    type(c_ptr) :: grid, integrator
+    type(N_Vector), pointer :: u
+    real(c_double) :: t
+
+    grid = FExpRBGridCreate(1, [2_c_int64_t], [0d0], [2d0], 1, context)
+    call ok(FExpRBGridSetDiffusion(grid, 0, 0d0))
+    call ok(FExpRBGridSetFluxFn(grid, upwind))
+    u => FExpRBGridNewVector(grid)
+    FExpRBValues(u) = 1
+    integrator = FExpRBStepCreateOnGrid(grid, c_null_funptr, c_null_funptr, 0d0, u)
+    call ok(FExpRBStepSStolerances(integrator, 1d-9, 1d-9))
+    call ok(FExpRBStepEvolve(integrator, 1d0, u, t, ARK_NORMAL))
+    call expect(all(abs(FExpRBValues(u) - [1, 2]*exp(-1d0)) < 1d-7), 'two cells drain in turn')
     call FExpRBStepFree(integrator)
     call FN_VDestroy(u)
     call FExpRBGridFree(grid)

@@ -29,6 +29,12 @@ GridProblem cylinder(std::ptrdiff_t rings) {
     r[1] = std::sin(x[1] * u[0]);
     return ++*static_cast<long*>(calls), 0;
   };
+  problem.flux = [](double t, int axis, const double* x, const double* below, const double* above,
+                    double distance, double* flux, void*) {
+    flux[0] = t * (below[0] + above[0]) * (above[1] - below[1]) / distance / 20;
+    flux[1] = (axis + x[0]) * below[1] * below[1];
+    return 0;
+  };
   problem.inflows[1].function = [](double, const double*, const double* u, double* q, void*) {
     q[0] = 1 - std::pow(u[0], 4);
     q[1] = u[0] - u[1] * u[1];
@@ -57,7 +63,7 @@ TEST(GridJacobian, EqualsCentralDifferencesOfTheRightHandSide) {
   SparseMatrix jacobian;
   for (const double t : {0, 1}) {  // The pattern grows in between.
     rhs.evaluate(t, u.data(), std::vector<double>(kSize).data(), &calls);
-    rhs.jacobian(u.data(), std::vector(kSize, 1e6).data(), jacobian);
+    jacobian = rhs.jacobian(u.data(), std::vector(kSize, 1e6).data());
   }
   for (std::size_t j = 0; j < kSize; ++j) {
     const auto moved = [&](double step) {
@@ -88,8 +94,7 @@ TEST(GridJacobian, TakesDifferencesInwardsOnTheEdgeOfTheDomain) {
   GridRhs rhs(problem, nullptr, nullptr);
   const std::vector u = {0.5, 1.0};
   rhs.evaluate(0, u.data(), std::vector<double>(2).data(), nullptr);
-  SparseMatrix jacobian;
-  rhs.jacobian(u.data(), std::vector(2, 1e6).data(), jacobian);
+  const SparseMatrix& jacobian = rhs.jacobian(u.data(), std::vector(2, 1e6).data());
   ASSERT_EQ(jacobian.nonzeros(), 2U);
   EXPECT_NEAR(jacobian.value[0], 1, 1e-6);
   EXPECT_NEAR(jacobian.value[1], 2, 1e-6);
@@ -101,8 +106,7 @@ TEST(GridJacobian, CallsEachFunctionOnceMoreForEachSpecies) {
   long calls = 0;
   const std::vector u(2 * kNodes, 1.0);
   rhs.evaluate(1, u.data(), std::vector<double>(u.size()).data(), &calls);
-  SparseMatrix jacobian;
-  rhs.jacobian(u.data(), std::vector(u.size(), 1e6).data(), jacobian);
+  rhs.jacobian(u.data(), std::vector(u.size(), 1e6).data());
   EXPECT_NEAR(static_cast<double>(calls) / kNodes, 2 * (1 + 2), 0.1);
 }
 

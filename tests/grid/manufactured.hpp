@@ -28,6 +28,7 @@ class Manufactured {
       velocity_[a] = radial ? 0 : 0.5 * choose(2);
     }
     for (int side = 0; side < 2 * dimensions; ++side) kind_[side] = choose(4);
+    carrying_ = 0.1 * choose(2);
   }
 
   // The grid's callbacks refer to this object.
@@ -49,6 +50,7 @@ class Manufactured {
     if (reacts_)
       grid.setReaction([this](double t, Input x, Input u, Output r) { r = reaction(t, x, u); });
     grid.setSource([this](double t, Input x, Output h) { h = source(t, x); });
+    if (carrying_ > 0) setFlux(grid);
     setSides(grid);
     return grid;
   }
@@ -83,6 +85,18 @@ class Manufactured {
     });
   }
 
+  // A mean would lie a quarter of a cell off a side, so the side's own value is taken there.
+  void setFlux(Grid& grid) const {
+    grid.setFlux([this](double t, int axis, Input x, Input below, Input above, double distance,
+                        Output flux) {
+      const bool closed = periodic_[axis] == 0;
+      const double share = closed && x[axis] < lower_ + 1e-9       ? 0
+                           : closed && x[axis] > lower_ + 2 - 1e-9 ? 1
+                                                                   : 0.5;
+      flux = carried(t, x, axis, below + share * (above - below), (above - below) / distance);
+    });
+  }
+
   // The product of the cosines, or its derivative along an axis.
   double shape(const Point& x, int axis = -1) const {
     double product = 0.5;
@@ -109,23 +123,33 @@ class Manufactured {
     return diffusivity(t, x, solution(t, x)) * du + Pair(cross_ * du[1], 0);
   }
 
+  // Beside a varying d the slope on a side has order 1 only, so the drift then vanishes there.
+  Pair carried(double t, const Point& x, int axis, const Pair& u, const Pair& du) const {
+    const double drift = variable_ ? std::sin(kPi * (x[axis] - lower_)) : 1;
+    return carrying_ * Pair(drift * u[0] * du[1], (1 + t) * std::sin(kPi * x[axis]) * u[0] * u[1]);
+  }
+  // Against the axis, but for the velocity's part.
+  Pair backflow(double t, const Point& x, int axis) const {
+    return conduction(t, x, axis) - carried(t, x, axis, solution(t, x), slope(t, x, axis));
+  }
+
   // The divergence is a central difference, whose error is far below that of any grid here.
   Pair source(double t, const Point& x) const {
     constexpr double kStep = 1e-3;
     Pair h = 2 * amplitude(t + kPi / 4) * shape(x) - reaction(t, x, solution(t, x));
     for (int a = 0; a < dimensions_; ++a) {
       const Point step = kStep * Point::Unit(a);
-      h -= (conduction(t, x + step, a) - conduction(t, x - step, a)) / (2 * kStep);
+      h -= (backflow(t, x + step, a) - backflow(t, x - step, a)) / (2 * kStep);
       h[1] += velocity_[a] * slope(t, x, a)[1];
     }
-    if (geometry_ != EXPRB_SLAB) h -= geometry_ / x[0] * conduction(t, x, 0);
+    if (geometry_ != EXPRB_SLAB) h -= geometry_ / x[0] * backflow(t, x, 0);
     return h;
   }
 
   int dimensions_;
   int geometry_;
   bool variable_, reacts_;
-  double cross_, lower_;
+  double cross_, lower_, carrying_;
   Eigen::Array3i periodic_ = Eigen::Array3i::Zero();
   Point stretch_ = Point::Zero(), phase_ = Point::Zero(), velocity_ = Point::Zero();
   Eigen::Array<int, 6, 1> kind_ = Eigen::Array<int, 6, 1>::Zero();

@@ -135,7 +135,7 @@ int setLinearSolver(void* mem, SUNLinearSolver solver, SUNMatrix matrix) {
     ProblemDefinition& definition = handle.integrator.editDefinition();
     definition.solver = {solver, matrix};
     auto* ode = std::get_if<OdeDefinition>(&definition.equations);
-    if (ode == nullptr || ode->grid) return;
+    if (ode == nullptr || handle.hasSuppliedRhs()) return;
     ode->jacobian = nullptr;
     ode->jacobian_product_setup = nullptr;
     ode->jacobian_product = nullptr;

@@ -151,7 +151,8 @@ class StateCheck {
   }
 
   void checkJacobians(const OdeDefinition& ode) {
-    if (ode.implicit_rhs == nullptr || ode.grid) return;
+    // With data of their own, f and its Jacobian are not the user's.
+    if (ode.implicit_rhs == nullptr || ode.rhs_data != nullptr) return;
     const Vector f = space_.borrow();
     const std::array<Vector, 3> work = {space_.borrow(), space_.borrow(), space_.borrow()};
     checkRhsStatus(ode.implicit_rhs(t_, y_, f, user_data_), "f");

@@ -33,9 +33,9 @@ OdeJacobian::OdeJacobian(VectorSpace& space, const ProblemDefinition& definition
     if (kindOf(format) == SUNMATRIX_SPARSE && !isZeroedFirst(format, definition.solver.solver)) {
       SUNMatCopy(format, user_matrix_.get());
     }
-  } else if (readable_ && !ode_.grid) {
+  } else if (readable_) {
     coloured_.emplace(format);
-  } else if (definition.solver.solver == nullptr && format == nullptr && !ode_.grid &&
+  } else if (definition.solver.solver == nullptr && format == nullptr &&
              ode_.jacobian_product == nullptr && space.hasOneArray() &&
              space.size() <= kMostUnknownsForDenseColumns) {
     readable_ = true;
@@ -131,18 +131,13 @@ void OdeJacobian::revisitPoint() {
 
 void OdeJacobian::callUsersMatrix() {
   revisitPoint();
-  if (ode_.grid) {
-    ode_.grid_jacobian(at_.y, at_.weights, entries_);
-  } else {
-    const Vector work[] = {space_.borrow(), space_.borrow(), space_.borrow()};
-    if (isZeroedFirst(user_matrix_.get(), definition_.solver.solver))
-      SUNMatZero(user_matrix_.get());
-    checkStatus(ode_.jacobian(at_.t, at_.y, at_.f, user_matrix_.get(),
-                              ode_.rhsData(definition_.user_data), work[0], work[1], work[2]),
-                "the Jacobian function", ARK_LSETUP_FAIL, ARK_CONV_FAILURE);
-    if (!readable_) return;
-    reader_.read(user_matrix_.get(), entries_);
-  }
+  const Vector work[] = {space_.borrow(), space_.borrow(), space_.borrow()};
+  if (isZeroedFirst(user_matrix_.get(), definition_.solver.solver)) SUNMatZero(user_matrix_.get());
+  checkStatus(ode_.jacobian(at_.t, at_.y, at_.f, user_matrix_.get(),
+                            ode_.rhsData(definition_.user_data), work[0], work[1], work[2]),
+              "the Jacobian function", ARK_LSETUP_FAIL, ARK_CONV_FAILURE);
+  if (!readable_) return;
+  reader_.read(user_matrix_.get(), entries_);
   if (const auto entry = entries_.findNonFinite()) {
     failRecoverably(ARK_CONV_FAILURE, "entry (%u, %u) of the Jacobian is not finite", entry->row,
                     entry->column);

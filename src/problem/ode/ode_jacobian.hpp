@@ -64,7 +64,7 @@ class OdeJacobian final : public LinearOperator {
     return source_ == Source::kUserMatrix || source_ == Source::kUserProduct;
   }
   bool usesDifferences() const { return !usesUsers() || explicit_ != nullptr; }
-  bool hasMatrixFunction() const { return user_matrix_ || ode_.grid; }
+  bool hasMatrixFunction() const { return user_matrix_ != nullptr; }
   bool coloursMatrix() const;
   void callUsersMatrix();
   void colourUsersPattern();
