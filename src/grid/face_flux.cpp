@@ -7,6 +7,7 @@ FaceFlux::FaceFlux(const LocalTerms& terms)
       species_(terms.problem.species.size()),
       faces_(terms.problem.box.innerFaces()),
       fluxes_(faces_.size() * species_),
+      depends_(species_ * species_),
       differences_(species_, species_) {}
 
 void FaceFlux::addDivergence(const double* u, double* out) {

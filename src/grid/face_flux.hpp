@@ -41,6 +41,7 @@ class FaceFlux {
   std::size_t species_;
   std::vector<Box::InnerFace> faces_;
   std::vector<double> fluxes_;  // For each face and species.
+  std::vector<char> depends_;   // By rows: whether flux i has depended on species j at any face.
   LocalDifferences differences_;
 };
 
@@ -55,6 +56,9 @@ void FaceFlux::addJacobian(const double* u, const double* increments, const Add&
         evaluate(face, cell == 0 ? moved : other, cell == 0 ? other : moved, out);
       };
       const auto take = [&](std::size_t i, std::size_t j, double slope) {
+        char& depends = depends_[i * species_ + j];
+        if (slope != 0) depends = 1;
+        if (depends == 0) return;
         distribute(face, i, slope,
                    [&](std::size_t row, double rate) { add(row, first + j, rate); });
       };

@@ -111,17 +111,29 @@ void GridRhs::addNonlinearEntries(const double* u, const Add& add) {
   }
 }
 
+// With a place for the terms that are zero, the pattern does not change behind a front.
+void GridRhs::addZerosToPattern(const double* u) {
+  std::vector<SparseMatrix::Entry> zeros;
+  addNonlinearEntries(u, [&](std::size_t i, std::size_t j, double value) {
+    if (value == 0) zeros.push_back({static_cast<Index>(i), static_cast<Index>(j), 0});
+  });
+  if (!zeros.empty()) jacobian_.insert(zeros);
+}
+
 const SparseMatrix& GridRhs::jacobian(const double* u, const double* weights) {
   chooseIncrements(u, weights);
   if (diffusion_) diffusion_->diffusivity().differentiate(u, increments_.data());
   if (reaction_) reaction_->differentiate(u, increments_.data());
   jacobian_.clear(problem_.unknowns());
+  std::size_t terms = 0;
   jacobian_.accumulate([&](const auto& add) {
     if (a0_) a0_->forEach(add);
     addNonlinearEntries(u, [&](std::size_t i, std::size_t j, double value) {
       add(static_cast<Index>(i), static_cast<Index>(j), value);
+      ++terms;
     });
   });
+  if (std::exchange(terms_in_pattern_, terms) != terms) addZerosToPattern(u);
   return jacobian_;
 }
 

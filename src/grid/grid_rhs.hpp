@@ -38,6 +38,7 @@ class GridRhs {
   void chooseIncrements(const double* u, const double* weights);
   template <typename Add>
   void addNonlinearEntries(const double* u, const Add& add);
+  void addZerosToPattern(const double* u);
 
   const GridProblem problem_;
   ExpRBSideFn g_;
@@ -59,6 +60,7 @@ class GridRhs {
   std::vector<double> moved_d_;      // For one node.
   LocalDifferences differences_;
   SparseMatrix jacobian_;
+  std::size_t terms_in_pattern_ = 0;
 };
 
 }  // namespace exprb

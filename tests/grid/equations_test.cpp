@@ -231,6 +231,16 @@ TEST(GridEquations, BalanceAnUptakeThatSaturates) {
   }
 }
 
+// The steady state is a straight line from u = 0 to the root w = 2 / 3 of w = 2 (1 - w).
+TEST(GridEquations, BalanceAnInflowInSinglePrecision) {
+  Grid grid({{20, 0, 1}});
+  grid.setInflow(EXPRB_X_UPPER, [](double, Input, Input u, Output q) {
+    q[0] = 2 * (1 - static_cast<float>(u[0]));
+  });
+  const VectorXd line = grid.sample([](double, Input x, Output u) { u[0] = 2 * x[0] / 3; });
+  EXPECT_LT(largest(solve(grid, VectorXd::Zero(20), 0, 10, 1e-4) - line), 1e-4);
+}
+
 // This d is -1e-16 at x = 1, so nothing flows in whatever the slope there.
 TEST(GridEquations, TakeADiffusivityThatVanishesOnASide) {
   Grid grid({{20, 1, 2}});

@@ -1,8 +1,12 @@
 #include <gtest/gtest.h>
+#include <sunmatrix/sunmatrix_sparse.h>
 
 #include <random>
 
 #include "grid/grid_rhs.hpp"
+#include "linalg/handles.hpp"
+#include "linalg/matrix/matrix_exchange.hpp"
+#include "support/objects.hpp"
 
 namespace exprb {
 namespace {
@@ -98,6 +102,29 @@ TEST(GridJacobian, TakesDifferencesInwardsOnTheEdgeOfTheDomain) {
   ASSERT_EQ(jacobian.nonzeros(), 2U);
   EXPECT_NEAR(jacobian.value[0], 1, 1e-6);
   EXPECT_NEAR(jacobian.value[1], 2, 1e-6);
+}
+
+// The coupling of species 0 to species 1 is first seen at the last node only.
+TEST(GridJacobian, KeepsItsPatternBehindAFront) {
+  constexpr std::size_t kNodes = 10;
+  GridProblem problem(Box({{kNodes, 0, 1}}, false), 2);
+  problem.reaction = [](double, const double*, const double* u, double* r, void*) {
+    r[0] = u[0] * u[1];
+    return 0;
+  };
+  GridRhs rhs(problem, nullptr, nullptr);
+  const Owned<SUNMatrix> matrix = own(SUNSparseMatrix(20, 20, 1, CSR_MAT, test::context()));
+  MatrixReader reader("the Jacobian");
+  SparseMatrix read;
+  std::vector<double> u(2 * kNodes);
+  for (std::size_t behind = 1; behind <= kNodes; ++behind) {
+    u[2 * (kNodes - behind)] = 1;
+    rhs.evaluate(0, u.data(), std::vector<double>(u.size()).data(), nullptr);
+    writeMatrix(rhs.jacobian(u.data(), std::vector(u.size(), 1e6).data()), matrix.get());
+    reader.read(matrix.get(), read);
+    const std::size_t diffusion = 2 * (3 * kNodes - 2);
+    EXPECT_EQ(read.nonzeros(), diffusion + (behind == 1 ? 1 : kNodes)) << behind;
+  }
 }
 
 TEST(GridJacobian, CallsEachFunctionOnceMoreForEachSpecies) {

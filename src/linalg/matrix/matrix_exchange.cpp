@@ -248,9 +248,11 @@ void MatrixReader::read(SUNMatrix source, SparseMatrix& target) {
   const auto size = static_cast<std::size_t>(shapeOf(source).first);
   if (target.rows() == size && copyByPositions(source, target)) return;
   target.clear(size);
+  // Behind a front, stored zeros would otherwise join one by one, each time with a new analysis.
+  const bool keeps_zeros = target.nonzeros() > 0 && kindOf(source) == SUNMATRIX_SPARSE;
   Entries unseen;
   forEachStored(source, name_, [&](Index i, Index j, double value) {
-    if (value == 0) return;
+    if (value == 0 && !keeps_zeros) return;
     const std::size_t at = target.find(i, j);
     if (at == target.nonzeros()) return unseen.push_back({i, j, value});
     target.value[at] += value;
