@@ -38,6 +38,18 @@ void forEachEntry(std::size_t n, N_Vector out, const Formula& formula, Inputs...
   }
 }
 
+// SUNDIALS' fused operations take no const arguments, though they only read these.
+template <typename T>
+T* writable(const T* items) {
+  return const_cast<T*>(items);
+}
+
+int countOf(Span<const N_Vector> x) { return static_cast<int>(x.size()); }
+
+void requireSuccess(int status, const char* operation) {
+  if (status != 0) fail(ARK_VECTOROP_ERR, "%s failed", operation);
+}
+
 void requireOperations(N_Vector model) {
   const auto* ops = model->ops;
   if (ops == nullptr) fail(ARK_ILL_INPUT, "the vector has no operations");
@@ -232,7 +244,7 @@ bool VectorSpace::errorWeights(double relative, double absolute, N_Vector y, N_V
   N_VAbs(y, out);
   N_VScale(relative, out, out);
   N_VAddConst(out, absolute, out);
-  if (!(N_VMin(out) > 0)) return false;
+  if (!(absolute > 0) && !(N_VMin(out) > 0)) return false;
   N_VInv(out, out);
   return std::isfinite(norm(y, out));
 }
@@ -249,6 +261,10 @@ void VectorSpace::combine(const double* c, Span<const N_Vector> x, N_Vector out)
   }
   if (!hasArrays()) {
     if (x.size() == 1) return N_VScale(c[0], x[0], out);
+    if (x.size() > 2 && model_->ops->nvlinearcombination != nullptr) {
+      return requireSuccess(N_VLinearCombination(countOf(x), writable(c), writable(x.data()), out),
+                            "N_VLinearCombination");
+    }
     N_VLinearSum(c[0], x[0], c[1], x[1], out);
     for (std::size_t i = 2; i < x.size(); ++i) N_VLinearSum(c[i], x[i], 1, out, out);
     return;
@@ -257,32 +273,6 @@ void VectorSpace::combine(const double* c, Span<const N_Vector> x, N_Vector out)
     std::array<const double*, kMaxCombined> arrays;  // NOLINT(*-member-init): filled next.
     std::transform(x.begin(), x.end(), arrays.begin(), entries);
     host::combine(0, n, x.size(), c, arrays.data(), entries(out));
-  });
-}
-
-void VectorSpace::transform(const double* q, std::size_t kept, Span<const N_Vector> x) {
-  if (!hasArrays()) {
-    std::array<Vector, kMaxKrylovDimension> results;
-    for (std::size_t j = 0; j < kept; ++j) {
-      results[j] = borrow();
-      combine(q + j * x.size(), x, results[j]);
-    }
-    for (std::size_t j = 0; j < kept; ++j) copy(results[j], x[j]);
-    return;
-  }
-  forEachRun([&](const auto& entries, std::size_t length) {
-    constexpr std::size_t kRows = 128;
-    std::array<double, kRows * kMaxKrylovDimension> results;  // NOLINT(*-member-init)
-    std::array<const double*, kMaxKrylovDimension> rows{};
-    for (std::size_t at = 0; at < length; at += kRows) {
-      const std::size_t n = std::min(kRows, length - at);
-      for (std::size_t i = 0; i < x.size(); ++i) rows[i] = entries(x[i]) + at;
-      for (std::size_t j = 0; j < kept; ++j) {
-        host::combine(0, n, x.size(), q + j * x.size(), rows.data(), &results[j * kRows]);
-      }
-      for (std::size_t j = 0; j < kept; ++j)
-        std::copy_n(&results[j * kRows], n, entries(x[j]) + at);
-    }
   });
 }
 
@@ -320,6 +310,7 @@ bool VectorSpace::ownEntriesEqual(N_Vector x, N_Vector y) {
   }
   const Vector difference = borrow();
   linearSum(1, x, -1, y, difference);
+  if (model_->ops->nvl1norm != nullptr) return N_VL1Norm(difference) == 0;
   // The maximum alone would overlook NaN.
   return N_VMaxNorm(difference) == 0 && norm(difference, difference) == 0;
 }
@@ -330,6 +321,11 @@ bool VectorSpace::hasInnerProduct() const {
 
 void VectorSpace::localDots(Span<const N_Vector> x, N_Vector y, double* local_sums) {
   if (!hasInnerProduct()) return dotsByPolarisation(x, y, local_sums);
+  const auto* ops = model_->ops;
+  const auto fused = batches_reductions_ ? ops->nvdotprodmultilocal : ops->nvdotprodmulti;
+  if (!hasArrays() && x.size() > 1 && fused != nullptr) {
+    return requireSuccess(fused(countOf(x), y, writable(x.data()), local_sums), "N_VDotProdMulti");
+  }
   for (std::size_t i = 0; i < x.size(); ++i) local_sums[i] = localDot(x[i], y);
 }
 
@@ -383,12 +379,29 @@ double VectorSpace::localSquaredNorm(N_Vector x, N_Vector weights) const {
   return std::pow(N_VWrmsNorm(x, weights), 2);
 }
 
+void VectorSpace::norms(Span<const N_Vector> x, N_Vector weights, double* norms) const {
+  if (!hasArrays() && !batches_reductions_ && x.size() > 1 &&
+      model_->ops->nvwrmsnormvectorarray != nullptr) {
+    std::array<N_Vector, kMaxCombined> all_weights{};
+    std::fill_n(all_weights.begin(), x.size(), weights);
+    return requireSuccess(
+        N_VWrmsNormVectorArray(countOf(x), writable(x.data()), all_weights.data(), norms),
+        "N_VWrmsNormVectorArray");
+  }
+  for (std::size_t i = 0; i < x.size(); ++i) norms[i] = localSquaredNorm(x[i], weights);
+  allReduce({norms, x.size()});
+  for (std::size_t i = 0; i < x.size(); ++i) norms[i] = std::sqrt(norms[i]);
+}
+
+bool VectorSpace::fusesReductions() const {
+  return hasArrays() || batches_reductions_ || model_->ops->nvdotprodmulti != nullptr;
+}
+
 void VectorSpace::allReduce(Span<double> local_sums) const {
   if (!batches_reductions_ || local_sums.empty()) return;
-  if (N_VDotProdMultiAllReduce(static_cast<int>(local_sums.size()), model_.get(),
-                               local_sums.data()) != 0) {
-    fail(ARK_VECTOROP_ERR, "N_VDotProdMultiAllReduce failed");
-  }
+  requireSuccess(N_VDotProdMultiAllReduce(static_cast<int>(local_sums.size()), model_.get(),
+                                          local_sums.data()),
+                 "N_VDotProdMultiAllReduce");
 }
 
 }  // namespace exprb

@@ -42,7 +42,8 @@ class Vector {
 
 // All vectors of one layout: a pool of them, so that a running integrator allocates nothing, and
 // their arithmetic. That works on the arrays where the vectors have them in host memory, because
-// SUNDIALS may be built without optimisation, and through the N_V* operations otherwise.
+// SUNDIALS may be built without optimisation, and through the N_V* operations otherwise: the fused
+// ones where the vector has them, since on a device each operation is a launch.
 class VectorSpace {
  public:
   // Refuses a model that lacks an operation which the library needs.
@@ -75,6 +76,10 @@ class VectorSpace {
   void assumeOneArray() { has_one_array_ = true; }
   // Whether a reduction may need communication.
   bool distributed() const { return distributed_; }
+  // Whether exprb's own loops do the arithmetic. If not, each norm or inner product may wait for a
+  // device, and localDots() is one such wait only if the space fusesReductions().
+  bool hasArrays() const { return layout_.arrays() > 0; }
+  bool fusesReductions() const;
   std::size_t localSize() const { return local_size_; }
   // Of the array behind data(), if the space is onHost() or addressable().
   std::size_t arrayLength() const { return on_host_ ? local_size_ : size_; }
@@ -98,11 +103,10 @@ class VectorSpace {
   // out = sum of c[i] x[i]. out may be x[0], and no other.
   void combine(const double* c, Span<const N_Vector> x, N_Vector out) const;
 
-  // x[j] = sum of q[i + j * x.size()] x[i] for j < kept, all at once.
-  void transform(const double* q, std::size_t kept, Span<const N_Vector> x);
-
   // The weighted root mean square. Not finite if an entry is not.
   double norm(N_Vector x, N_Vector weights) const;
+  // The same for several vectors, in one reduction if the vector can.
+  void norms(Span<const N_Vector> x, N_Vector weights, double* norms) const;
   // Whether x and y agree to the last bit.
   bool equal(N_Vector x, N_Vector y);
   // For vectors of which each process of a distributed space has its own: equal() then speaks for
@@ -126,7 +130,6 @@ class VectorSpace {
     AlignedArray entries;
   };
 
-  bool hasArrays() const { return layout_.arrays() > 0; }
   template <typename Kernel>
   void forEachRun(const Kernel& kernel) const;
   template <typename Kernel>
