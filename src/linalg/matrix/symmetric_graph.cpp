@@ -2,6 +2,9 @@
 
 #include <Eigen/OrderingMethods>
 #include <Eigen/SparseCore>
+#include <algorithm>
+#include <iterator>
+#include <numeric>
 #include <utility>
 
 namespace exprb {
@@ -12,30 +15,37 @@ Ordering::Ordering(std::vector<Index> unknowns)
 }
 
 SymmetricGraph::SymmetricGraph(const SparseMatrix& first, const SparseMatrix* second) {
-  std::vector<Eigen::Triplet<char>> edges;
-  edges.reserve(first.rows() + 2 * (first.nonzeros() + (second ? second->nonzeros() : 0)));
-  const auto add = [&](Index i, Index j, Index /*at*/) {
-    edges.emplace_back(i, j, 0);
-    edges.emplace_back(j, i, 0);
+  const auto for_each_edge = [&](const auto& visit) {
+    const auto both_ways = [&](Index i, Index j, Index /*at*/) {
+      visit(i, j);
+      visit(j, i);
+    };
+    first.forEach(both_ways);
+    if (second != nullptr) second->forEach(both_ways);
+    // Eigen's AMD puts an unknown last if it has no diagonal entry.
+    for (Index i = 0; i < first.rows(); ++i) visit(i, i);
   };
-  first.forEach(add);
-  if (second != nullptr) second->forEach(add);
-  // Eigen's AMD puts an unknown last if it has no diagonal entry.
-  for (Index i = 0; i < first.rows(); ++i) edges.emplace_back(i, i, 0);
-  const auto size = static_cast<Eigen::Index>(first.rows());
-  Eigen::SparseMatrix<char> pattern(size, size);
-  pattern.setFromTriplets(edges.begin(), edges.end());
-  start_.assign(pattern.outerIndexPtr(), pattern.outerIndexPtr() + size + 1);
-  neighbour_.assign(pattern.innerIndexPtr(), pattern.innerIndexPtr() + pattern.nonZeros());
+  std::vector<std::size_t> end(first.rows() + 1, 0);
+  for_each_edge([&](Index i, Index /*j*/) { ++end[i + 1]; });
+  std::partial_sum(end.begin(), end.end(), end.begin());
+  std::vector<Index> edges(end.back());
+  for_each_edge([&](Index i, Index j) { edges[end[i]++] = j; });
+  start_ = {0};
+  for (std::size_t i = 0; i < first.rows(); ++i) {
+    Index* const row = edges.data() + (i == 0 ? 0 : end[i - 1]);
+    std::sort(row, edges.data() + end[i]);
+    std::unique_copy(row, edges.data() + end[i], std::back_inserter(neighbour_));
+    start_.push_back(static_cast<Wide>(neighbour_.size()));
+  }
 }
 
 Ordering SymmetricGraph::minimumDegreeOrdering() const {
-  const auto size = static_cast<Eigen::Index>(start_.size() - 1);
+  const auto size = static_cast<Wide>(start_.size() - 1);
   const std::vector<char> values(neighbour_.size());
-  const Eigen::Map<const Eigen::SparseMatrix<char>> pattern(
+  const Eigen::Map<const Eigen::SparseMatrix<char, Eigen::ColMajor, Wide>> pattern(
       size, size, start_.back(), start_.data(), neighbour_.data(), values.data());
-  Eigen::AMDOrdering<int>::PermutationType permutation;
-  Eigen::AMDOrdering<int>()(pattern.selfadjointView<Eigen::Lower>(), permutation);
+  Eigen::AMDOrdering<Wide>::PermutationType permutation;
+  Eigen::AMDOrdering<Wide>()(pattern.selfadjointView<Eigen::Lower>(), permutation);
   return Ordering({permutation.indices().begin(), permutation.indices().end()});
 }
 

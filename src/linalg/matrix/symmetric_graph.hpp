@@ -43,15 +43,16 @@ class SymmetricGraph {
   template <typename Visitor>
   void forNeighbours(const Ordering& ordering, Index k, const Visitor& visit) const {
     const Index unknown = ordering.order[k];
-    for (int at = start_[unknown]; at < start_[unknown + 1]; ++at) {
-      visit(ordering.position[static_cast<Index>(neighbour_[static_cast<Index>(at)])]);
+    for (Wide at = start_[unknown]; at < start_[unknown + 1]; ++at) {
+      visit(ordering.position[static_cast<Index>(neighbour_[static_cast<std::size_t>(at)])]);
     }
   }
 
  private:
-  // Compressed columns, in Eigen's index type.
-  std::vector<int> start_;
-  std::vector<int> neighbour_;
+  // Compressed columns. Eigen's indices must be signed, and an int could not count the edges.
+  using Wide = std::ptrdiff_t;
+  std::vector<Wide> start_;
+  std::vector<Wide> neighbour_;
 };
 
 }  // namespace exprb
