@@ -241,7 +241,7 @@ void EngineSelector::checkJacobian() {
 // Most engines never solve with M, and so fail on a singular one without knowing why. Its solver
 // names that cause.
 void EngineSelector::checkMass() {
-  if (system_.mass == nullptr) return;
+  if (system_.mass == nullptr || system_.singular_mass) return;
   const Vector probe = space_.borrow();
   N_VInv(system_.weights, probe);
   system_.mass->solve(probe, probe);

@@ -35,6 +35,8 @@ struct PhiRequest {
   Span<const PhiOutput> outputs;
   // An iterating engine gives up once it has counted this much work on the request.
   double budget = kInfinity;
+  // It asks for output from a finished step, and must leave nothing that a later step can see.
+  bool for_output = false;
 };
 
 // What a whole step asks of an engine, for predicting its cost.

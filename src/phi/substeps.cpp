@@ -60,7 +60,9 @@ bool solveInSubsteps(VectorSpace& space, const LinearSystem& system, const PhiRe
     if (next != end) outputs[all++] = {1, tolerance, change};
     if (!solve({request.step / count,
                 {forcing.data(), request.forcing.size()},
-                {outputs.data(), all}})) {
+                {outputs.data(), all},
+                kInfinity,
+                request.for_output})) {
       return false;
     }
     for (std::size_t o = 0; o < inside; ++o) space.add(1, x, outputs[o].x);

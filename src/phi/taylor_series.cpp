@@ -22,7 +22,7 @@ double substepsFor(double radius) { return std::max(1.0, std::ceil(radius / kRad
 }  // namespace
 
 double TaylorSeries::cost(double radius) const {
-  if (!(radius <= kLargestRadius)) return kInfinity;
+  if (!(radius <= kLargestRadius) || system_.singular_mass) return kInfinity;
   // The vector operations of a term, and its mass solve, each cost about as much as its product.
   return substepsFor(radius) * kTermsOfSubstep * system_.l->cost() * (system_.mass ? 4 : 3);
 }

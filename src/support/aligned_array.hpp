@@ -36,7 +36,8 @@ struct CacheLineAllocator {
 
 using AlignedArray = std::vector<double, CacheLineAllocator<double>>;
 
-inline void growTo(AlignedArray& array, std::size_t size) {
+template <typename Array>
+void growTo(Array& array, std::size_t size) {
   if (array.size() < size) array.resize(size);
 }
 

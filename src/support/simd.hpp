@@ -24,12 +24,12 @@ template <std::size_t Width>
 using Lanes = typename LanesOf<Width>::Type;
 
 template <typename Register>
-void loadLanes(const double* from, Register& to) {
+void loadLanes(const void* from, Register& to) {
   std::memcpy(&to, from, sizeof(Register));
 }
 
 template <typename Register>
-void storeLanes(const Register& from, double* to) {
+void storeLanes(const Register& from, void* to) {
   std::memcpy(to, &from, sizeof(Register));
 }
 

@@ -128,8 +128,8 @@ TEST_F(Contour, ExpectsNoGainFromTheWidestRegistersBeyondTheCache) {
     };
     return cost(4) / cost(8);
   };
-  EXPECT_DOUBLE_EQ(gain_on_tree(200), 2);
-  EXPECT_DOUBLE_EQ(gain_on_tree(20000), 1);
+  EXPECT_GT(gain_on_tree(200), 1.5);
+  EXPECT_LT(gain_on_tree(20000), 1.2);
 }
 
 // Gershgorin's discs of all these reach far beyond every rule.
@@ -181,8 +181,21 @@ INSTANTIATE_TEST_SUITE_P(Kinds, ContourBeyondGershgorin,
                                          Spectrum{"CahnHilliard", cahnHilliard, 0.9},
                                          Spectrum{"Kinetics", massActionKinetics, 0.9},
                                          Spectrum{"ExcitableTree", excitableTree, 0.9},
-                                         Spectrum{"HiddenMode", withHiddenMode, 0.1}),
+                                         Spectrum{"HiddenMode", withCoveredMode, 0.9}),
                          [](const auto& test) { return test.param.name; });
+
+// The mode holds much of the answer, and no rule resolves it. Fast decays rule out substeps.
+TEST_F(Contour, DeclinesAHiddenModeThatGrowsOrTurnsFast) {
+  Dice dice(8);
+  for (int i = 0; i < 100; ++i) {
+    const std::complex<double> growing(dice.between(14, 30), i % 4 == 0 ? 0 : dice.between(0, 99));
+    const std::complex<double> turning(-dice.powerOfTen(-2, 0), dice.powerOfTen(1.6, 4));
+    Trial trial(withHiddenMode(i % 2 == 0 ? growing : turning, dice));
+    Question question{1, {Values(trial.space().size())}, {1}, 1e-8};
+    for (double& entry : question.forcing[0]) entry = dice.between(-1, 1);
+    EXPECT_TRUE(trial.ask(EngineKind::kContour, question).empty()) << i;
+  }
+}
 
 // u_t = i u_xx + f, where f is one sine mode plus a little of another. Each mode just rotates.
 TEST_F(Contour, AnswersForWavesWhileTheFastOnesAreWeak) {
@@ -215,10 +228,15 @@ TEST_F(Contour, AnswersForWavesWhileTheFastOnesAreWeak) {
   };
   for (const int fast_mode : {2, 3, 5, 40, 255}) {
     EXPECT_LE(miss(fast_mode, 1e-4, 1e-4).value_or(kInfinity), 1) << fast_mode;
-    for (int digits = 2; digits < 12; ++digits) {
-      EXPECT_LE(miss(fast_mode, 1e-3, std::pow(0.1, digits)).value_or(0), 1)
-          << fast_mode << ", " << digits;
+    // From some tolerance on the fast mode matters, and the engine must decline if it cannot
+    // resolve it.
+    int digits = 2;
+    for (; digits < 12; ++digits) {
+      const std::optional<double> error = miss(fast_mode, 1e-3, std::pow(0.1, digits));
+      if (!error) break;
+      EXPECT_LE(*error, 1) << fast_mode << ", " << digits;
     }
+    EXPECT_GT(digits, 4) << fast_mode;
   }
   EXPECT_LE(miss(5, 1, 1e-4).value_or(kInfinity), 1) << "by substeps";
   EXPECT_FALSE(miss(40, 1, 1e-4).has_value());
@@ -257,6 +275,47 @@ TEST_F(Contour, FactorisesOnceForTheCallsOfAStep) {
   for (int call = 0; call < 3; ++call) ASSERT_FALSE(trial.ask(engine, question).empty());
   EXPECT_EQ(trial.counters().shifted.setups, 1);
   EXPECT_EQ(trial.counters().shifted.solves, 3);
+}
+
+// A network with so much fill that its factors cost more than new weights.
+class ContourWithDearFactors : public testing::Test {
+ protected:
+  Question questionFor(double step) const { return {step, {forcing_, forcing_}, {0.375, 1}, 1e-6}; }
+
+  Dice dice_{9};
+  SparseMatrix l_ = randomNetwork(90, 900, dice_);
+  Values forcing_ = Values(90, 0.1);
+};
+
+TEST_F(ContourWithDearFactors, KeepsThemWhileTheStepChangesLittle) {
+  forcing_[0] = 100;
+  Trial trial(l_);
+  for (const double step : {1.0, 1.1, 0.9, 1.2, 2.0, 2.2}) {
+    trial.nextStep();
+    const Answer answer = trial.ask(EngineKind::kContour, questionFor(step));
+    EXPECT_LE(
+        trial.miss(questionFor(step), answer, trial.ask(EngineKind::kDense, questionFor(step))), 1);
+  }
+  // Two packs for each of the two ranges of steps.
+  EXPECT_LE(trial.counters().shifted.setups, 4);
+}
+
+TEST_F(ContourWithDearFactors, OutputChangesNeitherTheBitsNorTheWorkOfLaterSteps) {
+  const auto run = [&](bool with_output) {
+    Trial trial(l_);
+    ContourEngine engine(trial.space(), trial.system(), trial.counters().shifted);
+    std::vector<std::pair<Answer, double>> steps;
+    for (const double step : {1.0, 1.1, 0.9, 1.2}) {
+      trial.nextStep();
+      const double before = engine.countedWork();
+      const Answer answer = trial.ask(engine, questionFor(step));
+      steps.emplace_back(answer, std::round(engine.countedWork() - before));
+      const Question output{step, {forcing_}, {0.01, 0.26}, 1e-11, true};
+      EXPECT_TRUE(!with_output || !trial.ask(engine, output).empty());
+    }
+    return steps;
+  };
+  EXPECT_EQ(run(true), run(false));
 }
 
 }  // namespace

@@ -110,13 +110,19 @@ SparseMatrix excitableTree(Dice& dice) {
   return l.matrix();
 }
 
-SparseMatrix withHiddenMode(Dice& dice) {
+SparseMatrix withCoveredMode(Dice& dice) {
+  if (dice.below(2) == 0) return withHiddenMode({dice.between(-4, 2), dice.between(0, 6)}, dice);
+  return withHiddenMode(std::polar(-dice.powerOfTen(1.5, 4), dice.between(0, 0.5)), dice);
+}
+
+SparseMatrix withHiddenMode(std::complex<double> mode, Dice& dice) {
   const std::size_t size = 3 + dice.below(10);
   std::vector<std::vector<double>> a(size, std::vector<double>(size));
-  a[0][0] = a[1][1] = dice.below(3) == 0 ? dice.between(0, 30) : -dice.powerOfTen(-2, 3);
-  a[0][1] = dice.below(4) == 0 ? 0 : dice.powerOfTen(0, 4);
+  a[0][0] = a[1][1] = mode.real();
+  a[0][1] = mode.imag();
   a[1][0] = -a[0][1];
   for (std::size_t i = 2; i < size; ++i) a[i][i] = -dice.powerOfTen(-1, 7);
+  a.back().back() = -dice.powerOfTen(4, 7);
   for (std::size_t rotation = 0; rotation < size; ++rotation) {
     const std::size_t p = dice.below(size);
     const std::size_t q = (p + 1 + dice.below(size - 1)) % size;

@@ -18,7 +18,9 @@ SparseMatrix cahnHilliard(Dice& dice);
 SparseMatrix massActionKinetics(Dice& dice);
 // A voltage that diffuses on a tree, and a slow gate at each node.
 SparseMatrix excitableTree(Dice& dice);
-// Fast decays and one pair of eigenvalues anywhere up to Re z = 30, in a rotated basis.
-SparseMatrix withHiddenMode(Dice& dice);
+// Fast decays and this pair of eigenvalues, in a rotated basis.
+SparseMatrix withHiddenMode(std::complex<double> mode, Dice& dice);
+// The same with a pair that is slow or well damped.
+SparseMatrix withCoveredMode(Dice& dice);
 
 }  // namespace exprb::test

@@ -28,6 +28,7 @@ Trial::Trial(const SparseMatrix& l, std::optional<SparseMatrix> mass)
 
 void Trial::setMatrix(const SparseMatrix& l) {
   matrix_.assign(l);
+  nextStep();
   ++system_.version;
 }
 
@@ -54,7 +55,8 @@ Answer Trial::answer(const Question& question, Solve solve) {
         {theta, question.tolerance, vectors.emplace_back(Values(space_.size(), NAN))});
   }
   Answer result;
-  if (!solve(PhiRequest{question.step, forcing, outputs})) return result;
+  if (!solve(PhiRequest{question.step, forcing, outputs, kInfinity, question.for_output}))
+    return result;
   for (const PhiOutput& output : outputs) result.push_back(valuesOf(output.x));
   return result;
 }
@@ -76,7 +78,8 @@ Answer Trial::ask(std::optional<EngineKind> kind, const Question& question) {
       selector->choose(workloadOf(question), true);
       selector->solve(request);
       return true;
-    } catch (const Failure&) {
+    } catch (const Failure& failure) {
+      complaint_ = failure.what();
       return false;
     }
   });
@@ -114,13 +117,11 @@ double Trial::normOf(const Values& x) const {
 }
 
 double Trial::miss(const Question& question, const Answer& answer, const Answer& exact) {
-  const Rectangle box = matrix_.spectrum();
-  const double radius = std::abs(question.step) * (std::max(-box.left, box.right) + box.height);
   double worst = 0;
   for (std::size_t o = 0; o < exact.size(); ++o) {
     Values error = answer.at(o);
     for (std::size_t i = 0; i < error.size(); ++i) error[i] -= exact[o][i];
-    const double rounding = 4 * kEpsilon * (1 + radius) * normOf(exact[o]);
+    const double rounding = 256 * kEpsilon * normOf(exact[o]);
     const double ratio = normOf(error) / (question.tolerance + rounding);
     worst = std::isnan(ratio) ? kInfinity : std::max(worst, ratio);
   }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "engines/matrices.hpp"
@@ -16,6 +17,7 @@ struct Question {
   std::vector<Values> forcing;
   std::vector<double> thetas;
   double tolerance = 0;
+  bool for_output = false;
 };
 
 // One vector for each theta; none if the engine reported that it could not answer.
@@ -32,6 +34,8 @@ class Trial final : private ShiftedSource, private LinearOperator {
 
   void setMatrix(const SparseMatrix& l);
   void setWeights(const Values& weights);
+  void nextStep() { ++system_.attempt; }
+  void declareMassSingular() { system_.singular_mass = true; }
   void hideEntries() { hidden_ = true; }
 
   Answer ask(PhiEngine& engine, const Question& question);
@@ -39,10 +43,13 @@ class Trial final : private ShiftedSource, private LinearOperator {
   // Without a kind, the selector chooses.
   Answer ask(std::optional<EngineKind> kind, const Question& question);
 
+  // Why the selector gave no answer to the last question.
+  const std::string& complaint() const { return complaint_; }
+
   // Smooth, rough and boundary terms, with a tolerance of so many digits of the answer.
   Question randomQuestion(Dice& dice, double digits, double step);
 
-  // The largest error, in units of the tolerance plus the problem's own rounding.
+  // The largest error, in units of the tolerance plus the rounding of the answer's terms.
   double miss(const Question& question, const Answer& answer, const Answer& exact);
 
  private:
@@ -64,6 +71,7 @@ class Trial final : private ShiftedSource, private LinearOperator {
   WorkCounters counters_;
   AssembledMatrix matrix_;
   bool hidden_ = false;
+  std::string complaint_;
   std::optional<SparseMatrix> mass_entries_;
   std::optional<ConstantMass> mass_;
   SolvePoint point_;

@@ -15,13 +15,8 @@ namespace {
 constexpr double kMostScaling = 1e5;
 // A scaling with a larger condition must lower the height in proportion.
 constexpr double kHarmlessCondition = 100;
-// The species' units are examined again once the height has grown by this factor.
-constexpr double kGrowthOfHeight = 4;
 // Weak couplings, as between species, would spoil the balance of the strong ones.
 constexpr double kStrongPart = 0.05;
-// A scaling that was of no use is tried less and less often, but once in so many matrices. A try
-// costs as much as 20 products.
-constexpr int kLongestPause = 8;
 
 EXPRB_FOR_EACH_INSTRUCTION_SET void widenToDiscs(std::size_t count, const double* centre,
                                                  const double* radius, Rectangle& box) {
@@ -55,7 +50,6 @@ double SpectrumBounds::mirrored(const SparseMatrix& couplings, Index at) const {
 void SpectrumBounds::assign(const SparseMatrix& couplings, bool same_pattern) {
   if (!same_pattern) {
     pairs_.clear();
-    pause_ = 0;
     mirror_.resize(couplings.nonzeros());
     couplings.forEach([&](Index i, Index j, Index at) {
       mirror_[at] = static_cast<Index>(couplings.find(j, i));
@@ -76,7 +70,7 @@ void SpectrumBounds::assign(const SparseMatrix& couplings, bool same_pattern) {
     });
   }
   scaleRows(couplings);
-  if (height_ > kGrowthOfHeight * height_in_good_units_) scaleSpecies(couplings);
+  if (height_ > 0) scaleSpecies(couplings);
   coupling_radius_ = twoStepRadius(couplings);
 }
 
@@ -89,23 +83,18 @@ void SpectrumBounds::scaleRows(const SparseMatrix& couplings) {
   distortion_ = 1;
   const bool asymmetric = splitIntoParts<false>(couplings);
   const double unscaled_height = height_;
-  if (!asymmetric || ++matrices_since_try_ < pause_) return;
-  matrices_since_try_ = 0;
-  const int pause = std::exchange(pause_, 0);
-  if (balance(couplings, radius_, 1)) {
-    splitIntoParts<true>(couplings);
-    if (height_ * std::max(1.0, spreadOfScales() / kHarmlessCondition) <= unscaled_height) {
-      distortion_ = spreadOfScales();
-      return;
-    }
+  if (!asymmetric || !balance(couplings, radius_, 1)) return;
+  splitIntoParts<true>(couplings);
+  if (height_ * std::max(1.0, spreadOfScales() / kHarmlessCondition) <= unscaled_height) {
+    distortion_ = spreadOfScales();
+  } else {
     splitIntoParts<false>(couplings);
   }
-  pause_ = std::min(pause + 1, kLongestPause);
 }
 
 // Units are no distortion: the error weights have them too.
 void SpectrumBounds::scaleSpecies(const SparseMatrix& couplings) {
-  const double height_before = height_in_good_units_ = height_;
+  const double height_before = height_;
   const SpeciesUnits units = findSpeciesUnits(couplings);
   const auto species = static_cast<Index>(units.species);
   if (species == 1) return;
@@ -118,8 +107,7 @@ void SpectrumBounds::scaleSpecies(const SparseMatrix& couplings) {
   distortion_ = spreadOfScales();
   for (std::size_t i = 0; i < scale_.size(); ++i) scale_[i] *= units.factor[i % species];
   splitIntoParts<true>(couplings);
-  if (!(2 * height_ < height_before)) return scaleRows(couplings);
-  height_in_good_units_ = 0;
+  if (!(2 * height_ < height_before)) scaleRows(couplings);
 }
 
 // From the row sums of the square. In a wave equation as a first-order system, large rows only

@@ -55,9 +55,8 @@ class SpectrumBounds {
   bool symmetric_ = true;
   double height_ = 0;
   double distortion_ = 1;
-  double height_in_good_units_ = 0;  // When the species last needed no scaling.
-  double coupling_radius_ = 0;       // Bounds the spectral radius of |couplings|.
-  std::vector<Index> mirror_;        // Where entry (j, i) is stored.
+  double coupling_radius_ = 0;  // Bounds the spectral radius of |couplings|.
+  std::vector<Index> mirror_;   // Where entry (j, i) is stored.
   std::vector<double> radius_;
   // The rest is only used for a matrix that is not symmetric.
   struct Pair {
@@ -70,8 +69,6 @@ class SpectrumBounds {
   std::vector<double> skew_radius_;
   std::vector<double> scale_;
   std::vector<Index> queue_;
-  int pause_ = 0;  // Between tries to scale the rows.
-  int matrices_since_try_ = 0;
 };
 
 }  // namespace exprb

@@ -61,7 +61,6 @@ class TaylorAtZero {
 
 const char* ChebyshevEngine::refusal() const {
   if (system_.mass != nullptr) return "it takes no mass matrix";
-  if (!space_.onHost() && system_.l->assembled() == nullptr) return "it needs host vectors";
   return nullptr;
 }
 
@@ -88,12 +87,22 @@ double ChebyshevEngine::predictCost(const Workload& load, double limit) {
 }
 
 bool ChebyshevEngine::solve(const PhiRequest& request) {
-  if (std::exchange(version_, system_.version) != system_.version) countWork(boundsCost());
+  if (!request.for_output && std::exchange(version_, system_.version) != system_.version) {
+    countWork(boundsCost());
+  }
   work_limit_ = countedWork() + request.budget;
-  do {
-    const Ellipse ellipse(spectrum_.scaledBy(request.step));
-    if (ellipse.manageable() && sumSeries(request, ellipse)) return true;
-  } while (countedWork() <= work_limit_ && spectrum_.discard());
+  const auto sum_for = [&](SpectrumEstimate& spectrum) {
+    const Ellipse ellipse(spectrum.scaledBy(request.step));
+    return ellipse.manageable() && sumSeries(request, ellipse);
+  };
+  if (sum_for(spectrum_)) return true;
+  // The estimate may be out of date. Output must leave the next steps theirs.
+  if (request.for_output && !spectrum_.exact()) {
+    SpectrumEstimate fresh(space_, system_);
+    if (sum_for(fresh)) return true;
+  } else if (countedWork() <= work_limit_ && spectrum_.discard() && sum_for(spectrum_)) {
+    return true;
+  }
   TaylorSeries series(space_, system_);
   const double radius = spectrum_.scaledBy(request.step).radius();
   if (!(countedWork() + series.cost(radius) < work_limit_)) return false;
@@ -105,7 +114,6 @@ bool ChebyshevEngine::sumSeries(const PhiRequest& request, const Ellipse& ellips
   std::size_t q = 1;
   while (request.forcing[q - 1] == nullptr) ++q;
   higher_terms_ = request.forcing.size() - q;
-  sweep_.setForcing({request.forcing.data() + q, higher_terms_});
   for (std::size_t o = 0; o < request.outputs.size(); ++o) {
     expandPhi(ellipse, request.outputs[o].theta, q, progress_[o].series);
     progress_[o].sum_of_norms = 0;
@@ -115,17 +123,16 @@ bool ChebyshevEngine::sumSeries(const PhiRequest& request, const Ellipse& ellips
   Vector older = space_.borrow();
   space_.scale(request.step * factorial(q - 1), request.forcing[q - 1], newer);
   space_.fill(0, older);
-  double size = space_.norm(newer, system_.weights);
+  double size = sweep_.start(newer, {request.forcing.data() + q, higher_terms_});
   double size_before = size;
   measured_at_ = 0;
   growth_on_ellipse_ = ellipse.growth();
 
-  std::array<double, 2> squares{};
   const double term_cost = termCost();
   countWork(kTermsOfSetUp * term_cost);
   TaylorAtZero taylor;
   ChebyshevSweep::Step step{};
-  for (std::size_t j = 1, next_measure = 3;; ++j) {
+  for (std::size_t j = 1, next_measure = std::max<std::size_t>(3, higher_terms_ + 1) | 1U;; ++j) {
     const double slope = (j == 1 ? 1 : 2) / ellipse.focus;
     step.a = slope * request.step;
     step.b = -slope * ellipse.centre;
@@ -135,16 +142,13 @@ bool ChebyshevEngine::sumSeries(const PhiRequest& request, const Ellipse& ellips
     taylor.advance(slope, step.b, step.c);
     step.measure = j + 1 >= next_measure;
     if (!collectSums(request, j, step)) return false;
-    squares[j % 2] = sweep_.run(step, newer, older);
+    sweep_.run(step, newer, older);
     std::swap(newer, older);
     countWork(term_cost);
     if (j < next_measure) continue;
-    space_.allReduce(squares);
-    if (!(squares[0] + squares[1] < kInfinity)) return false;
-
     // The envelope of pairs of terms, for a single term can be small by chance.
-    const double larger = std::max(squares[0], squares[1]);
-    size = std::max(size, std::sqrt(larger / static_cast<double>(space_.size())));
+    size = std::max(size, sweep_.measure(newer, older));
+    if (!(size < kInfinity)) return false;
     const double ratio = size / std::exchange(size_before, size);
     const double growth = std::pow(ratio, 1 / static_cast<double>(j - measured_at_));
     const double nearest = closeFinishedSums(request, j, size, growth);
@@ -163,8 +167,7 @@ bool ChebyshevEngine::collectSums(const PhiRequest& request, std::size_t j,
     if (!sum.open) continue;
     // The last coefficients are inaccurate, and needed only if the terms grow beyond reason.
     if (j + kMaxForcingTerms > sum.series.size()) return false;
-    step.sums[step.sum_count++] = {VectorSpace::data(request.outputs[o].x), j > 1,
-                                   sum.series[j - 1], sum.series[j]};
+    step.sums[step.sum_count++] = {request.outputs[o].x, j > 1, sum.series[j - 1], sum.series[j]};
   }
   return true;
 }

@@ -31,8 +31,15 @@ bool ChebyshevSweep::markIfSparse(const double* term) {
   return true;
 }
 
-void ChebyshevSweep::setForcing(Span<const N_Vector> forcing) {
+double ChebyshevSweep::start(N_Vector first, Span<const N_Vector> forcing) {
   forcing_ = forcing;
+  if (!isFused()) {
+    std::array<N_Vector, kMaxForcingTerms + 1> all = {first};
+    std::transform(forcing.begin(), forcing.end(), &all[1],
+                   [&](N_Vector term) { return term != nullptr ? term : first; });
+    space_.norms({all.data(), forcing.size() + 1}, system_.weights, norms_.data());
+    return size_ = norms_[0];
+  }
   marks_.assign(length(), 0);
   sparse_.fill(false);
   for (std::size_t i = 0; i < forcing.size(); ++i) {
@@ -40,6 +47,7 @@ void ChebyshevSweep::setForcing(Span<const N_Vector> forcing) {
   }
   rows_.clear();
   if (std::find(sparse_.begin(), sparse_.end(), true) != sparse_.end()) pack();
+  return space_.norm(first, system_.weights);
 }
 
 void ChebyshevSweep::pack() {
@@ -81,7 +89,49 @@ void ChebyshevSweep::addPacked(const Step& step, std::size_t begin, std::size_t 
   }
 }
 
-double ChebyshevSweep::run(const Step& step, N_Vector newer, N_Vector older) {
+void ChebyshevSweep::run(const Step& step, N_Vector newer, N_Vector older) {
+  if (!isFused()) return runOnVectors(step, newer, older);
+  squares_ = {runOnArrays(step, newer, older), squares_[0]};
+}
+
+double ChebyshevSweep::measure(N_Vector newer, N_Vector older) {
+  std::array<double, 2> norms = squares_;
+  if (isFused()) {
+    space_.allReduce(norms);
+    for (double& norm : norms) norm = std::sqrt(norm / static_cast<double>(space_.size()));
+  } else {
+    const std::array<N_Vector, 2> both = {newer, older};
+    space_.norms(both, system_.weights, norms.data());
+  }
+  return size_ = norms[0] + norms[1] < kInfinity ? std::max(norms[0], norms[1]) : kInfinity;
+}
+
+// A difference quotient needs the norm of newer, for which a reduction at each term is too dear.
+// Between two measures the vectors grow by little more than the forcing that they take up.
+void ChebyshevSweep::runOnVectors(const Step& step, N_Vector newer, N_Vector older) {
+  const Vector product = space_.borrow();
+  system_.l->applyKnowingNorm(newer, size_, product);
+  std::array<double, kMaxForcingTerms + 3> factors = {step.c, step.a, step.b};
+  std::array<N_Vector, kMaxForcingTerms + 3> terms = {older, product, newer};
+  std::size_t count = 3;
+  for (std::size_t i = 0; i < forcing_.size(); ++i) {
+    if (forcing_[i] == nullptr || step.w[i] == 0) continue;
+    factors[count] = step.w[i];
+    terms[count++] = forcing_[i];
+    size_ += std::abs(step.w[i]) * norms_[i + 1];
+  }
+  space_.combine(factors.data(), {terms.data(), count}, older);
+  for (std::size_t o = 0; o < step.sum_count; ++o) {
+    const Sum& sum = step.sums[o];
+    factors = {1, sum.of_newer, sum.of_older};
+    terms = {sum.sum, newer, older};
+    const std::size_t first = sum.keep ? 0 : 1;
+    space_.combine(&factors[first], {&terms[first], 3 - first}, sum.sum);
+  }
+}
+
+// Returns this process's part of the new vector's weighted squares, if it is measured.
+double ChebyshevSweep::runOnArrays(const Step& step, N_Vector newer, N_Vector older) {
   FusedPass pass(length(), VectorSpace::data(newer), VectorSpace::data(older));
   pass.a = step.a;
   pass.b = step.b;
@@ -103,7 +153,10 @@ double ChebyshevSweep::run(const Step& step, N_Vector newer, N_Vector older) {
     if (forcing_[i] == nullptr || step.w[i] == 0 || sparse_[i]) continue;
     pass.add(FusedPass::Term{step.w[i], VectorSpace::data(forcing_[i]), 0});
   }
-  for (std::size_t o = 0; o < step.sum_count; ++o) pass.add(step.sums[o]);
+  for (std::size_t o = 0; o < step.sum_count; ++o) {
+    const Sum& sum = step.sums[o];
+    pass.add(FusedPass::Sum{VectorSpace::data(sum.sum), sum.keep, sum.of_newer, sum.of_older});
+  }
   if (step.measure) pass.weights = VectorSpace::data(system_.weights);
 
   // Scattered entries go into older beforehand, times c = 1 / c.

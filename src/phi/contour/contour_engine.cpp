@@ -10,10 +10,6 @@
 namespace exprb {
 namespace {
 
-// Covers what a matrix that is not normal adds to the bound for a normal one.
-constexpr double kProbeSafety = 3;
-// Covers the gaps between the points at which the filter is calibrated.
-constexpr double kFilterSafety = 1.25;
 // After this many failures in a row, a call goes straight to two packs. A single failure mostly
 // comes from a step that is too long, and will be rejected.
 constexpr int kFailuresOfOnePack = 2;
@@ -23,13 +19,11 @@ constexpr double kDecayOfGain = 0.9;
 // What the smallest rules with one and with two packs attain.
 constexpr double kDigitsOfOnePack = 6.5;
 constexpr double kDigitsOfTwoPacks = 12;
-// The rounding error that a large spectral radius may excuse, relative to the answer.
-constexpr double kLargestRounding = 1e-9;
 // Waves too fast for a rule are resolved by substeps, whose length doubles again in 15 steps.
 constexpr int kMostSubsteps = 16;
 constexpr double kGrowthOfSubstep = 1.05;
-constexpr double kCutOfSubstep =
-    0.6;  // Over a half, so that the next steps may be a little longer.
+// Over a half, so that the next steps may be a little longer.
+constexpr double kCutOfSubstep = 0.6;
 constexpr double kMostGrowthOverSubsteps = 4;  // Of an error's logarithm, which costs digits.
 // A pattern is analysed once that adds no more than this to the work of the run.
 constexpr double kAffordableAnalysis = 0.05;
@@ -41,9 +35,25 @@ constexpr double kOverheadOfStep = 1e3;
 // and some steps more, and each of those steps is charged its part.
 constexpr double kCostOfFitting = 1e5;
 constexpr double kFewestStepsToCome = 30;
+// A rule also serves shorter steps than its own, down to where the node 3/8 leaves its window. New
+// factors are for a step in the middle of that range, and then last for two or three steps.
+constexpr double kWidestWindow = 0.375 / kContourWindow;
+constexpr double kNewWindow = 1.25;
+constexpr double kStepsOfSharedFactors = 2.5;
+// Each such step has to fit the weights of its nodes anew.
+constexpr double kCostOfNewWeights = 2.5e4;
+
 // Beyond these the squares in a complex division could leave the range of a double.
-constexpr double kShortestStep = 1e-100;
-constexpr double kFastestRate = 1e100;
+bool isRepresentable(const RegionChoice& regions, double step) {
+  constexpr double kShortestStep = 1e-100;
+  constexpr double kFastestRate = 1e100;
+  return std::abs(step) > kShortestStep &&
+         regions.enclosure(1).radius() + regions.largestCoupling(1) < kFastestRate;
+}
+
+bool maySplit(const Rectangle& spectrum) {
+  return spectrum.right <= kMostGrowthOverSubsteps && spectrum.height > kHeights[1];
+}
 
 }  // namespace
 
@@ -53,87 +63,98 @@ ContourEngine::ContourEngine(VectorSpace& space, const LinearSystem& system,
       system_(system),
       counters_(counters),
       solver_(system, hardware),
-      regions_(space, system) {}
+      memory_{{space, system}} {}
 
 const char* ContourEngine::refusal() const {
   if (system_.l->assembled() == nullptr) return "it needs a Jacobian that is a matrix";
   if (system_.mass != nullptr && system_.mass->assembled() == nullptr) {
     return "it needs a mass matrix that is constant and given by its entries";
   }
-  if (solver_.hasTooMuchFill()) return "the factors of the Jacobian would have too many entries";
-  return nullptr;
+  return solver_.refusal();
 }
 
-bool ContourEngine::representable(double step) const {
-  return std::abs(step) > kShortestStep && regions_.enclosure(1).radius() < kFastestRate;
+void ContourEngine::release() {
+  solver_.release();
+  memory_.factors = {};
 }
 
-bool ContourEngine::maySplit(double step) const {
-  const Rectangle box = regions_.enclosure(step);
-  return box.right <= kMostGrowthOverSubsteps && box.height > kHeights[1];
+bool ContourEngine::sharesFactors() const {
+  return keepsJacobians(system_) &&
+         solver_.costs().factorise * (1 - 1 / kStepsOfSharedFactors) > kCostOfNewWeights;
 }
 
 // A power of two, so that outputs at the quarters fall on the quarters of substeps.
-int ContourEngine::substepsFor(double step) const {
-  double needed = std::abs(step) / longest_substep_;
+int ContourEngine::substepsFor(const Rectangle& spectrum, double step) const {
+  double needed = std::abs(step) / memory_.longest_substep;
   // Fast modes so near the imaginary axis would fail the test of damping, so they count as waves.
-  const Rectangle box = regions_.enclosure(step);
-  const double width = std::max(-box.left, box.right);
-  if (box.height > kFilteredHeight && width <= kMostGrowthOverSubsteps) {
+  const double width = std::max(-spectrum.left, spectrum.right);
+  if (spectrum.height > kFilteredHeight && width <= kMostGrowthOverSubsteps) {
     needed = std::max(needed, width / kWidthForWaves);
   }
   int count = 1;
   while (count < kMostSubsteps && count < needed) count *= 2;
-  return count > 1 && maySplit(step) ? count : 1;
+  return count > 1 && maySplit(spectrum) ? count : 1;
 }
 
 double ContourEngine::predictCost(const Workload& load, double limit) {
   const auto cost_of_pack = [&](double calls) {
     const PoleSolver::Costs costs = solver_.costs();
-    return costs.factorise + calls * costs.solve;
+    const double shared = costs.factorise / kStepsOfSharedFactors + kCostOfNewWeights;
+    return (sharesFactors() ? shared : costs.factorise) + calls * costs.solve;
   };
   const double overhead =
       kOverheadOfStep +
-      (version_ < 0 ? kCostOfFitting / (kFewestStepsToCome + load.steps_of_run) : 0);
+      (memory_.attempt < 0 ? kCostOfFitting / (kFewestStepsToCome + load.steps_of_run) : 0);
   const double least = overhead + cost_of_pack(load.calls);
   if (least > limit) return least;
   if (solver_.needsAnalysis()) {
     const double affordable = kSmallAnalysis + limit + kAffordableAnalysis * load.work_of_run;
     if (solver_.analysisCost() > affordable) return least + limit;
     solver_.analyse();
-    if (solver_.hasTooMuchFill()) return kInfinity;
+    if (solver_.refusal() != nullptr) return kInfinity;
   }
-  regions_.update();
-  const int substeps = substepsFor(load.step);
-  if (!representable(load.step) || regions_.knownUndamped(load.step / substeps)) return kInfinity;
+  RegionChoice regions = memory_.regions;  // The prediction may be one for output.
+  regions.update();
+  const Rectangle spectrum = regions.enclosure(load.step);
+  const int substeps = substepsFor(spectrum, load.step);
+  if (!isRepresentable(regions, load.step) || regions.knownUndamped(load.step / substeps)) {
+    return kInfinity;
+  }
   double cost = overhead + cost_of_pack(substeps * load.calls);
   if (load.digits < kDigitsOfOnePack) return cost;
   cost += cost_of_pack(substeps);  // Only the first call needs so many digits.
-  const double radius = regions_.enclosure(load.step).radius();
-  const double attainable = -std::log10(kEpsilon * std::max(radius, 1.0));
-  if (std::min(load.digits, attainable) < kDigitsOfTwoPacks) return cost;
-  return cost + load.calls * TaylorSeries(space_, system_).cost(radius);
+  const double series = TaylorSeries(space_, system_).cost(spectrum.radius());
+  return load.digits < kDigitsOfTwoPacks || series == kInfinity ? cost : cost + series;
 }
 
 bool ContourEngine::solve(const PhiRequest& request) {
-  regions_.update();
-  if (std::exchange(version_, system_.version) != system_.version) {
-    call_ = 0;
-    countWork(kOverheadOfStep);
-    longest_substep_ *= kGrowthOfSubstep;
+  if (!request.for_output) return solveAnyhow(request);
+  const Memory memory = memory_;
+  const bool avoids_band = solver_.avoidsBand();
+  const bool solved = solveAnyhow(request);
+  memory_ = memory;
+  solver_.avoidBand(avoids_band);
+  return solved;
+}
+
+bool ContourEngine::solveAnyhow(const PhiRequest& request) {
+  memory_.regions.update();
+  if (std::exchange(memory_.attempt, system_.attempt) != system_.attempt) {
+    memory_.call = 0;
+    memory_.longest_substep *= kGrowthOfSubstep;
+    countWork(kOverheadOfStep + (sharesFactors() ? kCostOfNewWeights : 0));
   }
-  if (!representable(request.step)) return false;
-  bool solved = solveBySubsteps(request);
-  // The band sweeps take pivots from row sums, in which a large row's rounding swamps the rest.
-  const double swamping = kEpsilon * std::abs(request.step) * regions_.unbalancedRow();
-  if (solver_.usesBand() && swamping > kEpsilon &&
-      swamping > std::min(solved ? relativeTolerance(request) : kInfinity, kLargestRounding)) {
-    solver_.avoidBand();
-    solved = solveBySubsteps(request);
+  if (!isRepresentable(memory_.regions, request.step)) return false;
+  const Memory before = memory_;
+  if (solveBySubsteps(request)) return true;
+  if (solver_.usesBand() && solver_.hasRowInMixedUnits()) {
+    solver_.avoidBand(true);
+    memory_ = before;
+    memory_.factors = {};
+    if (solveBySubsteps(request)) return true;
   }
-  if (solved) return true;
   TaylorSeries series(space_, system_);
-  const double radius = regions_.enclosure(request.step).radius();
+  const double radius = memory_.regions.enclosure(request.step).radius();
   if (!(series.cost(radius) < request.budget)) return false;
   countWork(series.cost(radius));
   return series.solve(request, radius);
@@ -141,30 +162,42 @@ bool ContourEngine::solve(const PhiRequest& request) {
 
 bool ContourEngine::solveBySubsteps(const PhiRequest& request) {
   if (solver_.needsAnalysis()) solver_.analyse();
-  if (solver_.hasTooMuchFill()) return false;
+  if (solver_.refusal() != nullptr) return false;
   const double work_limit = countedWork() + request.budget;
-  const double growth = std::max(0.0, regions_.enclosure(request.step).right);
-  const std::size_t call = call_;
+  const Rectangle spectrum = memory_.regions.enclosure(request.step);
+  const double growth = std::max(0.0, spectrum.right);
+  const std::size_t call = memory_.call;
   const auto solve_substep = [&](const PhiRequest& substep) {
-    call_ = call;
+    memory_.call = call;
     return solveByRules(substep);
   };
-  for (int count = substepsFor(request.step);; count *= 2) {
+  for (int count = substepsFor(spectrum, request.step);; count *= 2) {
     if (solveInSubsteps(space_, system_, request, count, growth, solve_substep)) return true;
-    if (!outside_region_ || !maySplit(request.step) || count == kMostSubsteps) return false;
-    longest_substep_ = kCutOfSubstep * std::abs(request.step) / count;
+    if (!outside_region_ || !maySplit(spectrum) || count == kMostSubsteps) return false;
+    memory_.longest_substep = kCutOfSubstep * std::abs(request.step) / count;
     if (countedWork() > work_limit) return false;
   }
+}
+
+// The step of the rule that answers for the latest outputs.
+double ContourEngine::firstWindow(const PhiRequest& request) const {
+  if (!sharesFactors()) return request.step;
+  const double earliest = request.outputs[0].theta / kContourWindow;
+  const double widest = earliest < 1 ? kWidestWindow : std::min(kWidestWindow, earliest);
+  const double kept = memory_.factors.step / request.step;
+  const bool serves = memory_.factors.version == system_.version && kept >= 1 && kept <= widest;
+  return serves ? memory_.factors.step : std::min(kNewWindow, widest) * request.step;
 }
 
 // Outputs too early for a rule are those of a shorter step.
 bool ContourEngine::solveByRules(const PhiRequest& request) {
   std::size_t end = request.outputs.size();
-  for (double window = 1; end > 0; window *= kContourWindow) {
+  for (double step = firstWindow(request); end > 0; step *= kContourWindow) {
+    const double earliest = kContourWindow * (step / request.step);
     std::size_t begin = end;
-    while (begin > 0 && request.outputs[begin - 1].theta >= kContourWindow * window) --begin;
+    while (begin > 0 && request.outputs[begin - 1].theta >= earliest) --begin;
     const Span<const PhiOutput> outputs(request.outputs.data() + begin, end - begin);
-    if (!outputs.empty() && !solveWindow({request.step, request.forcing, outputs}, window)) {
+    if (!outputs.empty() && !solveWindow({request.step, request.forcing, outputs}, step)) {
       return false;
     }
     end = begin;
@@ -172,34 +205,29 @@ bool ContourEngine::solveByRules(const PhiRequest& request) {
   return true;
 }
 
-// Tries the rules for one region after the other, each wider than the last.
-bool ContourEngine::solveWindow(const PhiRequest& request, double window) {
-  const double step = window * request.step;
-  PackHistory& history = histories_[std::min(call_++, histories_.size() - 1)];
+// Tries the rules of this step for one region after the other, each wider than the last.
+bool ContourEngine::solveWindow(const PhiRequest& request, double step) {
+  RegionChoice& regions = memory_.regions;
+  PackHistory& history = memory_.histories[std::min(memory_.call++, kMaxStages - 1)];
   for (double narrower = kInfinity;;) {
-    const auto [box, proven] = regions_.regionFor(step);
+    const auto [box, proven] = regions.regionFor(step);
     const ContourShape shape = shapeCovering(box);
     if (!proven && shape != kShapeForWaves) {
       double work = 0;
-      const bool damped = regions_.dampsFastModes(step, solver_, work);
+      outside_region_ = !regions.dampsFastModes(step, solver_, work);
       countWork(work);
-      outside_region_ = !damped;
-      if (!damped) return false;
+      if (work > 0) memory_.factors = {};
+      if (outside_region_) return false;
     }
     const Errors errors = applyFewestPacks(history, [&, proven = proven](std::size_t packs) {
-      return applyRule(ruleFor(shape, packs), request, window, proven);
+      return applyRule(request, {system_.version, step, shape, packs}, proven);
     });
     if (errors.sum() <= 1) return true;
-    const double rounding = kEpsilon * regions_.enclosure(request.step).radius();
-    if (errors.sum() < kInfinity &&
-        errors.sum() * relativeTolerance(request) <= std::min(rounding, kLargestRounding)) {
-      return true;
-    }
     outside_region_ = errors.outside > errors.inside;
     // An error that grows with the region comes from the rule, and not from the spectrum.
     const bool worse = errors.sum() > std::exchange(narrower, errors.sum());
-    if (proven || worse || !outside_region_ || !regions_.widen(step)) {
-      regions_.forgetGuess();
+    if (proven || worse || !outside_region_ || !regions.widen(step)) {
+      regions.forgetGuess();
       return false;
     }
   }
@@ -222,45 +250,41 @@ ContourEngine::Errors ContourEngine::applyFewestPacks(PackHistory& history,
   return second;
 }
 
-// The least ratio of an output's tolerance to its size.
-double ContourEngine::relativeTolerance(const PhiRequest& request) const {
-  double least = kInfinity;
-  for (const PhiOutput& output : request.outputs) {
-    least = std::min(least, output.tolerance / space_.norm(output.x, system_.weights));
+ContourEngine::Errors ContourEngine::applyRule(const PhiRequest& request, const Factors& wanted,
+                                               bool proven) {
+  // The work is counted as if no request for output had replaced the factors.
+  Factors& paid = memory_.factors;
+  if (paid.version != wanted.version || paid.step != wanted.step || paid.shape != wanted.shape) {
+    paid = {wanted.version, wanted.step, wanted.shape, 0};
   }
-  return least;
-}
+  const PoleSolver::Costs costs = solver_.costs();
+  countWork(static_cast<double>(wanted.packs) * costs.solve);
+  for (; paid.packs < wanted.packs; ++paid.packs) countWork(costs.factorise);
 
-ContourEngine::Errors ContourEngine::applyRule(const ContourRule& rule, const PhiRequest& request,
-                                               double window, bool proven) {
-  const double step = window * request.step;
-  if (factorised_step_ != step || factorised_rule_ == nullptr ||
-      factorised_rule_->poles()[1] != rule.poles()[1]) {
-    solver_.dropFactors();
-  }
-  factorised_step_ = step;
-  factorised_rule_ = &rule;
-  const double height = regions_.enclosure(step).height;
-  const Vector filtered = !proven || height > rule.region().height ? space_.borrow() : Vector();
-  const ContourCall call(rule, request, window, height, filtered, recent_weights_);
-
+  const RegionChoice& regions = memory_.regions;
+  const ContourRule& rule = ruleFor(wanted.shape, wanted.packs);
+  // A few couplings cancel against the diagonal. The rows of a singular M cancel at any step.
+  const double cancelling =
+      system_.singular_mass ? kInfinity : 4 * regions.largestCoupling(wanted.step);
+  const ContourCall call(rule, request, wanted.step,
+                         {regions.enclosure(wanted.step).height, cancelling, proven},
+                         recent_weights_);
+  const Vector filtered = call.needsFilter() ? space_.borrow() : Vector();
   SweepJob job;
   double squares = 0;
-  const PoleSolver::Costs costs = solver_.costs();
-  const double packs = static_cast<double>(solver_.lanes()) / kPackLanes;
   for (std::size_t first = 0; first < rule.poles().size(); first += solver_.lanes()) {
-    call.describeLanes(first, solver_.lanes(), job);
+    call.describeLanes(first, solver_.lanes(), filtered, job);
     job.norm_weights = first == 0 ? VectorSpace::data(system_.weights) : nullptr;
     const SweepResult result = solver_.sweep(first, job);
-    countWork(packs * (costs.solve + (job.factorise ? costs.factorise : 0)));
     squares += result.squares;
-    if (first == 0 && job.factorise) indefinite_ = result.indefinite;
-    if (indefinite_ && !proven) return {0, kInfinity};
+    if (first == 0 && !proven && result.negative_pivots != regions.negativePivots()) {
+      return {0, kInfinity};
+    }
   }
   ++counters_.solves;
   if (job.factorise) ++counters_.setups;
-  return {kProbeSafety * std::sqrt(squares / static_cast<double>(space_.size())),
-          filtered != nullptr ? kFilterSafety * space_.norm(filtered, system_.weights) : 0};
+  return call.errors(std::sqrt(squares / static_cast<double>(space_.size())),
+                     call.needsFilter() ? space_.norm(filtered, system_.weights) : 0);
 }
 
 }  // namespace exprb

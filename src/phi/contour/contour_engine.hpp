@@ -14,7 +14,7 @@ namespace exprb {
 
 // For matrices whose factors have little fill, and whose spectrum lies near the negative or the
 // imaginary axis: a quadrature rule on a contour, with one complex solve in each SIMD lane. Its
-// cost does not depend on the stiffness.
+// cost does not depend on the stiffness, and it needs no inverse of M.
 //
 // RegionChoice says where the spectrum lies, ContourRule gives poles and weights for that region,
 // ContourCall turns a request into numbers for the lanes, and PoleSolver does the solves.
@@ -26,15 +26,10 @@ class ContourEngine final : public PhiEngine {
   const char* refusal() const override;
   double predictCost(const Workload& load, double limit) override;
   bool solve(const PhiRequest& request) override;
-  void release() override { solver_.release(); }
+  void release() override;
 
  private:
-  // Parts of the bound on the error, in units of the tolerances.
-  struct Errors {
-    double sum() const { return inside + outside; }
-    double inside;   // From eigenvalues in the rule's region,
-    double outside;  // and from all others.
-  };
+  using Errors = ContourCall::Errors;
 
   // How one pack of poles has fared in the last steps.
   struct PackHistory {
@@ -42,34 +37,41 @@ class ContourEngine final : public PhiEngine {
     double gain = 0;   // Its last error over that of two packs, from which the next is estimated.
   };
 
-  bool representable(double step) const;
-  bool maySplit(double step) const;
-  int substepsFor(double step) const;
+  // The last factors that a step has paid for.
+  struct Factors {
+    long version = -1;
+    double step = 0;
+    ContourShape shape = 0;
+    std::size_t packs = 0;
+  };
+
+  // All that a request can leave behind for later ones. A request for output leaves it as it was.
+  struct Memory {
+    RegionChoice regions;
+    Factors factors{};
+    double longest_substep = kInfinity;
+    std::array<PackHistory, kMaxStages> histories{};  // For each call of a step.
+    std::size_t call = 0;
+    long attempt = -1;
+  };
+
+  bool sharesFactors() const;
+  int substepsFor(const Rectangle& spectrum, double step) const;
+  bool solveAnyhow(const PhiRequest& request);
   bool solveBySubsteps(const PhiRequest& request);
+  double firstWindow(const PhiRequest& request) const;
   bool solveByRules(const PhiRequest& request);
-  bool solveWindow(const PhiRequest& request, double window);
+  bool solveWindow(const PhiRequest& request, double step);
   Errors applyFewestPacks(PackHistory& history, FunctionRef<Errors(std::size_t)> apply);
-  Errors applyRule(const ContourRule& rule, const PhiRequest& request, double window, bool proven);
-  double relativeTolerance(const PhiRequest& request) const;
+  Errors applyRule(const PhiRequest& request, const Factors& wanted, bool proven);
 
   VectorSpace& space_;
   const LinearSystem& system_;
   SolverCounters& counters_;
   PoleSolver solver_;
-  RegionChoice regions_;
   RecentWeights recent_weights_;
-
-  double longest_substep_ = kInfinity;
+  Memory memory_;
   bool outside_region_ = false;  // Why the last window failed.
-
-  // What the solver's factors belong to.
-  const ContourRule* factorised_rule_ = nullptr;
-  double factorised_step_ = 0;
-  bool indefinite_ = false;
-
-  std::array<PackHistory, kMaxStages> histories_{};  // For each call of a step.
-  std::size_t call_ = 0;
-  long version_ = -1;
 };
 
 }  // namespace exprb

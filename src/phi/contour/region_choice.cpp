@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "phi/contour/damping_test.hpp"
 #include "phi/contour/rule/contour_poles.hpp"
@@ -27,8 +28,6 @@ constexpr double kGrowthOfGuess = 4;
 constexpr double kDecayOfGuess = 0.93;
 // The bound for a normal matrix has a margin for an enclosure that needed this much scaling.
 constexpr double kCoveredDistortion = 100;
-// Rows of stencils up to the sixth order are within this factor of their diagonal entries.
-constexpr double kUnbalanced = 16;
 
 EXPRB_FOR_EACH_INSTRUCTION_SET double largestMagnitude(const std::vector<double>& values) {
   const double* entries = values.data();
@@ -46,52 +45,49 @@ EXPRB_FOR_EACH_INSTRUCTION_SET double largestMagnitude(const std::vector<double>
 }  // namespace
 
 void RegionChoice::update() {
-  if (version_ == system_.version) return;
-  const AssembledMatrix& l = *system_.l->assembled();
+  if (std::exchange(attempt_, system_->attempt) != system_->attempt) guessed_rate_ *= kDecayOfGuess;
+  if (version_ == system_->version) return;
+  const AssembledMatrix& l = *system_->l->assembled();
   const bool same_couplings = couplings_version_ == l.couplingsVersion();
   if (!same_couplings) largest_coupling_ = largestMagnitude(l.couplings().value);
-  guessed_rate_ *= kDecayOfGuess;
-  const bool renews = renewed_version_ < 0 ||
-                      system_.version >= renewed_version_ + kStepsBetweenRenewals ||
+  const bool renews = renewed_attempt_ < 0 ||
+                      attempt_ >= renewed_attempt_ + kStepsBetweenRenewals ||
                       largest_coupling_ > kGrowthThatRenews * renewed_largest_coupling_;
   if (renews) {
-    measureRows(l);
+    renewed_attempt_ = attempt_;
+    renewed_largest_coupling_ = largest_coupling_;
     damped_step_ = 0;
     undamped_step_ = kInfinity;
   }
-  if (renews || same_couplings) enclose();
-  if (renews) renewed_version_ = system_.version;
+  if (renews || same_couplings || keepsJacobians(*system_)) enclose();
   couplings_version_ = l.couplingsVersion();
-  version_ = system_.version;
+  version_ = system_->version;
 }
 
-void RegionChoice::measureRows(const AssembledMatrix& l) {
-  const SparseMatrix& couplings = l.couplings();
-  columns_.assign(l.size(), 0.0);
-  couplings.forEach(
-      [&](Index, Index j, Index at) { columns_[j] += std::abs(couplings.value[at]); });
-  unbalanced_row_ = 0;
-  for (std::size_t i = 0; i < l.size(); ++i) {
-    const double row = absoluteRowSum(couplings, i);
-    if (row > kUnbalanced * (std::abs(l.diagonal()[i]) + columns_[i])) {
-      unbalanced_row_ = std::max(unbalanced_row_, row);
-    }
-  }
-  renewed_largest_coupling_ = largest_coupling_;
-}
-
-// The eigenvalues of a mass matrix of linear elements are at least half of its diagonal.
+// With a mass matrix this is an estimate: those of linear elements have eigenvalues of at least
+// half their diagonal. Algebraic equations can turn the modes of L any way.
 void RegionChoice::enclose() {
-  enclosure_ = system_.l->assembled()->spectrum();
-  enclosed_version_ = system_.version;
-  if (system_.mass == nullptr) return;
-  const AlignedArray& diagonal = system_.mass->assembled()->diagonal();
-  enclosure_ = enclosure_.scaledBy(2 / *std::min_element(diagonal.begin(), diagonal.end()));
+  enclosure_ = system_->l->assembled()->spectrum();
+  enclosed_version_ = system_->version;
+  if (system_->mass == nullptr) return;
+  const AssembledMatrix& mass = *system_->mass->assembled();
+  double least = kInfinity;
+  bool positive = !system_->singular_mass;
+  for (std::size_t i = 0; i < mass.size(); ++i) {
+    const double diagonal = mass.diagonal()[i];
+    const double row = diagonal != 0 ? std::abs(diagonal) : absoluteRowSum(mass.couplings(), i);
+    if (row > 0) least = std::min(least, row);
+    positive = positive && diagonal > 0;
+  }
+  least_mass_ = least / 2;
+  enclosure_ = enclosure_.scaledBy(1 / least_mass_);
+  const double radius = enclosure_.radius();
+  if (!positive) enclosure_ = {-radius, radius, radius};
 }
 
 RegionChoice::Region RegionChoice::regionFor(double step) const {
   const Rectangle box = enclosure(step);
-  const bool certain = enclosed_version_ == version_ && system_.mass == nullptr &&
+  const bool certain = enclosed_version_ == version_ && system_->mass == nullptr &&
                        box.distortion <= kCoveredDistortion;
   if (isForWaves(box)) return {box, certain};
   const double guess = std::clamp(guessed_rate_ * std::abs(step), kLeastGuess, kFarthestRight);
@@ -123,15 +119,16 @@ bool RegionChoice::dampsFastModes(double step, PoleSolver& solver, double& work)
   const Rectangle box = enclosure(step);
   // The pivots show real modes that grow, and the filter all that oscillate up to its height.
   const bool seen = box.height <= (box.right <= kFarthestRight ? kFilteredHeight : kHeights[0]);
-  if (seen && system_.mass == nullptr) return true;
+  if (seen && system_->mass == nullptr) return true;
   // A mode that was slow in the test is still within the range of the filter.
   if (kFastMode * std::abs(step) <= kFilteredHeight * damped_step_) return true;
   if (knownUndamped(step)) return false;
   const auto passes = [&](double tested) {
     const DampingTest test =
-        testDamping(space_, system_, solver, tested, enclosure(tested).radius());
+        testDamping(*space_, *system_, solver, tested, enclosure(tested).radius());
     work += test.work;
     if (test.passed) damped_step_ = std::abs(tested);
+    if (system_->mass != nullptr) negative_pivots_ = test.negative_pivots;
     return test.passed;
   };
   // Steps that have outgrown one test mostly go on growing, and a test covers all shorter steps.

@@ -1,10 +1,13 @@
 #pragma once
 
-#include <vector>
-
 #include "phi/contour/elimination/pole_solver.hpp"
 
 namespace exprb {
+
+// Whether the method has kept its Jacobians for two steps or more, in the mean.
+inline bool keepsJacobians(const LinearSystem& system) {
+  return 2 * system.version <= system.attempt;
+}
 
 // Decides for which region of the complex plane to take a rule.
 //
@@ -19,15 +22,17 @@ class RegionChoice {
     bool proven;    // It encloses the spectrum.
   };
 
-  RegionChoice(VectorSpace& space, const LinearSystem& system) : space_(space), system_(system) {}
+  RegionChoice(VectorSpace& space, const LinearSystem& system) : space_(&space), system_(&system) {}
 
   // Follows the system to its present version. All else needs this first.
   void update();
 
   // About the enclosure of the spectrum of step M^-1 L.
   Rectangle enclosure(double step) const { return enclosure_.scaledBy(step); }
-  // The largest row of L that far exceeds its diagonal entry and its column.
-  double unbalancedRow() const { return unbalanced_row_; }
+  // About the largest entry of that matrix off its diagonal.
+  double largestCoupling(double step) const {
+    return largest_coupling_ / least_mass_ * std::abs(step);
+  }
 
   Region regionFor(double step) const;
   // After a region that was not proven has failed. False if there is no better guess.
@@ -38,27 +43,29 @@ class RegionChoice {
   bool knownUndamped(double step) const;
   // Whether they do suit its fast modes. Adds the work of a test, if it needs one.
   bool dampsFastModes(double step, PoleSolver& solver, double& work);
+  // How many the probe has if no real mode lies beyond it.
+  std::size_t negativePivots() const { return negative_pivots_; }
 
  private:
-  void measureRows(const AssembledMatrix& l);
   void enclose();
 
-  VectorSpace& space_;
-  const LinearSystem& system_;
+  VectorSpace* space_;
+  const LinearSystem* system_;
   long version_ = -1;
+  long attempt_ = -1;
   long couplings_version_ = -1;
   double largest_coupling_ = 0;
 
   // Renewed every few steps, and when the largest coupling has doubled.
-  long renewed_version_ = -1;
+  long renewed_attempt_ = -1;
   double renewed_largest_coupling_ = 0;
-  double unbalanced_row_ = 0;
-  std::vector<double> columns_;
+  std::size_t negative_pivots_ = 0;
   double damped_step_ = 0;            // The longest that has passed the test,
   double undamped_step_ = kInfinity;  // and the shortest that has failed it.
   bool tests_ahead_ = true;           // Until a test for a longer step than needed has failed once.
 
   Rectangle enclosure_;
+  double least_mass_ = 1;  // About the least eigenvalue of M that is not zero.
   long enclosed_version_ = -1;
   double guessed_rate_ = 0;  // Of growth, from the last region that failed.
 };

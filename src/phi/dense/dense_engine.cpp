@@ -2,8 +2,43 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
+#include <type_traits>
 
 namespace exprb {
+namespace {
+
+// Of a row, relative to its terms. Over random matrices the true errors stay under a tenth of it.
+constexpr double kRoundingOfRow = 8 * kEpsilon;
+// Relative to x. No tolerance is taken to be tighter, since the terms of x itself round to this.
+constexpr double kTightestTolerance = 256 * kEpsilon;
+// Of a product in 32 digits, over that of doubles.
+constexpr double kPriceOfDigits = 12;
+
+template <typename Real>
+constexpr double kPriceOf = std::is_same_v<Real, double> ? 1 : kPriceOfDigits;
+
+// out = matrix w, for a matrix by rows. An empty one is the identity.
+template <typename Real>
+void multiplyByRows(const std::vector<Real>& matrix, std::size_t n, const double* w, Real* out) {
+  for (std::size_t i = 0; i < n; ++i) {
+    out[i] = matrix.empty() ? w[i] : std::inner_product(w, w + n, &matrix[i * n], Real(0));
+  }
+}
+
+// out += factor |matrix| x, likewise.
+void addAbsoluteProduct(double factor, const std::vector<double>& matrix, std::size_t n,
+                        const double* x, double* out) {
+  for (std::size_t i = 0; i < n; ++i) {
+    double sum = matrix.empty() ? x[i] : 0;
+    for (std::size_t j = 0; j < n && !matrix.empty(); ++j) {
+      sum += std::abs(matrix[i * n + j]) * x[j];
+    }
+    out[i] += factor * sum;
+  }
+}
+
+}  // namespace
 
 const char* DenseEngine::refusal() const {
   constexpr std::size_t kLargest = 1000;  // Its matrices then take some hundred megabytes.
@@ -14,18 +49,18 @@ const char* DenseEngine::refusal() const {
 
 double DenseEngine::predictCost(const Workload& load, double /*limit*/) {
   const auto n = static_cast<double>(space_.size());
-  constexpr double kTypicalNorm = 1e3;  // Until a step has shown it. Only its logarithm counts.
-  const double norm = step_ != 0 ? propagator_.norm() * std::abs(load.step / step_) : kTypicalNorm;
+  // Only its logarithm counts, and the selector learns by how much the work differs.
+  constexpr double kTypicalNorm = 1e3;
   const double gathering = system_.l->assembled() != nullptr ? 0 : n * system_.l->cost();
-  return gathering + DensePropagator::matrixCost(n, norm) +
-         load.calls * DensePropagator::forcingCost(n, norm);
+  return gathering + DensePropagator::matrixCost(n, kTypicalNorm) +
+         load.calls * DensePropagator::forcingCost(n, kTypicalNorm);
 }
 
 void DenseEngine::gather(LinearOperator& map, std::vector<double>& entries) {
   const std::size_t n = space_.size();
   entries.assign(n * n, 0.0);
   if (const AssembledMatrix* matrix = map.assembled()) {
-    matrix->forEach([&](Index i, Index j, double value) { entries[i + j * n] = value; });
+    matrix->forEach([&](Index i, Index j, double value) { entries[i * n + j] = value; });
     return;
   }
   const Vector unit = space_.borrow();
@@ -35,49 +70,118 @@ void DenseEngine::gather(LinearOperator& map, std::vector<double>& entries) {
     VectorSpace::data(unit)[j] = 1;
     map.apply(unit, column);
     countWork(map.cost());
-    std::copy_n(VectorSpace::data(column), n, &entries[j * n]);
+    for (std::size_t i = 0; i < n; ++i) entries[i * n + j] = VectorSpace::data(column)[i];
   }
 }
 
-bool DenseEngine::linearise() {
-  const std::size_t n = space_.size();
-  step_ = 0;
-  gather(*system_.l, jacobian_);
-  if (system_.mass != nullptr) {
-    gather(*system_.mass, work_);
-    if (!mass_factors_.factorise(n, work_.data(), n)) return false;
-    for (std::size_t j = 0; j < n; ++j) mass_factors_.solve(&jacobian_[j * n]);
+bool DenseEngine::readPencil() {
+  pencil_.size = space_.size();
+  pencil_.singular_mass = system_.singular_mass;
+  gather(*system_.l, pencil_.l);
+  pencil_.mass.clear();
+  if (system_.mass != nullptr) gather(*system_.mass, pencil_.mass);
+  for (const std::vector<double>* entries : {&pencil_.l, &pencil_.mass}) {
+    if (!std::isfinite(std::accumulate(entries->begin(), entries->end(), 0.0))) return false;
   }
-  work_.resize(n * std::max(n, kMaxForcingTerms));
   version_ = system_.version;
   return true;
 }
 
-bool DenseEngine::solve(const PhiRequest& request) {
-  const std::size_t n = space_.size();
-  if (version_ != system_.version && !linearise()) return false;
-  if (step_ != request.step) {
-    step_ = 0;
-    if (!propagator_.setMatrix(n, jacobian_.data(), n, request.step)) return false;
-    step_ = request.step;
-    countWork(DensePropagator::matrixCost(static_cast<double>(n), propagator_.norm()));
+template <typename Real>
+bool DenseEngine::prepare(Solver<Real>& solver, double step) {
+  const std::size_t n = pencil_.size;
+  if (solver.version != version_) {
+    solver.step = 0;
+    if (!solver.form.assign(pencil_, VectorSpace::data(system_.weights))) return false;
+    solver.version = version_;
+    solver.forcing.resize(n * kMaxForcingTerms);
+    solver.algebraic.resize(n * kMaxForcingTerms);
+    solver.x.resize(n);
   }
-  for (std::size_t m = 0; m < request.forcing.size(); ++m) {
-    double* column = &work_[m * n];
-    if (request.forcing[m] == nullptr) {
-      std::fill_n(column, n, 0.0);
-      continue;
-    }
-    std::copy_n(VectorSpace::data(request.forcing[m]), n, column);
-    if (system_.mass != nullptr) mass_factors_.solve(column);
+  if (solver.step == step) return true;
+  solver.step = 0;
+  if (!solver.propagator.setMatrix(n, solver.form.a(), n, step)) return false;
+  solver.step = step;
+  countWork(kPriceOf<Real> *
+            DensePropagator::matrixCost(static_cast<double>(n), solver.propagator.norm()));
+  return true;
+}
+
+template <typename Real>
+bool DenseEngine::solveWith(Solver<Real>& solver, const PhiRequest& request) {
+  if (!prepare(solver, request.step)) return false;
+  const std::size_t n = pencil_.size;
+  const std::size_t terms = request.forcing.size();
+  const std::size_t algebraic_terms = solver.form.s().empty() ? 0 : terms;
+  std::fill_n(solver.forcing.begin(), terms * n, 0.0);
+  std::fill_n(solver.algebraic.begin(), algebraic_terms * n, 0.0);
+  for (std::size_t m = 0; m < terms; ++m) {
+    if (request.forcing[m] == nullptr) continue;
+    const double* w = VectorSpace::data(request.forcing[m]);
+    multiplyByRows(solver.form.q(), n, w, &solver.forcing[m * n]);
+    if (m < algebraic_terms) multiplyByRows(solver.form.s(), n, w, &solver.algebraic[m * n]);
   }
-  propagator_.setForcing(request.forcing.size(), work_.data(), n, request.step);
-  countWork(DensePropagator::forcingCost(static_cast<double>(n), propagator_.norm()));
-  return std::all_of(request.outputs.begin(), request.outputs.end(), [&](const PhiOutput& output) {
+  solver.propagator.setForcing(terms, solver.forcing.data(), n, request.step);
+  countWork(kPriceOf<Real> *
+            DensePropagator::forcingCost(static_cast<double>(n), solver.propagator.norm()));
+  for (const PhiOutput& output : request.outputs) {
+    solver.propagator.evaluate(output.theta, solver.x.data());
     double* x = VectorSpace::data(output.x);
-    propagator_.evaluate(output.theta, x);
-    return std::all_of(x, x + n, [](double entry) { return std::isfinite(entry); });
-  });
+    for (std::size_t i = 0; i < n; ++i) {
+      Real sum = 0;
+      for (std::size_t m = algebraic_terms; m-- > 0;) {
+        sum = sum * output.theta + solver.algebraic[m * n + i];
+      }
+      x[i] = static_cast<double>(sum + solver.x[i]);
+    }
+  }
+  return true;
+}
+
+// For double precision, and as if no mode were damped. Not finite if an output is not.
+double DenseEngine::boundRounding(const PhiRequest& request) {
+  const std::size_t n = pencil_.size;
+  sizes_.assign(2 * n, 0.0);
+  double* const of_x = sizes_.data();
+  double* const of_rows = of_x + n;
+  const auto add_sizes = [&](N_Vector vector, double* sizes) {
+    const double* entries = VectorSpace::data(vector);
+    for (std::size_t i = 0; i < n; ++i) sizes[i] += std::abs(entries[i]);
+  };
+  for (const PhiOutput& output : request.outputs) add_sizes(output.x, of_x);
+  const double per_output = 1 / static_cast<double>(request.outputs.size());
+  addAbsoluteProduct(per_output, pencil_.l, n, of_x, of_rows);
+  for (N_Vector term : request.forcing) {
+    if (term != nullptr) add_sizes(term, of_rows);
+  }
+  const Vector bound = space_.borrow();
+  space_.fill(0, bound);
+  const ExplicitForm<double>& form = plain_.form;
+  const double duration = std::abs(request.step) * request.outputs.back().theta;
+  addAbsoluteProduct(duration, form.q(), n, of_rows, VectorSpace::data(bound));
+  if (!form.s().empty()) addAbsoluteProduct(1, form.s(), n, of_rows, VectorSpace::data(bound));
+  return kRoundingOfRow * space_.norm(bound, system_.weights);
+}
+
+bool DenseEngine::solve(const PhiRequest& request) {
+  if (version_ != system_.version && !readPencil()) return false;
+  N_Vector last = request.outputs.back().x;
+  double tolerance = kInfinity;
+  for (const PhiOutput& output : request.outputs) tolerance = std::min(tolerance, output.tolerance);
+  const auto is_small = [&](double error) {
+    return error <= tolerance ||
+           (error < kInfinity && error <= kTightestTolerance * space_.norm(last, system_.weights));
+  };
+  if (!solveWith(plain_, request)) return false;
+  if (is_small(boundRounding(request))) return true;
+
+  const Vector change = space_.borrow();
+  space_.copy(last, change);
+  if (!solveWith(precise_, request)) return false;
+  if (is_small(kEpsilon * boundRounding(request))) return true;
+  // The bound ignores that a penalty damps the rounding of its own row. Then both precisions agree.
+  space_.add(-1, last, change);
+  return is_small(space_.norm(change, system_.weights));
 }
 
 }  // namespace exprb

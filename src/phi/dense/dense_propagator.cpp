@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <type_traits>
 
 #include "linalg/matrix/small_product.hpp"
 #include "support/cost_model.hpp"
@@ -52,42 +53,68 @@ std::size_t doublingsFor(double norm) {
 
 std::size_t strideFor(std::size_t size) { return size <= kTiny ? kTiny : inWholeCacheLines(size); }
 
+// What a loop takes at a time. The compiler is left to vectorise the loops over DoubleDouble.
+template <typename Real, std::size_t Width>
+struct RegisterOf {
+  using Type = Real;
+};
+template <std::size_t Width>
+struct RegisterOf<double, Width> {
+  using Type = Lanes<Width>;
+};
+
 }  // namespace
 
 // Columns are padded with zeros to whole registers.
+template <typename Real>
 template <std::size_t Width, bool Tiny>
-struct DensePropagator::Kernels {
+struct BasicPropagator<Real>::Kernels {
+  using Register = typename RegisterOf<Real, Width>::Type;
+  static constexpr std::size_t kAtOnce = sizeof(Register) / sizeof(Real);
+
   std::size_t size() const { return Tiny ? kTiny : self.size_; }
   std::size_t stride() const { return Tiny ? kTiny : self.stride_; }
-  double* growth(std::size_t level) const { return &self.growth_[level * stride() * size()]; }
-  double* response(std::size_t level) const {
+  Real* growth(std::size_t level) const { return &self.growth_[level * stride() * size()]; }
+  Real* response(std::size_t level) const {
     return &self.response_[level * stride() * self.terms_];
   }
-  double* work(std::size_t slot, std::size_t columns) const {
+  Real* work(std::size_t slot, std::size_t columns) const {
     return &self.work_[slot * stride() * columns];
   }
 
-  void multiply(const double* left, const double* right, std::size_t columns, double* out) const {
-    multiplyPadded<Width>(stride(), columns, size(), {left, stride()}, {right, stride()}, out,
-                          stride());
+  void multiply(const Real* left, const Real* right, std::size_t columns, Real* out) const {
+    if constexpr (std::is_same_v<Real, double>) {
+      multiplyPadded<Width>(stride(), columns, size(), {left, stride()}, {right, stride()}, out,
+                            stride());
+    } else {
+      std::fill_n(out, columns * stride(), 0.0);
+      for (std::size_t j = 0; j < columns; ++j) {
+        for (std::size_t k = 0; k < self.size_; ++k) {
+          const Real factor = right[k + j * stride()];
+          const Real* __restrict from = left + k * stride();
+          Real* __restrict to = out + j * stride();
+          for (std::size_t i = 0; i < stride(); ++i) to[i] += factor * from[i];
+        }
+      }
+    }
   }
 
   // out = a x + b y, for so many columns.
-  void linearSum(double a, const double* x, double b, const double* y, double* out,
+  void linearSum(double a, const Real* x, double b, const Real* y, Real* out,
                  std::size_t columns = 1) const {
-    for (std::size_t at = 0; at < columns * stride(); at += Width) {
-      Lanes<Width> first;
-      Lanes<Width> second;
+    for (std::size_t at = 0; at < columns * stride(); at += kAtOnce) {
+      Register first;
+      Register second;
       loadLanes(x + at, first);
       loadLanes(y + at, second);
       first = a * first + b * second;
       storeLanes(first, out + at);
     }
   }
-  void add(double a, const double* x, double* out, std::size_t columns = 1) const {
+  void add(double a, const Real* x, Real* out, std::size_t columns = 1) const {
     linearSum(a, x, 1, out, out, columns);
   }
-  void scale(double a, const double* x, double* out, std::size_t columns = 1) const {
+  void scale(double a, const Real* x, Real* out, std::size_t columns = 1) const {
     linearSum(a, x, 0, x, out, columns);
   }
 
@@ -96,8 +123,8 @@ struct DensePropagator::Kernels {
     const auto power = [&](std::size_t i) { return work(i, n); };
     scale(self.shortest_, self.a_.data(), power(1), n);
     for (std::size_t i = 2; i <= kPowers; ++i) multiply(power(1), power(i - 1), n, power(i));
-    double* e = growth(self.doublings_);
-    double* sum = work(0, n);
+    Real* e = growth(self.doublings_);
+    Real* sum = work(0, n);
     std::fill_n(sum, stride() * n, 0.0);
     for (std::size_t base = kSeriesDegree - kPowers;; base -= kPowers) {
       for (std::size_t i = kPowers; i > 0; --i) {
@@ -115,18 +142,18 @@ struct DensePropagator::Kernels {
   // The top right block of exp(h [A b; 0 N]), where p' = N p.
   void buildShortestResponse() const {
     const std::size_t terms = self.terms_;
-    double* sum = response(self.doublings_);
-    double* term = work(0, terms);
-    double* derivative = work(1, terms);
-    double* product = work(2, terms);
-    for (double* out : {derivative, term, sum}) scale(self.shortest_, self.b_.data(), out, terms);
+    Real* sum = response(self.doublings_);
+    Real* term = work(0, terms);
+    Real* derivative = work(1, terms);
+    Real* product = work(2, terms);
+    for (Real* out : {derivative, term, sum}) scale(self.shortest_, self.b_.data(), out, terms);
     const std::size_t degree = kSeriesDegree + (self.doublings_ > kManyDoublings ? 0 : terms);
     for (std::size_t i = 2; i <= degree; ++i) {
       const double factor = self.shortest_ / static_cast<double>(i);
       multiply(self.a_.data(), term, terms, product);
       scale(factor, product, term, terms);
       for (std::size_t m = 0; m + i <= terms; ++m) {
-        double* column = derivative + m * stride();
+        Real* column = derivative + m * stride();
         scale(static_cast<double>(m + 1) * factor, column + stride(), column);
         add(1, column, term + m * stride());
       }
@@ -135,15 +162,15 @@ struct DensePropagator::Kernels {
   }
 
   // Adds to out the coefficients of a polynomial in theta, rewritten as one in theta - origin.
-  void addShifted(const double* polynomial, double origin, double* out) const {
+  void addShifted(const Real* polynomial, double origin, Real* out) const {
     const std::size_t terms = self.terms_;
-    for (std::size_t at = 0; at < stride(); at += Width) {
+    for (std::size_t at = 0; at < stride(); at += kAtOnce) {
       for (std::size_t m = 0; m < terms; ++m) {
-        Lanes<Width> sum;
+        Register sum;
         loadLanes(out + at + m * stride(), sum);
         double power = 1;
         for (std::size_t higher = m; higher < terms; ++higher, power *= origin) {
-          Lanes<Width> coefficient;
+          Register coefficient;
           loadLanes(polynomial + at + higher * stride(), coefficient);
           sum += kBinomials[m][higher] * power * coefficient;
         }
@@ -157,18 +184,18 @@ struct DensePropagator::Kernels {
     buildShortestResponse();
     double h = self.shortest_;
     for (std::size_t level = self.doublings_; level > 0; --level, h *= 2) {
-      double* doubled = response(level - 1);
+      Real* doubled = response(level - 1);
       multiply(growth(level), response(level), self.terms_, doubled);
       add(1, response(level), doubled, self.terms_);
       addShifted(response(level), h, doubled);
     }
   }
 
-  void advanceBySeries(double theta, double h, double* x) const {
+  void advanceBySeries(double theta, double h, Real* x) const {
     const std::size_t terms = self.terms_;
-    double* term = work(1, 1);
-    double* product = work(2, 1);
-    double* forcing = work(3, 1);
+    Real* term = work(1, 1);
+    Real* product = work(2, 1);
+    Real* forcing = work(3, 1);
     std::fill_n(forcing, terms * stride(), 0.0);
     addShifted(self.b_.data(), theta, forcing);
     scale(1, x, term);
@@ -181,9 +208,9 @@ struct DensePropagator::Kernels {
     }
   }
 
-  void evaluate(double theta, double* result) const {
-    double* x = work(0, 1);
-    double* change = work(1, 1);
+  void evaluate(double theta, Real* result) const {
+    Real* x = work(0, 1);
+    Real* change = work(1, 1);
     std::fill_n(x, stride(), 0.0);
     double reached = 0;
     double h = 1;
@@ -205,11 +232,12 @@ struct DensePropagator::Kernels {
     std::copy_n(x, self.size_, result);
   }
 
-  DensePropagator& self;
+  BasicPropagator& self;
 };
 
+template <typename Real>
 template <typename Action>
-void DensePropagator::dispatch(const Action& action) {
+void BasicPropagator<Real>::dispatch(const Action& action) {
   const bool tiny = size_ <= kTiny;
   withLanes(tiny ? std::min(kTiny, widestLanes()) : widestLanes(), [&](auto width) {
     if constexpr (width <= kTiny) {
@@ -219,7 +247,8 @@ void DensePropagator::dispatch(const Action& action) {
   });
 }
 
-void DensePropagator::reserve(std::size_t size) {
+template <typename Real>
+void BasicPropagator<Real>::reserve(std::size_t size) {
   const std::size_t stride = strideFor(size);
   const std::size_t square = stride * std::max(size, kTiny);
   growth_.reserve(kOrdinaryLevels * square);
@@ -230,8 +259,9 @@ void DensePropagator::reserve(std::size_t size) {
   reserved_ = size;
 }
 
-bool DensePropagator::setMatrix(std::size_t size, const double* a, std::size_t stride,
-                                double factor) {
+template <typename Real>
+bool BasicPropagator<Real>::setMatrix(std::size_t size, const Real* a, std::size_t stride,
+                                      double factor) {
   if (size > reserved_) reserve(size);
   size_ = size;
   stride_ = strideFor(size);
@@ -241,7 +271,8 @@ bool DensePropagator::setMatrix(std::size_t size, const double* a, std::size_t s
   for (std::size_t j = 0; j < size; ++j) {
     double sum = 0;
     for (std::size_t i = 0; i < size; ++i) {
-      sum += std::abs(a_[i + j * stride_] = factor * a[i + j * stride]);
+      a_[i + j * stride_] = factor * a[i + j * stride];
+      sum += std::abs(static_cast<double>(a_[i + j * stride_]));
     }
     if (!(sum < kLargestNorm)) return false;
     norm_ = std::max(norm_, sum);
@@ -254,8 +285,9 @@ bool DensePropagator::setMatrix(std::size_t size, const double* a, std::size_t s
   return true;
 }
 
-void DensePropagator::setForcing(std::size_t terms, const double* b, std::size_t stride,
-                                 double factor) {
+template <typename Real>
+void BasicPropagator<Real>::setForcing(std::size_t terms, const Real* b, std::size_t stride,
+                                       double factor) {
   terms_ = terms;
   std::fill_n(b_.begin(), terms * stride_, 0.0);
   for (std::size_t m = 0; m < terms; ++m) {
@@ -265,36 +297,43 @@ void DensePropagator::setForcing(std::size_t terms, const double* b, std::size_t
   dispatch([](const auto& kernels) { kernels.buildResponse(); });
 }
 
-double DensePropagator::amplification(std::size_t first) const {
+template <typename Real>
+double BasicPropagator<Real>::amplification(std::size_t first) const {
   double largest = 0;
   for (std::size_t level = 0; level <= doublings_; ++level) {
     for (std::size_t j = first; j < size_; ++j) {
-      const double* column = &growth_[(level * std::max(size_, kTiny) + j) * stride_];
-      double squares = 1 + 2 * column[j];
+      const Real* column = &growth_[(level * std::max(size_, kTiny) + j) * stride_];
+      Real squares = 1 + 2 * column[j];
       for (std::size_t i = 0; i < size_; ++i) squares += column[i] * column[i];
-      largest = std::max(largest, squares);
+      largest = std::max(largest, static_cast<double>(squares));
     }
   }
   return std::sqrt(largest);
 }
 
-void DensePropagator::evaluate(double theta, double* x) {
+template <typename Real>
+void BasicPropagator<Real>::evaluate(double theta, Real* x) {
   dispatch([&](const auto& kernels) { kernels.evaluate(theta, x); });
 }
 
-double DensePropagator::matrixCost(double size, double norm) {
+template <typename Real>
+double BasicPropagator<Real>::matrixCost(double size, double norm) {
   const auto levels = static_cast<double>(doublingsFor(std::min(norm, kLargestNorm)));
   // The products are not blocked, so three matrices should fill no more than half of the cache.
   const double flop = cost::kDenseFlop * cost::cacheFactor(6 * size * size);
   return (levels + kProductsOfSeries) * (size * size * size * flop + kOverheadOfMatrix);
 }
 
-double DensePropagator::forcingCost(double size, double norm) {
+template <typename Real>
+double BasicPropagator<Real>::forcingCost(double size, double norm) {
   constexpr double kTerms = 5;  // The mean over a step's calls.
   const auto levels = static_cast<double>(doublingsFor(std::min(norm, kLargestNorm)));
   return (levels + kSeriesDegree) *
          (size * kTerms * (size * cost::kDenseFlop + kTerms * cost::kStreamedEntry) +
           kOverheadOfResponse);
 }
+
+template class BasicPropagator<double>;
+template class BasicPropagator<DoubleDouble>;
 
 }  // namespace exprb

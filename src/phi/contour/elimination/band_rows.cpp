@@ -1,7 +1,6 @@
 #include "phi/contour/elimination/band_rows.hpp"
 
 #include <algorithm>
-#include <functional>
 
 namespace exprb {
 
@@ -20,18 +19,19 @@ void BandRows::assign(const AssembledMatrix& matrix, std::size_t bandwidth) {
   if (couplings_version_ != matrix.couplingsVersion()) {
     const SparseMatrix& couplings = matrix.couplings();
     for (std::size_t i = 0; i < size(); ++i) {
-      double sum = 0;
+      DoubleDouble sum = 0;
       for (Index at = couplings.row_start[i]; at < couplings.row_start[i + 1]; ++at) {
         const std::size_t j = couplings.column[at];
         couplings_[(2 * i + 1) * bandwidth + j - i - (j > i ? 1 : 0)] = couplings.value[at];
-        sum += couplings.value[at];
+        sum.accumulate(couplings.value[at]);
       }
       coupling_sums_[i] = sum;
     }
     couplings_version_ = matrix.couplingsVersion();
   }
   std::transform(coupling_sums_.begin(), coupling_sums_.end(), matrix.diagonal().begin(),
-                 sums_.begin(), std::plus<>());
+                 sums_.begin(),
+                 [](DoubleDouble sum, double diagonal) { return (sum.high + diagonal) + sum.low; });
 }
 
 }  // namespace exprb

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "linalg/matrix/assembled_matrix.hpp"
+#include "support/double_double.hpp"
 
 namespace exprb {
 
@@ -12,7 +13,7 @@ constexpr std::size_t kBandPadding = 8;
 
 // A band matrix by rows: the couplings to the `bandwidth` unknowns before, then those to as many
 // after. In place of the diagonal it holds the sum of each row, which a diffusion operator would
-// otherwise hide under entries of size 1/dx^2.
+// otherwise hide under entries of size 1/dx^2. For the same reason it is summed without rounding.
 class BandRows {
  public:
   void assign(const AssembledMatrix& matrix, std::size_t bandwidth);
@@ -29,7 +30,7 @@ class BandRows {
   long pattern_version_ = -1;
   long couplings_version_ = -1;
   std::vector<double> couplings_;
-  std::vector<double> coupling_sums_;
+  std::vector<DoubleDouble> coupling_sums_;
   std::vector<double> sums_;
 };
 

@@ -43,7 +43,7 @@ class BandSweep {
       if (visit == blocks) turn(job_.factorise || blocks > 1, pivots, y, x);
       if (visit >= blocks) substitute(begin, end, last, x, squares);
     }
-    return {squares[0] + squares[1], indefinite_};
+    return {squares[0] + squares[1], negative_pivots_};
   }
 
  private:
@@ -91,7 +91,7 @@ class BandSweep {
   void turn(bool factorised, Window& pivots, const Window& y, Window& x) {
     if (factorised) store(pivots, memory_.factors->data());
     load(memory_.factors->data(), pivots);
-    indefinite_ |= elimination_.turn(pivots, y, x);
+    negative_pivots_ += elimination_.turn(pivots, y, x) ? 1 : 0;
   }
 
   // Returns the end of the block's factors.
@@ -104,7 +104,7 @@ class BandSweep {
         elimination_.factorise(visitOf(done, i + 1), factors + (i + 1) * kStride, pivots);
       }
       for (std::size_t i = 0; factorise && i < Width; ++i) {
-        indefinite_ |= factors[i * kStride] * job_.pole.real[0] < 0;
+        negative_pivots_ += factors[i * kStride] * job_.pole.real[0] < 0 ? 1 : 0;
       }
       Tile b{};
       tiles_.addForcing(tileAfter(done), b);
@@ -137,7 +137,7 @@ class BandSweep {
   Elimination elimination_;
   Tiles tiles_;
   std::size_t rows_;
-  bool indefinite_ = false;
+  std::size_t negative_pivots_ = 0;  // A block that is eliminated twice counts twice.
 };
 
 template <std::size_t Bandwidth>

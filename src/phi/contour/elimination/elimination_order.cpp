@@ -11,16 +11,48 @@ namespace {
 // With more, the lists of updates would take more memory than the factors.
 constexpr double kMostProductsPerEntry = 128;
 
+// A zero on the diagonal of both matrices, as in the row of a voltage source, is no pivot. It fills
+// in once a partner has been eliminated that is coupled to it both ways, and so is put off until
+// then. False if some zero has no partner of its own.
+bool delayZeroPivots(const AssembledMatrix& l, const AssembledMatrix& mass, Ordering& ordering) {
+  const auto is_zero = [&](Index i) { return l.diagonal()[i] == 0 && mass.diagonal()[i] == 0; };
+  const SparseMatrix& couplings = l.couplings();
+  std::vector<Index> turn = ordering.position;
+  std::vector<bool> taken(l.size());
+  for (const Index i : ordering.order) {
+    if (!is_zero(i)) continue;
+    Index partner = i;
+    for (Index at = couplings.row_start[i]; at < couplings.row_start[i + 1]; ++at) {
+      const Index j = couplings.column[at];
+      if (taken[j] || is_zero(j) || couplings.find(j, i) == couplings.nonzeros()) continue;
+      if (partner == i || turn[j] < turn[partner]) partner = j;
+    }
+    if (partner == i) return false;
+    taken[partner] = true;
+    turn[i] = std::max(turn[i], turn[partner]);
+  }
+  std::sort(ordering.order.begin(), ordering.order.end(), [&](Index i, Index j) {
+    return std::pair(turn[i], is_zero(i)) < std::pair(turn[j], is_zero(j));
+  });
+  ordering = Ordering(std::move(ordering.order));
+  return true;
+}
+
 }  // namespace
 
-EliminationOrder::EliminationOrder(const SparseMatrix& l, const SparseMatrix* mass,
+EliminationOrder::EliminationOrder(const AssembledMatrix& l, const AssembledMatrix* mass,
                                    std::size_t most_entries) {
-  SymmetricGraph graph(l, mass);
+  SymmetricGraph graph(l.couplings(), mass != nullptr ? &mass->couplings() : nullptr);
   Ordering ordering = graph.minimumDegreeOrdering();
+  if (mass != nullptr && !delayZeroPivots(l, *mass, ordering)) {
+    refusal = "it exchanges no rows, and an equation has a zero on the diagonal of M and of J";
+    return;
+  }
   EliminationTree tree = graph.eliminationTree(ordering, most_entries);
   for (const double count : tree.below) products += count * count;
   if (tree.below.empty() || products > kMostProductsPerEntry * static_cast<double>(most_entries) ||
       products > std::numeric_limits<Index>::max()) {
+    refusal = "the factors of the Jacobian would have too many entries";
     return;
   }
   upper.start.assign(tree.below.size() + 1, 0);

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <vector>
 
+#include "linalg/matrix/assembled_matrix.hpp"
 #include "linalg/matrix/symmetric_graph.hpp"
 
 namespace exprb {
@@ -23,9 +24,9 @@ class EliminationOrder : public Ordering {
   };
 
   EliminationOrder() = default;
-  // For the sum of l and mass, which may be null. Is left empty if the factors would have more than
-  // most_entries on either side of the diagonal, or a large dense block.
-  EliminationOrder(const SparseMatrix& l, const SparseMatrix* mass, std::size_t most_entries);
+  // For the sum of l and mass, which may be null. Is left empty, with a refusal, if the factors
+  // would have more than most_entries on either side of the diagonal, or a large dense block.
+  EliminationOrder(const AssembledMatrix& l, const AssembledMatrix* mass, std::size_t most_entries);
 
   bool empty() const { return order.empty(); }
   // The entries above the diagonal are numbered by their places in `upper`. Each shares its number
@@ -37,6 +38,7 @@ class EliminationOrder : public Ordering {
   // result; the counts suffice to predict its cost.
   void list();
 
+  const char* refusal = nullptr;
   double products = 0;  // In a factorisation.
   Lists lower;
   Lists upper;

@@ -1,6 +1,8 @@
 #include "phi/contour/elimination/pole_solver.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <utility>
 
 #include "support/cost_model.hpp"
 #include "support/subnormals.hpp"
@@ -39,9 +41,21 @@ bool PoleSolver::usesBand() const {
   return !avoids_band_ && system_.mass == nullptr && bandwidth() <= kWidestBand;
 }
 
-void PoleSolver::avoidBand() {
-  avoids_band_ = true;
-  release();
+void PoleSolver::avoidBand(bool avoids) {
+  if (std::exchange(avoids_band_, avoids) != avoids) release();
+}
+
+// Such a row has an entry that far exceeds the diagonal one and its own mirror image.
+bool PoleSolver::hasRowInMixedUnits() const {
+  constexpr double kFar = 16;  // Rows of stencils up to the sixth order stay within this.
+  const SparseMatrix& couplings = l().couplings();
+  bool found = false;
+  couplings.forEach([&](Index i, Index j, Index at) {
+    const std::size_t mirror = couplings.find(j, i);
+    const double back = mirror < couplings.nonzeros() ? couplings.value[mirror] : 0;
+    found |= std::abs(couplings.value[at]) > kFar * (std::abs(l().diagonal()[i]) + std::abs(back));
+  });
+  return found;
 }
 
 bool PoleSolver::needsAnalysis() const {
@@ -59,8 +73,7 @@ double PoleSolver::analysisCost() const {
 void PoleSolver::analyse() {
   analysed_ = {};
   release();
-  order_.emplace(l().couplings(), mass() != nullptr ? &mass()->couplings() : nullptr,
-                 std::max(kMostEntriesPerUnknown * l().size(), kEntriesAlwaysAllowed));
+  order_.emplace(l(), mass(), std::max(kMostEntriesPerUnknown * l().size(), kEntriesAlwaysAllowed));
   analysed_[0] = {&l(), l().patternVersion()};
   if (mass() != nullptr) analysed_[1] = {mass(), mass()->patternVersion()};
 }
@@ -100,7 +113,6 @@ PoleSolver::Costs PoleSolver::costs() const {
 }
 
 void PoleSolver::readMatrices() {
-  dropFactors();
   if (usesBand()) {
     band_.assign(l(), bandwidth());
   } else {
@@ -114,22 +126,30 @@ void PoleSolver::readMatrices() {
 SweepResult PoleSolver::sweep(std::size_t first_lane, SweepJob& job) {
   [[maybe_unused]] const SubnormalsFlushed flushed;
   if (version_ != system_.version) readMatrices();
-  job.factorise = first_lane >= factorised_lanes_;
   const bool keeps = keepsFactors();
-  AlignedArray& factors = factors_[keeps ? first_lane / lanes() : 0];
+  Factors& factors = factors_[keeps ? first_lane / lanes() : 0];
+  const auto same = [&](const auto& kept, const auto& wanted) {
+    return std::equal(kept.begin(), kept.begin() + lanes(), wanted.begin());
+  };
+  job.factorise = !keeps || factors.version != version_ ||
+                  !same(factors.poles.real, job.pole.real) ||
+                  !same(factors.poles.imaginary, job.pole.imaginary);
   SweepResult result;
   if (usesBand()) {
     const std::size_t tiles = hardware_.block_bytes / bandBytesPerRow(lanes()) / kBandPadding;
     const std::size_t block_rows = keeps ? band_.paddedSize() : (tiles + 1) * kBandPadding;
-    result = sweepBand(lanes(), band_, job, {block_rows, &factors, &work_, &checkpoints_});
+    result = sweepBand(lanes(), band_, job, {block_rows, &factors.entries, &work_, &checkpoints_});
   } else {
     const SparsePencil pencil{&sparse_l_, mass() != nullptr ? &sparse_mass_ : nullptr, &*order_};
-    result = sweepSparse(lanes(), pencil, job, factors, work_);
+    result = sweepSparse(lanes(), pencil, job, factors.entries, work_);
   }
-  if (keeps && job.factorise) {
-    factorised_lanes_ = first_lane + lanes();
-    // The second pack may be needed only much later, when nothing should be allocated.
-    for (std::size_t i = 0; i < kContourLanes / lanes(); ++i) factors_[i].reserve(factors.size());
+  if (!job.factorise) return {result.squares, factors.negative_pivots};
+  factors.version = version_;
+  factors.poles = job.pole;
+  factors.negative_pivots = result.negative_pivots;
+  // The second pack may be needed only much later, when nothing should be allocated.
+  for (std::size_t i = 0; keeps && i < kContourLanes / lanes(); ++i) {
+    factors_[i].entries.reserve(factors.entries.size());
   }
   return result;
 }

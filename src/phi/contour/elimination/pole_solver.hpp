@@ -33,18 +33,19 @@ class PoleSolver {
   std::size_t lanes() const { return hardware_.lanes; }
   bool usesBand() const;
   // The band sweeps find pivots from row sums only, which fails for rows in mixed units.
-  void avoidBand();
+  bool avoidsBand() const { return avoids_band_; }
+  void avoidBand(bool avoids);
+  bool hasRowInMixedUnits() const;
 
   // A sparse pattern must be analysed before its first sweep. Until then costs() assumes no fill.
   bool needsAnalysis() const;
   double analysisCost() const;
   void analyse();
-  bool hasTooMuchFill() const { return !usesBand() && !needsAnalysis() && order_->empty(); }
+  // Why the analysed pattern cannot be eliminated, or null.
+  const char* refusal() const { return usesBand() || needsAnalysis() ? nullptr : order_->refusal; }
   Costs costs() const;
 
-  // The next sweeps have other poles. A new version of the system needs no such call.
-  void dropFactors() { factorised_lanes_ = 0; }
-  // For the poles from first_lane on. Sets job.factorise.
+  // For the poles from first_lane on. Sets job.factorise, unless it has their factors.
   SweepResult sweep(std::size_t first_lane, SweepJob& job);
 
   // Frees all but the analysis.
@@ -54,6 +55,13 @@ class PoleSolver {
   struct Pattern {
     const AssembledMatrix* matrix = nullptr;
     long version = -1;
+  };
+
+  struct Factors {
+    AlignedArray entries;
+    long version = -1;
+    LaneNumbers poles{};
+    std::size_t negative_pivots = 0;
   };
 
   const AssembledMatrix& l() const { return *system_.l->assembled(); }
@@ -73,8 +81,7 @@ class PoleSolver {
   std::array<Pattern, 2> analysed_;  // Of L and M.
 
   long version_ = -1;
-  std::size_t factorised_lanes_ = 0;
-  std::array<AlignedArray, kContourLanes / 2> factors_;  // For each register of poles.
+  std::array<Factors, kContourLanes / 2> factors_;  // For each register of poles.
   AlignedArray work_;
   AlignedArray checkpoints_;
 };

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "support/double_double.hpp"
+
 namespace exprb {
 
 void SparseRows::findPlaces(const SparseMatrix& couplings, const EliminationOrder& order) {
@@ -18,11 +20,11 @@ void SparseRows::assign(const AssembledMatrix& matrix, const EliminationOrder& o
   const SparseMatrix& couplings = matrix.couplings();
   if (rows_.empty()) findPlaces(couplings, order);
   for (std::size_t i = 0; i < rows_.size(); ++i) {
-    double sum = 0;
+    DoubleDouble sum = matrix.diagonal()[i];
     for (Index at = couplings.row_start[i]; at < couplings.row_start[i + 1]; ++at) {
-      sum += couplings_[places_[at]] = couplings.value[at];
+      sum.accumulate(couplings_[places_[at]] = couplings.value[at]);
     }
-    rows_[order.position[i]] = {matrix.diagonal()[i], sum + matrix.diagonal()[i]};
+    rows_[order.position[i]] = {matrix.diagonal()[i], sum.high + sum.low};
   }
 }
 

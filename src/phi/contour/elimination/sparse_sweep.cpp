@@ -62,7 +62,7 @@ class SparseSweep {
     if (job_.factorise) {
       pencil_.mass != nullptr ? factorise<true>() : factorise<false>();
       for (std::size_t p = 0; job_.norm_weights != nullptr && p < size_; ++p) {
-        result.indefinite |= inverses_[p * kDoubles] * job_.pole.real[0] < 0;
+        result.negative_pivots += inverses_[p * kDoubles] * job_.pole.real[0] < 0 ? 1 : 0;
       }
     }
     const Tiles tiles(job_, size_);

@@ -49,9 +49,9 @@ struct SweepJob {
 // What a sweep finds in lane 0.
 struct SweepResult {
   double squares = 0;  // The sum of |norm_weights X|^2.
-  // A new pivot has the other sign than the pole. If that is real and L can be made symmetric, an
-  // eigenvalue lies beyond it, by Sylvester's law of inertia.
-  bool indefinite = false;
+  // Those with the other sign than the pole. If that is real, and L and M can be made symmetric,
+  // each eigenvalue beyond it adds one, by Sylvester's law of inertia.
+  std::size_t negative_pivots = 0;
 };
 
 }  // namespace exprb

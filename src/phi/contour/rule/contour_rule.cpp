@@ -103,9 +103,6 @@ ContourRule::ContourRule(const Rectangle& region, std::vector<Complex> poles)
       filter_(fitFilter()),
       outside_(samplesOutside(region, poles_[0].real())) {
   for (const Complex z : outside_) filter_gain_.push_back(std::sqrt(std::norm(sumAt(filter_, z))));
-  for (std::size_t i = 0; i < at_quarters_.size(); ++i) {
-    at_quarters_[i] = fit(static_cast<double>(i + 1) / 4);
-  }
 }
 
 // A column for each part of each weight. The last rows keep the weights, and so rounding, small.
@@ -136,8 +133,11 @@ std::vector<double> ContourRule::fittedFunctions() const {
 }
 
 ContourRule::Weights ContourRule::weightsAt(double theta) const {
-  const auto quarters = static_cast<std::size_t>(4 * theta);
-  return static_cast<double>(quarters) == 4 * theta ? at_quarters_[quarters - 1] : fit(theta);
+  const double place = theta * static_cast<double>(tabulated_.size());
+  if (place != std::floor(place)) return fit(theta);
+  Tabulated& entry = tabulated_.at(static_cast<std::size_t>(place) - 1);
+  std::call_once(entry.made, [&] { entry.weights = fit(theta); });
+  return entry.weights;
 }
 
 ContourRule::Weights ContourRule::fit(double theta) const {
@@ -189,7 +189,17 @@ ContourRule::PoleWeights ContourRule::fitFilter() const {
 }
 
 // The largest ratio of the error in exp(theta z), beyond what the probe covers, to the filter.
+//
+// Each pole's solve rounds in its own way, so the sum and the filter carry random errors in the
+// ratio of their weights' lengths.
 void ContourRule::calibrateFilter(double theta, Weights& weights) const {
+  constexpr double kChance = 2;  // One such error exceeds the other tenfold in 3% of draws.
+  const auto length = [&](const PoleWeights& of) {
+    double squares = 0;
+    for (std::size_t j = 1; j < poles_.size(); ++j) squares += std::norm(of[j] / poles_[j]);
+    return std::sqrt(squares);
+  };
+  weights.rounding_factor = kChance * length(weights.values) / length(filter_);
   for (std::size_t i = 0; i < outside_.size(); ++i) {
     const Complex z = outside_[i];
     const double error = std::sqrt(std::norm(1.0 + sumAt(weights.values, z) - std::exp(theta * z)));

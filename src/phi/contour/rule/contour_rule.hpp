@@ -3,6 +3,7 @@
 #include <array>
 #include <complex>
 #include <cstddef>
+#include <mutex>
 #include <vector>
 
 #include "linalg/matrix/spectrum_bounds.hpp"
@@ -52,6 +53,8 @@ class ContourRule {
     double filter_factor = 0;
     // The same for eigenvalues up to kNearHeights times the region's height. It is far smaller.
     double near_filter_factor = 0;
+    // The same for the rounding errors of the solves.
+    double rounding_factor = 0;
   };
 
   ContourRule(const Rectangle& region, std::vector<Complex> poles);
@@ -83,7 +86,13 @@ class ContourRule {
   PoleWeights filter_;
   std::vector<Complex> outside_;     // Points at which the filter is calibrated,
   std::vector<double> filter_gain_;  // and the size of its sum there.
-  std::array<Weights, 4> at_quarters_;
+
+  // The method's nodes are sixteenths. Each is fitted once, for all threads.
+  struct Tabulated {
+    std::once_flag made;
+    Weights weights;
+  };
+  mutable std::vector<Tabulated> tabulated_ = std::vector<Tabulated>(16);
 };
 
 }  // namespace exprb
