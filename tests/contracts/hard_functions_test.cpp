@@ -57,9 +57,14 @@ double errorOf(const Values& y, const Values& exact, double relative, double abs
 
 std::string messageOf(void* mem) { return ExpRBStepGetLastErrorMessage(mem); }
 
-// Each family runs with a band matrix from differences, and without a matrix.
+// Each family runs with a band matrix from differences, and without a matrix. Only a vector that
+// hides its array is sure to get none.
 class EitherAlgebra : public testing::TestWithParam<bool> {
  protected:
+  static Storage storage() { return GetParam() ? Storage::kHost : Storage::kOpaque; }
+  static Program programFor(const Values& y0, const Program::Rhs& rhs) {
+    return {y0, rhs, nullptr, storage()};
+  }
   static void attach(Program& program, std::size_t width) {
     const auto size = static_cast<std::size_t>(N_VGetLength(program.y));
     GetParam() ? program.attach(band(size, width), Format::kBand) : program.attachGmres();
@@ -88,7 +93,7 @@ TEST_P(Noise, FunctionThatCancelsDigits) {
         return 0;
       };
     };
-    Program program({100, 0}, rates(true));
+    Program program = programFor({100, 0}, rates(true));
     program.setTolerances(1e-6, 1e-8);
     attach(program, 1);
     for (const double t : {1.0, 10.0, 100.0}) {
@@ -172,7 +177,7 @@ TEST_P(Noise, DiffusionInSinglePrecision) {
     };
     Values u0(kCells);
     for (double& u : u0) u = draw.between(0.1, 0.5);
-    Program program(u0, rates(1.0F));
+    Program program = programFor(u0, rates(1.0F));
     program.setTolerances(1e-4, 1e-6);
     attach(program, 1);
     ASSERT_EQ(program.evolve(2), ARK_SUCCESS);
@@ -198,7 +203,7 @@ TEST_P(Domain, ProbesGoTheOtherWay) {
     };
     Values y0(size);
     for (std::size_t i = 1; i < size; ++i) y0[i] = std::clamp(draw.between(-1, 2), 0.0, 1.0);
-    Program program(y0, rates);
+    Program program = programFor(y0, rates);
     program.setTolerances(1e-6, 1e-9);
     attach(program, 0);
     ASSERT_EQ(program.evolve(1000), ARK_SUCCESS) << messageOf(program.mem);
@@ -213,10 +218,10 @@ TEST_P(Domain, ProbesKeepTheConstraints) {
     out[1] = 1 - std::pow(y[1], 1.5);
     return y[0] > 0 || y[1] < 0 ? -1 : 0;
   };
-  Program program({0, 0}, rates);
+  Program program = programFor({0, 0}, rates);
   program.setTolerances(1e-6, 1e-9);
   attach(program, 1);
-  ASSERT_EQ(ARKStepSetConstraints(program.mem, TestVector({-1, 1})), ARK_SUCCESS);
+  ASSERT_EQ(ARKStepSetConstraints(program.mem, TestVector({-1, 1}, storage())), ARK_SUCCESS);
   ASSERT_EQ(program.evolve(3), ARK_SUCCESS) << messageOf(program.mem);
   EXPECT_LT(errorOf(valuesOf(program.y), rungeKutta(rates, {0, 0}, 3, 10000), 1e-6, 1e-9), 10);
 }
@@ -258,9 +263,10 @@ TEST_P(ExactZeros, KeepConstraints) {
   for (int member = 0; member < kMembers; ++member) {
     SCOPED_TRACE(member);
     const Spreading problem(member);
-    Program program(problem.u0, problem);
+    Program program = programFor(problem.u0, problem);
     attach(program, 1);
-    ARKStepSetConstraints(program.mem, TestVector(Values(Spreading::kCells, problem.sign)));
+    ARKStepSetConstraints(program.mem,
+                          TestVector(Values(Spreading::kCells, problem.sign), storage()));
     ARKStepSetStopTime(program.mem, 1.5);
     problem.check(program);
     ASSERT_EQ(program.evolve(2), ARK_TSTOP_RETURN);
@@ -272,7 +278,7 @@ TEST_P(ExactZeros, SuitAFunctionThatRefusesTheOtherSign) {
   for (int member = 0; member < kMembers; ++member) {
     SCOPED_TRACE(member);
     const Spreading problem(member);
-    Program program(problem.u0, [&](double t, const double* u, double* out) {
+    Program program = programFor(problem.u0, [&](double t, const double* u, double* out) {
       problem(t, u, out);
       if (!problem.hasWrongSign(u)) return 0;
       out[0] = std::nan("");
@@ -312,7 +318,7 @@ TEST(ExactZerosOfAReaction, SuitItsDomain) {
 TEST_P(Kinks, DifferencesBelongToTheSideOfTheSolution) {
   for (const double rate : {1e5, 1e6, 1e7, 1e8}) {
     SCOPED_TRACE(rate);
-    Program program({1 - 2 / rate}, [=](double t, const double* y, double* out) {
+    Program program = programFor({1 - 2 / rate}, [=](double t, const double* y, double* out) {
       out[0] = rate * std::max(1 - y[0], 0.0) - 1 - std::sin(t) / 2;
       return 0;
     });
@@ -410,7 +416,7 @@ TEST(LearntPattern, FindsCouplingsThatAppearLater) {
 
 TEST_P(Domain, MessageNamesAFunctionThatIsNotFinite) {
   for (const bool only_beside : {false, true}) {
-    Program program({1}, [=](double, const double* y, double* out) {
+    Program program = programFor({1}, [=](double, const double* y, double* out) {
       out[0] = only_beside && y[0] == 1 ? 1 : std::nan("");
       return 0;
     });
@@ -423,7 +429,7 @@ TEST_P(Domain, MessageNamesAFunctionThatIsNotFinite) {
 }
 
 TEST_P(Domain, MessageNamesAJacobianThatIsNotFinite) {
-  Program program({1, 1}, [](double, const double* y, double* out) {
+  Program program = programFor({1, 1}, [](double, const double* y, double* out) {
     std::transform(y, y + 2, out, std::negate());
     return 0;
   });

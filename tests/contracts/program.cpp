@@ -11,8 +11,10 @@
 
 namespace exprb::test {
 
-Program::Program(const Values& y0, Rhs implicit_part, Rhs explicit_part)
-    : y(y0), implicit_part_(std::move(implicit_part)), explicit_part_(std::move(explicit_part)) {
+Program::Program(const Values& y0, Rhs implicit_part, Rhs explicit_part, Storage storage)
+    : y(y0, storage),
+      implicit_part_(std::move(implicit_part)),
+      explicit_part_(std::move(explicit_part)) {
   const ARKRhsFn fe = [](double time, N_Vector state, N_Vector out, void* self) {
     ++from(self).calls;
     return from(self).explicit_part_(time, dataOf(state), dataOf(out));

@@ -17,7 +17,8 @@ class Program {
   using Rhs = std::function<int(double t, const double* y, double* out)>;
   using Jacobian = std::function<Triplets(const double* y)>;
 
-  Program(const Values& y0, Rhs implicit_part, Rhs explicit_part = nullptr);
+  Program(const Values& y0, Rhs implicit_part, Rhs explicit_part = nullptr,
+          Storage storage = Storage::kHost);
   Program(const Program&) = delete;
   Program& operator=(const Program&) = delete;
   ~Program();

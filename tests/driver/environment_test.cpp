@@ -1,6 +1,7 @@
 // What a user can watch and steer: the environment, the progress line and the statistics.
 
 #include <algorithm>
+#include <numeric>
 
 #include "driver/small_ode.hpp"
 #include "driver/variable.hpp"
@@ -61,15 +62,17 @@ TEST(Progress, WritesWholeLinesToALogFromTheFirstProcess) {
 
 TEST(Statistics, SuggestAMatrixForALargeStiffSystem) {
   constexpr std::size_t kSize = 300;
+  // Each cell feels the mean, so exprb finds no sparse pattern of its own.
   const auto heat = [](double, const double* u, double* out) {
+    const double mean = std::accumulate(u, u + kSize, 0.0) / kSize;
     for (std::size_t i = 0; i < kSize; ++i) {
-      out[i] = 1e5 * ((i > 0 ? u[i - 1] : 1) - 2 * u[i] + (i + 1 < kSize ? u[i + 1] : 0));
+      out[i] = 1e5 * ((i > 0 ? u[i - 1] : 1) - 2 * u[i] + (i + 1 < kSize ? u[i + 1] : 0)) - mean;
     }
     return 0;
   };
   SmallOde ode(heat, Values(kSize, 0), 1e-4);
   ExpRBStepSetFixedStep(ode, 0.05);
-  ASSERT_EQ(ode.evolve(0.1), ARK_SUCCESS);
+  ASSERT_EQ(ode.evolve(0.1), ARK_SUCCESS) << ode.message();
   testing::internal::CaptureStderr();
   ExpRBStepPrintAllStats(ode, stderr, SUN_OUTPUTFORMAT_TABLE);
   EXPECT_TRUE(mentions(testing::internal::GetCapturedStderr(), "Attach a band or sparse matrix"));

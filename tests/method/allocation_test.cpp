@@ -58,10 +58,14 @@ TEST(Allocation, EndsOnceEachEngineIsRunning) {
     for (const Description::Form form : {Description::kIbvp, Description::kOde}) {
       Description description{form};
       description.jacobian = form == Description::kIbvp;  // The test's own Jacobian allocates.
-      Integrator integrator(waveModel(briskWave(20, kDirichlet, kRobin)), description);
-      integrator.check(ExpRBStepSetEngine(integrator, engine));
-      integrator.setTolerance(1e-6);
-      EXPECT_EQ(allocationsOnceRunning(integrator), 0) << engine << ", form " << form;
+      const auto run = [&] {
+        Integrator integrator(waveModel(briskWave(20, kDirichlet, kRobin)), description);
+        integrator.check(ExpRBStepSetEngine(integrator, engine));
+        integrator.setTolerance(1e-6);
+        return allocationsOnceRunning(integrator);
+      };
+      run();  // A process fits each of the contour's rules when it first needs it.
+      EXPECT_EQ(run(), 0) << engine << ", form " << form;
     }
   }
 }

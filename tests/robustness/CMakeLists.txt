@@ -17,3 +17,8 @@ exprb_add_test(heavy_problems_test
           stiff_set_test.cpp
   LIBRARIES robustness_support SUNDIALS::cvode
   LABELS accuracy)
+
+exprb_add_test(jacobians_test
+  SOURCES jacobians_test.cpp ../contracts/program.cpp
+  LIBRARIES exprb_test_support exprb::arkode SUNDIALS::cvode SUNDIALS::sunlinsolspgmr)
+target_compile_options(jacobians_test PRIVATE -Wno-deprecated-declarations)

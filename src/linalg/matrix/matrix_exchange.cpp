@@ -230,7 +230,6 @@ void MatrixReader::remember(SUNMatrix source, const SparseMatrix& target) {
   constexpr Index kNowhere = std::numeric_limits<Index>::max();
   source_length_ = kNowhere;  // Until all arrays are there.
   if (kindOf(source) == SUNMATRIX_SPARSE && !hasKnownIndices(source)) {
-    ++structures_seen_;
     pointers_.clear();
     indices_.assign(SM_INDEXVALS_S(source), SM_INDEXVALS_S(source) + values.size());
     pointers_.assign(SM_INDEXPTRS_S(source), SM_INDEXPTRS_S(source) + SM_NP_S(source) + 1);

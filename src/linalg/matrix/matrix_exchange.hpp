@@ -40,8 +40,6 @@ class MatrixReader {
   // Overwrites target, which is the same in each call, with the entries of source. Its pattern
   // only grows, so that a callback which drops its zeros causes no new analysis.
   void read(SUNMatrix source, SparseMatrix& target);
-  // Grows whenever a sparse source has brought other indices.
-  long structuresSeen() const { return structures_seen_; }
 
  private:
   bool hasKnownIndices(SUNMatrix source) const;
@@ -54,7 +52,6 @@ class MatrixReader {
   std::vector<sunindextype> indices_;
   std::vector<Index> positions_;  // Of the target's entries in the source's array of values.
   std::size_t source_length_ = 0;
-  long structures_seen_ = 0;
 };
 
 // Overwrites target with source; false if entries fell outside a band and were left out.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace exprb {
 namespace {
@@ -62,7 +63,8 @@ void Reaction::secondDerivative(N_Vector u, N_Vector v, N_Vector out) const {
                  "the reaction's second derivative");
 }
 
-void Reaction::askUser(N_Vector u) {
+// False if differences must stand in.
+bool Reaction::askUser(N_Vector u) {
   std::fill(blocks_.begin(), blocks_.end(), 0.0);
   const int status = diagonal_ != nullptr ? definition_.derivative(u, diagonal_, user_data_)
                                           : definition_.blocks(u, blocks_.data(), user_data_);
@@ -70,15 +72,15 @@ void Reaction::askUser(N_Vector u) {
   // Through a product, so that all processes of a distributed vector agree.
   const Vector image = space_.borrow();
   if (diagonal_ == nullptr) apply(weights_, image);
-  if (!std::isfinite(space_.norm(diagonal_ != nullptr ? diagonal_ : image, weights_))) {
-    failRecoverably(ARK_CONV_FAILURE, "the reaction's derivative is not finite");
-  }
+  if (std::isfinite(space_.norm(diagonal_ != nullptr ? diagonal_ : image, weights_))) return true;
+  if (audit_.excusesState()) return false;
+  failRecoverably(ARK_CONV_FAILURE, "the reaction's derivative is not finite");
 }
 
 // All nodes move at once, one species at a time.
 void Reaction::differentiate(const Differences::Function& psi) {
   const Vector all = space_.borrow();
-  differences_.increments(all);
+  differences_.columnIncrements(all);
   if (diagonal_ != nullptr) {
     if (!differences_.along(psi, all, diagonal_)) differences_.failOutsideDomain();
     space_.invert(all, all);
@@ -110,20 +112,22 @@ void Reaction::linearise(N_Vector u, N_Vector weights, double step_guess) {
   weights_ = weights;
   domain_.evaluateAccepted(evaluate, u, weights, value_);
   ++counters_.jacobian_evals;
-  differences_.moveTo(u, weights, step_guess, value_);
-  const bool audits = audit_.beginStep();
-  if (audits) from_user_ = definition_.derivative != nullptr || definition_.blocks != nullptr;
-  if (from_user_) {
-    askUser(u);
-    if (!audits || !audit_.refutes(psi, derivative)) return;
-    from_user_ = false;
-    audit_.postpone();
-    ++counters_.rough_jacobians;
+  differences_.moveTo(u, weights, step_guess, value_, Accuracy::kForOrder);
+  if (audit_.beginUpdate()) {
+    from_user_ = definition_.derivative != nullptr || definition_.blocks != nullptr;
   }
-  differentiate(psi);
-  if (!audit_.testDue()) return;
-  const bool predicted = audit_.predicts(psi, derivative);
-  if (audit_.adaptIncrements(predicted, psi, Differences::Use::kColumns)) differentiate(psi);
+  const auto has_no_pattern = [] { return false; };
+  const auto take_differences = [this] {
+    counters_.rough_jacobians += from_user_ ? 1 : 0;
+    return std::exchange(from_user_, false);
+  };
+  const auto use = [this] {
+    return from_user_ ? Differences::Use::kTests : Differences::Use::kColumns;
+  };
+  do {
+    from_user_ = from_user_ && askUser(u);
+    if (!from_user_) differentiate(psi);
+  } while (audit_.appliesRemedy({psi, derivative, use(), psi}, has_no_pattern, take_differences));
 }
 
 void Reaction::apply(N_Vector x, N_Vector out) const {

@@ -43,7 +43,7 @@ class Reaction {
 
  private:
   void call(N_Vector u, N_Vector out);
-  void askUser(N_Vector u);
+  bool askUser(N_Vector u);
   void differentiate(const Differences::Function& psi);
 
   VectorSpace& space_;

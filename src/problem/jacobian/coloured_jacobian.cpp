@@ -8,19 +8,19 @@
 namespace exprb {
 namespace {
 
-using EntryList = std::vector<SparseMatrix::Entry>;
-
 // So few colours cost less than the other evaluations of f in a step.
 constexpr std::size_t kFewColours = 8;
+// A row is dense if it is longer than the rows of any stencil.
+constexpr std::size_t kLongStencil = 64;
 
 }  // namespace
 
 // The differences at one point.
 class ColouredJacobian::Evaluation {
  public:
-  Evaluation(VectorSpace& space, Differences& differences, const Differences::Function& f)
-      : space_(space), differences_(differences), f_(f) {
-    differences.increments(all_);
+  Evaluation(Differences& differences, const Differences::Function& f)
+      : space_(differences.space()), differences_(differences), f_(f) {
+    differences.columnIncrements(all_);
   }
 
   // Calls take(column, change of f, increment) for each of the columns. If they cannot all move
@@ -65,8 +65,7 @@ ColouredJacobian::ColouredJacobian(SUNMatrix matrix)
     return;
   }
   const SparseMatrix pattern = patternOf(matrix, "the Jacobian's pattern");
-  // A row is dense if it is far longer than the mean, and than the rows of any stencil.
-  constexpr std::size_t kLongStencil = 64;
+  // Here it must also be far longer than the mean.
   constexpr std::size_t kTimesTheMean = 10;
   const std::size_t longest = std::max(kLongStencil, kTimesTheMean * pattern.nonzeros() / size_);
   EntryList entries;
@@ -77,7 +76,12 @@ ColouredJacobian::ColouredJacobian(SUNMatrix matrix)
       entries.push_back({i, j, 0});
     }
   });
-  bound_ = colour(entries);
+  bound_ = Pattern::of(size_, size_, entries);
+}
+
+ColouredJacobian::ColouredJacobian(std::size_t size, std::size_t most_colours)
+    : size_(size), most_colours_(most_colours) {
+  boundByBand(size - 1, size - 1);
 }
 
 void ColouredJacobian::boundByBand(std::size_t lower, std::size_t upper) {
@@ -86,37 +90,6 @@ void ColouredJacobian::boundByBand(std::size_t lower, std::size_t upper) {
   bound_ = {};
   bound_.colours.resize(std::min(size_, lower + upper + 1));
   for (Index j = 0; j < size_; ++j) bound_.colours[j % bound_.colours.size()].push_back(j);
-  search_next_ = true;
-}
-
-// Greedy: each column takes the first colour that no earlier column in one of its rows has.
-ColouredJacobian::Pattern ColouredJacobian::colour(const EntryList& entries) const {
-  const SparseMatrix by_row = SparseMatrix::fromEntries(size_, size_, entries);
-  Pattern pattern{by_row.transposed(), {}};
-  const SparseMatrix& by_column = *pattern.rows;
-  std::vector<Index> colour_of(size_);
-  std::vector<std::size_t> barred_for(size_, size_);
-  for (Index j = 0; j < size_; ++j) {
-    if (by_column.row_start[j] == by_column.row_start[j + 1]) continue;
-    for (Index at = by_column.row_start[j]; at < by_column.row_start[j + 1]; ++at) {
-      const Index i = by_column.column[at];
-      for (Index other = by_row.row_start[i]; by_row.column[other] < j; ++other) {
-        barred_for[colour_of[by_row.column[other]]] = j;
-      }
-    }
-    while (barred_for[colour_of[j]] == j) ++colour_of[j];
-    if (colour_of[j] == pattern.colours.size()) pattern.colours.emplace_back();
-    pattern.colours[colour_of[j]].push_back(j);
-  }
-  return pattern;
-}
-
-// The learnt pattern only grows, since an entry may vanish at one state by chance.
-void ColouredJacobian::learn(EntryList& found) {
-  if (learnt_) learnt_->rows->forEach([&](Index j, Index i, Index) { found.push_back({i, j, 0}); });
-  learnt_ = colour(found);
-  worth_learning_ = 2 * learnt_->colours.size() <= bound_.colours.size();
-  if (!worth_learning_) learnt_.reset();
 }
 
 bool ColouredJacobian::searchAgain() {
@@ -124,48 +97,68 @@ bool ColouredJacobian::searchAgain() {
   return search_next_;
 }
 
-bool ColouredJacobian::widenToBand() {
-  constexpr std::size_t kMaxGrowth = 4;  // Of the entries, and so of the cost of a product.
-  if (!bound_.rows || skips_dense_rows_) return false;
-  std::size_t width = 0;
-  bound_.rows->forEach([&](Index j, Index i, Index) {
-    width = std::max<std::size_t>(width, std::max(i, j) - std::min(i, j));
-  });
-  const std::size_t in_band = size_ * (2 * width + 1) - width * (width + 1);
-  const std::size_t known = bound_.rows->nonzeros();
-  if (in_band == known || in_band > kMaxGrowth * known) return false;
-  boundByBand(width, width);
+// A sparse pattern often lacks couplings: those of the explicit part, or those that were zero when
+// the user's function was first called.
+bool ColouredJacobian::searchEverywhere() {
+  if (isBand() || skips_dense_rows_ || leaves_bound_) return false;
+  leaves_bound_ = search_next_ = worth_learning_ = true;
   return true;
 }
 
-void ColouredJacobian::addTo(VectorSpace& space, Differences& differences,
-                             const Differences::Function& f, SparseMatrix& target) {
-  searched_last_ = search_next_ || !learnt_;
-  Pattern& pattern = searched_last_ ? bound_ : *learnt_;
-  bool learning = searched_last_ && worth_learning_ && bound_.colours.size() > kFewColours;
-  EntryList found;
-  Evaluation evaluation(space, differences, f);
+// The learnt pattern only grows.
+void ColouredJacobian::learn(EntryList& found) {
+  if (learnt_ && found.empty()) return;
+  if (learnt_) learnt_->rows.forEach([&](Index j, Index i, Index) { found.push_back({i, j, 0}); });
+  learnt_ = Pattern::of(size_, size_, found);
+  worth_learning_ = leaves_bound_ || 2 * learnt_->colours.size() <= bound_.colours.size();
+  if (!worth_learning_) learnt_.reset();
+}
+
+// Whether this has found the pattern without an evaluation on the bound.
+bool ColouredJacobian::searchByBlocks(Differences& differences, const Differences::Function& f) {
+  if (leaves_bound_ && size_ <= kLongStencil) boundByBand(size_ - 1, size_ - 1);
+  if (!worth_learning_ || size_ <= kLongStencil || !(unbounded() || leaves_bound_)) return false;
+  std::optional<EntryList> found =
+      findEntries(differences, f, std::min(most_colours_, kLongStencil));
+  if (found) learn(*found);
+  return found && learnt_;
+}
+
+bool ColouredJacobian::addTo(Differences& differences, const Differences::Function& f,
+                             SparseMatrix& target) {
+  searched_last_ = std::exchange(search_next_, false) || !learnt_;
+  const bool known = !searched_last_ || searchByBlocks(differences, f);
+  was_complete_ = !known && unbounded();
+  Pattern& pattern = known ? *learnt_ : bound_;
+  if (pattern.colours.size() > most_colours_) return false;
+  evaluate(differences, f, pattern, target);
+  return true;
+}
+
+// On the bound, this is also the search.
+void ColouredJacobian::evaluate(Differences& differences, const Differences::Function& f,
+                                Pattern& pattern, SparseMatrix& target) {
+  const bool on_bound = &pattern == &bound_;
+  bool learning = on_bound && worth_learning_ && bound_.colours.size() > kFewColours;
+  EntryList found;  // And not yet learnt.
+  const std::size_t known = learnt_ ? learnt_->rows.nonzeros() : 0;
+  Evaluation evaluation(differences, f);
   target.accumulate([&](const auto& add) {
     const auto take = [&](Index j, const double* change, double increment) {
       const auto take_row = [&](Index i) {
         // Elsewhere zeros keep the entries in the order that the target remembers.
         if (learning && change[i] == 0) return;
         add(i, j, change[i] / increment);
-        if (learning) found.push_back({i, j, 0});
+        if (learning && !(learnt_ && learnt_->rows.find(j, i) < known)) found.push_back({i, j, 0});
       };
-      if (pattern.rows) {
-        const SparseMatrix& rows = *pattern.rows;
-        std::for_each(rows.column.begin() + rows.row_start[j],
-                      rows.column.begin() + rows.row_start[j + 1], take_row);
-        return;
-      }
+      if (!on_bound || !isBand()) return pattern.forEachRow(j, take_row);
       const std::size_t end = std::min(size_, j + lower_ + 1);
       for (auto i = static_cast<Index>(j > upper_ ? j - upper_ : 0); i < end; ++i) take_row(i);
     };
     for (std::vector<Index>& columns : pattern.colours) {
       evaluation.move(columns.data(), columns.data() + columns.size(), take);
       // Rows that fill half of the bound need half of its colours.
-      if (2 * found.size() > size_ * bound_.colours.size()) {
+      if (learning && 2 * (known + found.size()) > size_ * bound_.colours.size()) {
         learning = worth_learning_ = false;
         learnt_.reset();
         found = EntryList();
@@ -173,7 +166,6 @@ void ColouredJacobian::addTo(VectorSpace& space, Differences& differences,
     }
   });
   if (learning) learn(found);
-  search_next_ = false;
 }
 
 }  // namespace exprb

@@ -1,65 +1,67 @@
 #pragma once
 
 #include <algorithm>
+#include <limits>
 #include <optional>
-#include <vector>
 
-#include "linalg/matrix/sparse_matrix.hpp"
-#include "problem/jacobian/differences.hpp"
+#include "problem/jacobian/pattern.hpp"
 
 namespace exprb {
 
-// A Jacobian by differences. Columns that share no row get one colour and move together, so a band
-// of width b costs b evaluations at any size. The matrix that the user attached only bounds the
-// pattern. Where that bound needs many colours, one full evaluation finds the entries that are not
-// zero, and later ones colour those alone.
+// A Jacobian by differences, at one call of f for each colour of its pattern. The matrix that the
+// user attached only bounds the pattern. Where that bound needs many colours, a search finds the
+// entries that are not zero, and later evaluations colour those alone.
+//
+// An entry can be zero at one state by chance or by rounding. So the caller tests each result, and
+// has the search repeated if it fails. That costs at most what the bound would have.
 class ColouredJacobian {
  public:
+  static constexpr std::size_t kAnyNumber = std::numeric_limits<std::size_t>::max();
+
   // matrix is readable and square.
   explicit ColouredJacobian(SUNMatrix matrix);
-  // For a dense matrix.
-  explicit ColouredJacobian(std::size_t size) : size_(size) { boundByBand(size - 1, size - 1); }
+  // For a pattern of which nothing is known.
+  ColouredJacobian(std::size_t size, std::size_t most_colours);
 
-  // Adds f'(y) to target.
-  void addTo(VectorSpace& space, Differences& differences, const Differences::Function& f,
-             SparseMatrix& target);
+  // Adds f'(y) to target. False if that would take more than the most colours.
+  bool addTo(Differences& differences, const Differences::Function& f, SparseMatrix& target);
+  // About the calls of f in the next evaluation.
+  std::size_t colours() const { return (learnt_ ? *learnt_ : bound_).colours.size(); }
 
-  // The calls of f in the next evaluation.
-  std::size_t colours() const {
-    return (search_next_ || !learnt_ ? bound_ : *learnt_).colours.size();
-  }
-
-  // Whether every entry may be other than zero, so that none can have been missed.
-  bool unbounded() const { return !bound_.rows && std::min(lower_, upper_) + 1 >= size_; }
+  // Whether the last evaluation took every entry, so that none can have been missed.
+  bool wasComplete() const { return was_complete_; }
   // Whether rows were left out because each of their entries would need a colour.
   bool skipsDenseRows() const { return skips_dense_rows_; }
 
-  // Makes the next evaluation a full one. False if the last was.
+  // Makes the next evaluation search. False if the last one did.
   bool searchAgain();
+  // Makes it search outside a sparse bound too. False if there is none, or if that was tried.
+  bool searchEverywhere();
   // For a change to another function.
   void forget() { learnt_.reset(); }
-  // Takes the whole band around a sparse pattern. False if that is no more, or far more.
-  bool widenToBand();
 
  private:
-  struct Pattern {
-    std::optional<SparseMatrix> rows;  // Of each column. Empty: the band.
-    std::vector<std::vector<Index>> colours;
-  };
   class Evaluation;
 
+  bool isBand() const { return bound_.rows.rows() == 0; }
+  bool unbounded() const { return isBand() && std::min(lower_, upper_) + 1 >= size_; }
   void boundByBand(std::size_t lower, std::size_t upper);
-  Pattern colour(const std::vector<SparseMatrix::Entry>& entries) const;
-  void learn(std::vector<SparseMatrix::Entry>& found);
+  bool searchByBlocks(Differences& differences, const Differences::Function& f);
+  void learn(EntryList& found);
+  void evaluate(Differences& differences, const Differences::Function& f, Pattern& pattern,
+                SparseMatrix& target);
 
   std::size_t size_;
+  std::size_t most_colours_ = kAnyNumber;
   std::size_t lower_ = 0;
   std::size_t upper_ = 0;
-  Pattern bound_;
+  Pattern bound_;  // Without rows: the band.
   std::optional<Pattern> learnt_;
   bool worth_learning_ = true;
   bool search_next_ = true;
   bool searched_last_ = true;
+  bool was_complete_ = false;
+  bool leaves_bound_ = false;
   bool skips_dense_rows_ = false;
 };
 

@@ -6,62 +6,104 @@
 namespace exprb {
 namespace {
 
-// A column of first order takes a longer one. Its truncation error gives the Jacobian of a nearby
-// state, which does no harm, while its rounding error grows with the stiffness.
-constexpr double kColumnIncrement = 1e-6;
+// Bounds on the standard increments. The lower one leaves room for an f that loses a digit or two,
+// and the upper ones, for each order, for an f that curves on a shorter scale than y.
+constexpr double kShortestIncrement = 1e-7;
+constexpr double kLongestOfFirstOrder = 1e-4;
+constexpr double kLongestOfSecondOrder = 1e-3;
 
-// Beyond these norms of y, about 1 / rtol, first order would show in the solution.
-constexpr double kFirstOrderProductsUpTo = 1e6;
-constexpr double kFirstOrderColumnsUpTo = 2e7;
+// A step changes y by less than y itself, so the relative error of a product may be this many
+// times the relative tolerance. That of a matrix may be larger, because the remainder takes it up.
+constexpr double kToleranceOfProducts = 0.3;
+constexpr double kToleranceOfColumns = 20;
 
 }  // namespace
 
-void Differences::moveTo(N_Vector y, N_Vector weights, double step, N_Vector slope) {
+void Differences::moveTo(N_Vector y, N_Vector weights, double step, N_Vector slope,
+                         Accuracy accuracy) {
   y_ = y;
   weights_ = weights;
   step_ = std::abs(step);
   slope_ = slope;
-  scale_ = 0;
-  near_edge_ = raised_ = false;
+  accuracy_ = accuracy;
+  state_norm_ = 0;
+  near_edge_ = false;
 }
 
-double Differences::scale() {
+// The weighted norm of y, which is about 1 / rtol. Where y is near zero, its change stands in.
+double Differences::stateNorm() {
   // A stiff slope overstates the change in a step, so it counts for little, and only up to a limit.
   constexpr double kWeightOfSlope = 1e-2;
-  if (scale_ > 0) return scale_;
-  scale_ = std::max(1.0, space_.norm(y_, weights_));
-  if (slope_ != nullptr && scale_ < kFirstOrderProductsUpTo) {
+  constexpr double kLargestFromSlope = 1e6;
+  if (state_norm_ > 0) return state_norm_;
+  state_norm_ = std::max(1.0, space_.norm(y_, weights_));
+  if (slope_ != nullptr && state_norm_ < kLargestFromSlope) {
     const double change = kWeightOfSlope * step_ * space_.norm(slope_, weights_);
-    if (change > scale_) scale_ = std::min(change, kFirstOrderProductsUpTo);
+    if (change > state_norm_) state_norm_ = std::min(change, kLargestFromSlope);
   }
-  return scale_;
+  return state_norm_;
 }
 
-// out = factor s. Where most of y is zero, the norm alone would understate the scale of the rest.
-void Differences::scales(double factor, N_Vector out) {
+// Unknown j has the scale (|y_j| + c / w_j) / 2. With c the norm of y, one that is zero moves as
+// far as the others, which is best against noise. But kinetics curve on the scale of each species,
+// however small, so for a standard column c is as small as rounding allows.
+void Differences::scales(double factor, Use use, N_Vector out) {
+  constexpr double kSmallestScale = 0.1;
+  const double c =
+      use == Use::kColumns && !fitted_ ? kSmallestScale * std::sqrt(stateNorm()) : stateNorm();
   const Vector size = space_.borrow();
   space_.abs(y_, size);
   space_.invert(weights_, out);
-  space_.linearSum(factor * scale() / 2, out, factor / 2, size, out);
+  space_.linearSum(factor * c / 2, out, factor / 2, size, out);
+}
+
+// With uneven factors the terms of a row no longer cancel, so their sum shows their size.
+void Differences::measureStiffness(StateFunction derivative) {
+  const Vector v = space_.borrow();
+  const Vector terms = space_.borrow();
+  space_.copy(y_, v);
+  makeUneven(v);
+  derivative(v, terms);
+  stiffness_ = space_.norm(terms, weights_) / stateNorm();
+}
+
+// Rounding errors are random, so each slow mode of n unknowns takes up 1 / sqrt(n) of them.
+double Differences::roundingInStep() const {
+  return kEpsilon * std::max(1.0, step_ * stiffness_ / std::sqrt(space_.size()));
+}
+
+double Differences::oneSidedIncrement() const {
+  if (fitted_) return fitted_->relative;
+  return std::clamp(std::sqrt(roundingInStep()), kShortestIncrement, kLongestOfFirstOrder);
 }
 
 Differences::Increment Differences::standardIncrement(Use use) {
-  if (use == Use::kColumns) {
-    return {scale() > kFirstOrderColumnsUpTo ? kCbrtEpsilon : kColumnIncrement, kHarmlessError};
+  const double rounding = roundingInStep();
+  const double first = std::clamp(std::sqrt(rounding), kShortestIncrement, kLongestOfFirstOrder);
+  const double second = std::min(std::cbrt(rounding), kLongestOfSecondOrder);
+  if (use != Use::kProducts) {
+    const bool shows = use == Use::kColumns && accuracy_ == Accuracy::kForOrder &&
+                       first > kToleranceOfColumns / stateNorm();
+    return shows ? Increment{second, kHarmlessError, 2} : Increment{first, kHarmlessError};
   }
-  // A step changes y by less than y itself, so this error of a product stays within the tolerance.
-  constexpr double kPartOfTolerance = 0.3;
-  constexpr double kRoundings = 30;  // What a sound f may lose.
-  const double relative = scale() > kFirstOrderProductsUpTo ? kCbrtEpsilon : kSqrtEpsilon;
-  return {relative,
-          std::clamp(kPartOfTolerance / scale(), kRoundings * kEpsilon / relative, kHarmlessError)};
+  constexpr double kSoundError = 30;  // What a sound f may have, in units of the expected error.
+  const double tolerable = std::min(kToleranceOfProducts / stateNorm(), kHarmlessError);
+  if (first <= tolerable) return {first, std::max(tolerable, kSoundError * first)};
+  return {second, std::max(tolerable, kSoundError * second * second), 2};
 }
 
-double Differences::relativeIncrement(Use use) {
-  return (fitted_ ? *fitted_ : standardIncrement(use)).relative;
+// A fitted product is central. It is then linear in v even on a kink, with the mean of both slopes.
+// A column that is lengthened against noise would only gain more of it at second order.
+Differences::Increment Differences::increment(Use use) {
+  const Increment standard = standardIncrement(use);
+  if (!fitted_) return standard;
+  const int order_of_columns = fitted_->relative < standard.relative ? standard.order : 1;
+  return {fitted_->relative, fitted_->error, use == Use::kProducts ? 2 : order_of_columns};
 }
 
-void Differences::increments(N_Vector out) { scales(relativeIncrement(Use::kColumns), out); }
+void Differences::columnIncrements(N_Vector out) {
+  scales(increment(Use::kColumns).relative, Use::kColumns, out);
+}
 
 // Gives the entries their signs by one rule, and rounds them to what y can really move by.
 void Differences::orient(int side, N_Vector increment) {
@@ -116,32 +158,25 @@ void Differences::failOutsideDomain() const {
 
 // To second order, f'(y) d = 2 (f(y + d) - f(y)) - (f(y + 2 d) - f(y)) / 2.
 bool Differences::along(const Function& f, N_Vector increment, N_Vector out) {
-  if (!raised_ && (fitted_ || scale() <= kFirstOrderColumnsUpTo)) {
-    return changeInside(f, increment, out);
-  }
-  const Vector far = space_.borrow();
   if (!changeInside(f, increment, out)) return false;
+  if (this->increment(Use::kColumns).order == 1) return true;
+  const Vector far = space_.borrow();
   if (change(f, 2, increment, far)) space_.linearSum(2, out, -0.5, far, out);
   return true;
 }
 
-bool Differences::centralProducts() {
-  return fitted_ || lengthened_ > 0 || scale() > kFirstOrderProductsUpTo;
-}
-
 double Differences::noise() {
   if (fitted_) return std::max(fitted_->error, kEpsilon / fitted_->relative);
-  const double rounding =
-      kEpsilon / (centralProducts() && !near_edge_ ? kCbrtEpsilon : kSqrtEpsilon);
-  return std::max(rounding, lengthened_ * lengthened_);
+  return kEpsilon / (near_edge_ ? oneSidedIncrement() : standardIncrement(Use::kProducts).relative);
 }
 
 // Testing the values would cost a distributed vector a reduction in each product. There,
 // the audit looks for the edge of the domain.
-bool Differences::plainProduct(const Function& f, double distance, N_Vector v, N_Vector out) {
+bool Differences::plainProduct(const Function& f, double distance, int order, N_Vector v,
+                               N_Vector out) {
   const bool test = !space_.distributed();
   if (!change(f, distance, v, out, test)) return false;
-  if (!centralProducts()) {
+  if (order == 1) {
     space_.scale(1 / distance, out, out);
     return true;
   }
@@ -173,39 +208,44 @@ void Differences::product(const Function& f, N_Vector v, double size, N_Vector o
   if (size == 0) size = space_.norm(v, weights_);
   // A v that is not finite is no fault of f.
   if (!(size > 0 && size < kInfinity)) return space_.scale(size, v, out);
-  const double unit = scale() / size;
-  const double relative = std::max(relativeIncrement(Use::kProducts), lengthened_);
-  if (!near_edge_ && plainProduct(f, relative * unit, v, out)) return;
-  const double first_order = fitted_ ? fitted_->relative : kSqrtEpsilon;
-  if (!oneSidedProduct(f, first_order * unit, v, out)) failOutsideDomain();
+  const double unit = stateNorm() / size;
+  const Increment plain = increment(Use::kProducts);
+  if (!near_edge_ && plainProduct(f, plain.relative * unit, plain.order, v, out)) return;
+  if (!oneSidedProduct(f, oneSidedIncrement() * unit, v, out)) failOutsideDomain();
+}
+
+// From 0 to 1, by the linear congruential generator of Numerical Recipes. An arithmetic sequence
+// would not do: second differences cancel on it.
+double Differences::nextRandom() {
+  random_ = 1664525 * random_ + 1013904223;
+  return 0x1p-32 * random_;
+}
+
+// Multiplies by factors from 1/4 to 7/4. A vector without an array takes them from the last bits of
+// its entries.
+void Differences::makeUneven(N_Vector v) {
+  if (!space_.onHost() && !space_.hasOneArray()) {
+    // Veltkamp's splitting rounds v to 33 bits, once a factor near 1 has stirred the others.
+    const Vector rounded = space_.borrow();
+    const Vector difference = space_.borrow();
+    space_.scale(1 + nextRandom() / 16, v, v);
+    space_.scale(0x1p20 + 1, v, rounded);
+    space_.linearSum(1, rounded, -1, v, difference);
+    space_.add(-1, difference, rounded);
+    space_.linearSum(1, v, -1, rounded, difference);
+    return space_.add(0.75 * 0x1p33, difference, v);
+  }
+  double* entries = VectorSpace::data(v);
+  for (std::size_t i = 0; i < space_.arrayLength(); ++i) entries[i] *= 0.25 + 1.5 * nextRandom();
 }
 
 // A smooth direction would see little more than the row sums, and those are right
 // even in a Jacobian that differences have lumped onto too small a pattern.
-Vector Differences::roughDirection(double factor) {
+Vector Differences::unevenDirection(double factor, Use use) {
   Vector v = space_.borrow();
-  scales(factor, v);
-  if (!space_.onHost() && !space_.hasOneArray()) return v;
-  double* entries = VectorSpace::data(v);
-  for (std::size_t i = 0; i < space_.arrayLength(); ++i) {
-    // Factors from 1/4 to 7/4. Multiples of the golden ratio give neighbours very different ones.
-    constexpr std::uint32_t kGolden = 0x9E3779B9;
-    entries[i] *= 0.25 + 0x1.8p-32 * (phase_ += kGolden);
-  }
+  scales(factor, use, v);
+  makeUneven(v);
   return v;
-}
-
-Vector Differences::rowWeights(N_Vector v, N_Vector image) {
-  constexpr double kLeastRow = 1e-3;  // Of the mean, for a row in which J v cancels by chance.
-  Vector rows = space_.borrow();
-  const Vector term = space_.borrow();
-  space_.abs(image, rows);
-  space_.abs(v, term);
-  space_.add(1 / step_, term, rows);
-  space_.invert(weights_, term);
-  space_.add(kLeastRow * space_.norm(image, weights_), term, rows);
-  space_.invert(rows, rows);
-  return rows;
 }
 
 }  // namespace exprb

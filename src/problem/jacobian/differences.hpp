@@ -9,19 +9,22 @@
 
 namespace exprb {
 
-// Derivatives of a function of the state, by difference quotients at one point y. Unknown j has
-// the scale s_j = (|y_j| + |y| / w_j) / 2, with the error weights w and their norm, and moves by a
-// small part of it, in a direction that stays inside the function's domain.
+// What a method needs of its Jacobian. A table's order rests on it. An iteration only converges
+// faster with a better one.
+enum class Accuracy { kForOrder, kForConvergence };
+
+// Derivatives of a function of the state, by difference quotients at one point y. Each unknown
+// moves by a small part d of its scale, in a direction that stays inside the function's domain.
+//
+// A quotient of order p has the truncation error d^p. Rounding gives f an error of eps |J| |y|,
+// so in a step k it gives k J the error eps k |J| / d. The standard d balances the two.
 class Differences {
  public:
-  // Relative increments that balance truncation and rounding, at first and second order.
-  static constexpr double kSqrtEpsilon = 1.5e-8;
-  static constexpr double kCbrtEpsilon = 6e-6;
+  // A relative error of the Jacobian that the iteration of a step removes at no cost.
+  static constexpr double kHarmlessError = 1e-3;
   // Tests take an increment this many times as long. It then crosses the stairs of a function that
   // rounds the increment away, and any kink that a column or product may cross in its direction.
   static constexpr double kMargin = 16;
-  // A relative error of the Jacobian that the sweeps of a step remove at no cost.
-  static constexpr double kHarmlessError = 1e-3;
 
   // A function, and its value at y.
   struct Function {
@@ -29,45 +32,43 @@ class Differences {
     N_Vector value;
   };
   struct Increment {
-    double relative;
-    double error;  // Of the quotients, relative: as measured, or as may be tolerated.
+    double relative;  // d
+    double error;     // Of the quotients, relative: as measured, or as may be tolerated.
+    int order = 1;
   };
-  enum class Use { kColumns, kProducts };
+  // What the quotients make: nothing but tests, the columns of a matrix, or each product with J.
+  enum class Use { kTests, kColumns, kProducts };
 
   Differences(VectorSpace& space, const Domain& domain) : space_(space), domain_(domain) {}
 
   // slope, which may be null, lets the scales follow the change in a step where y is near zero.
-  void moveTo(N_Vector y, N_Vector weights, double step, N_Vector slope);
+  void moveTo(N_Vector y, N_Vector weights, double step, N_Vector slope, Accuracy accuracy);
   VectorSpace& space() const { return space_; }
   N_Vector point() const { return y_; }
   N_Vector weights() const { return weights_; }
   double step() const { return step_; }
+  Accuracy accuracy() const { return accuracy_; }
 
   // The positive increment of each unknown, for the columns of a Jacobian.
-  void increments(N_Vector out);
+  void columnIncrements(N_Vector out);
   // out = f'(y) increment. Entries of increment change their sign where the domain demands it.
   // False if no choice of signs was inside.
   bool along(const Function& f, N_Vector increment, N_Vector out);
-  // Makes that quotient of second order at this point, as an audit needs it.
-  void raiseOrder() { raised_ = true; }
   [[noreturn]] void failOutsideDomain() const;
 
   // out = f'(y) v for any v. size is the weighted norm of v, or 0 if that is not known.
   void product(const Function& f, N_Vector v, double size, N_Vector out);
-  bool centralProducts();
-  // The relative error of a product.
+  // The error of a product, relative to |J| |v|.
   double noise();
 
+  // Finds |J| |y| for the standard increments, at this and later points.
+  void measureStiffness(StateFunction derivative);
   // The standard increment suits an f that is smooth and exact to rounding. Any other f gets a
   // fitted one.
   Increment standardIncrement(Use use);
-  const std::optional<Increment>& fitted() const { return fitted_; }
+  Increment increment(Use use);
+  bool isFitted() const { return fitted_.has_value(); }
   void setFitted(const std::optional<Increment>& increment) { fitted_ = increment; }
-  double relativeIncrement(Use use);
-  // Makes products central, with at least this relative increment. 0 undoes it.
-  void lengthenProducts(double relative) { lengthened_ = relative; }
-  // Whether f has refused a state beside y.
-  bool isNearEdge() const { return near_edge_; }
 
   // out = f(y + distance v) - f(y), or false outside the domain. Without test, values that are
   // not finite pass.
@@ -77,21 +78,22 @@ class Differences {
   // Stays the same for as long as that function chooses the signs by the same rule.
   int side() const { return side_; }
 
-  // About factor s, with uneven entries that differ from call to call.
-  Vector roughDirection(double factor);
-  // Weights that make an error in image = J v relative to its row of 1 / step + |J|, so that stiff
-  // rows do not hide the others.
-  Vector rowWeights(N_Vector v, N_Vector image);
+  // About factor times the scales for this use, with uneven entries that differ from call to call.
+  Vector unevenDirection(double factor, Use use = Use::kTests);
 
  private:
   // Rules for the sign of an increment, in the order in which they are tried.
   enum Side { kUp, kDown, kTowardsZero, kTowardsMiddle, kSides };
 
-  double scale();
-  void scales(double factor, N_Vector out);
+  double stateNorm();
+  void scales(double factor, Use use, N_Vector out);
+  double nextRandom();
+  void makeUneven(N_Vector v);
   void orient(int side, N_Vector increment);
-  bool plainProduct(const Function& f, double distance, N_Vector v, N_Vector out);
+  bool plainProduct(const Function& f, double distance, int order, N_Vector v, N_Vector out);
   bool oneSidedProduct(const Function& f, double distance, N_Vector v, N_Vector out);
+  double roundingInStep() const;
+  double oneSidedIncrement() const;
 
   VectorSpace& space_;
   const Domain& domain_;
@@ -99,13 +101,13 @@ class Differences {
   N_Vector weights_ = nullptr;
   N_Vector slope_ = nullptr;
   double step_ = 0;
-  double scale_ = 0;  // The weighted norm of y; 0 until needed.
+  Accuracy accuracy_ = Accuracy::kForOrder;
+  double state_norm_ = 0;  // 0 until needed.
+  double stiffness_ = 0;   // The norm of |J| |y| over that of y.
   std::optional<Increment> fitted_;
-  double lengthened_ = 0;
-  int side_ = kUp;  // The rule that last stayed inside the domain.
-  bool near_edge_ = false;
-  bool raised_ = false;
-  std::uint32_t phase_ = 0;  // Of the rough directions.
+  int side_ = kUp;          // The rule that last stayed inside the domain.
+  bool near_edge_ = false;  // Whether f has refused a state beside y.
+  std::uint32_t random_ = 0;
 };
 
 }  // namespace exprb

@@ -82,9 +82,11 @@ void Domain::evaluate(StateFunction f, N_Vector y, N_Vector weights, N_Vector ou
   evaluateNear(f, y, weights, kLeastShrinkage, out);
 }
 
-// No shorter step can mend an accepted state, so it may move by its whole tolerance.
+// No shorter step can mend an accepted state. The error test is on a mean, so it has let single
+// entries err by a few tolerances, and the state may move by as much.
 void Domain::evaluateAccepted(StateFunction f, N_Vector y, N_Vector weights, N_Vector out) const {
-  const Vector nearby = evaluateNear(f, y, weights, 1, out);
+  constexpr double kMostShrinkage = 4;
+  const Vector nearby = evaluateNear(f, y, weights, kMostShrinkage, out);
   if (nearby != nullptr) space_.copy(nearby, y);
 }
 

@@ -5,151 +5,201 @@
 #include <cmath>
 #include <utility>
 
-#include "problem/jacobian/slope_test.hpp"
-
 namespace exprb {
+namespace {
 
-bool JacobianAudit::beginStep() {
-  // An error that did not matter in the audited step may do so in one this many times as long.
-  constexpr double kLongerStep = 10;
-  --steps_to_test_;
-  auditing_ = --steps_to_audit_ <= 0 || differences_.step() >= kLongerStep * audited_step_;
+constexpr double kHarmlessError = Differences::kHarmlessError;
+// The error of a quotient is only estimated, so a gap must exceed it by this factor.
+constexpr double kSafety = 10;
+constexpr double kLongestIncrement = 1.0 / 64;
+
+// The length of a test for quotients of this increment. A long one needs no margin against stairs.
+double testIncrement(double relative) {
+  constexpr double kLongerThanStairs = 1.6e-5;
+  const double with_margin = std::min(Differences::kMargin * relative, kLongerThanStairs);
+  return std::min(std::max(with_margin, 2 * relative), kLongestIncrement);
+}
+
+}  // namespace
+
+bool JacobianAudit::beginUpdate() {
+  // An error may matter only in longer steps, and a new one may be what shortens them.
+  constexpr double kOtherStep = 10;
+  ++update_;
+  has_fitted_ = false;
+  const bool was_singular = std::exchange(is_singular_, false);
+  if (!was_singular) singular_state_.reset();
+  const double step = differences_.step();
+  auditing_ = was_singular || update_ >= next_audit_ || update_ == next_return_ ||
+              step >= kOtherStep * audited_step_ || audited_step_ >= kOtherStep * step;
   if (auditing_) {
-    steps_to_audit_ = kStepsBetweenAudits;
-    audited_step_ = differences_.step();
+    next_audit_ = update_ + kUpdatesBetweenAudits;
+    audited_step_ = step;
   }
-  return auditing_;
+  return auditing_ && update_ >= next_return_;
 }
 
-void JacobianAudit::postpone() {
-  steps_to_audit_ = postponement_;
-  postponement_ += postponement_;
-  audited_step_ = kInfinity;
-}
-
-bool JacobianAudit::refutes(const Function& f, StateFunction claimed) {
-  // The gap must exceed the second difference, which holds the curvature, noise and kinks of f.
-  constexpr double kSafety = 10;
-  constexpr double kRoundingOfChange = 1e-9;
-  // The product of step and error in J below which a table keeps its order to rounding.
-  constexpr double kNegligible = 1e-5;
-  // Long enough to cross any kink that a column of second order has crossed.
-  const double length = 4 * differences_.relativeIncrement(Use::kColumns);
-  const Vector v = differences_.roughDirection(length);
-  const Vector near = space_.borrow();
-  const Vector claim = space_.borrow();
-  const Vector second = space_.borrow();
-  if (!differences_.changeInside(f, v, near)) return false;
-  claimed(v, claim);
-  space_.linearSum(1, claim, -1, near, second);
-  if (differences_.step() * space_.norm(second, differences_.weights()) <=
-      kNegligible * space_.norm(v, differences_.weights()))
-    return false;
-
-  if (differences_.change(f, -1, v, second)) {
-    space_.add(1, near, second);
-  } else if (differences_.change(f, 2, v, second)) {
-    space_.add(-2, near, second);
-  } else {
-    return false;
+bool JacobianAudit::appliesRemedy(const Claim& claim, Remedy search_pattern,
+                                  Remedy take_next_source) {
+  const bool has_differences = claim.use != Use::kTests;
+  if (is_singular_) return false;
+  if (!auditing_ && !(has_differences ? update_ >= next_test_ : hasStiffened(claim))) return false;
+  const Finding finding = test(claim);
+  if (finding != Finding::kFits && claim.use == Use::kColumns && search_pattern()) return true;
+  const bool fails = finding == Finding::kImprecise || finding == Finding::kMismatch;
+  // An audit fits the increments anew, so that they can return to the standard ones.
+  const bool refits = has_differences && (fails || (auditing_ && differences_.isFitted()));
+  if (refits && !std::exchange(has_fitted_, true) && fitIncrements(claim)) return true;
+  if (finding == Finding::kMismatch && refutes(claim) && take_next_source()) {
+    if (next_return_ <= update_) {
+      next_return_ = update_ + std::exchange(pause_of_source_, 2 * pause_of_source_);
+    }
+    return true;
   }
-  const double uncertainty =
-      kSafety * space_.norm(second, differences_.weights()) +
-      kRoundingOfChange * space_.norm(near, differences_.weights()) +
-      kSafety * kSafety * kEpsilon * space_.norm(f.value, differences_.weights());
-  space_.add(-0.5, second, near);
-  space_.add(-1, claim, near);
-  if (space_.norm(near, differences_.weights()) <= uncertainty) return false;
-  space_.scale(1 / length, v, v);
-  space_.scale(1 / length, claim, claim);
-  return refutesAtAllScales(f, v, claim);
+  // Tests that keep failing without a remedy come ever more rarely.
+  pause_of_tests_ = fails ? std::min<long>(2 * pause_of_tests_ + 1, kUpdatesBetweenAudits) : 0;
+  next_test_ = update_ + 1 + pause_of_tests_;
+  return false;
 }
 
-// Over a short increment a noisy f can be constant, and so look smooth with another slope.
-bool JacobianAudit::refutesAtAllScales(const Function& f, N_Vector v, N_Vector claim) {
-  SlopeTest test;
-  Vector near = space_.borrow();
-  Vector far = space_.borrow();
-  Vector quotient = space_.borrow();
-  Vector last = space_.borrow();
-  const Vector work = space_.borrow();
-  const auto distance = [&](N_Vector a, N_Vector b) {
-    space_.linearSum(1, a, -1, b, work);
-    return space_.norm(work, differences_.weights());
-  };
-  const double rounding = kEpsilon * space_.norm(f.value, differences_.weights());
-  int inside = 0;  // How many increments in a row.
-  for (double h = SlopeTest::kLongestIncrement; h > Differences::kSqrtEpsilon && !test.confirmed();
-       h /= 2) {
-    std::swap(near, far);
-    inside = differences_.change(f, h, v, near) ? inside + 1 : 0;
-    if (inside < 2) continue;
-    std::swap(quotient, last);
-    space_.linearSum(2 / h, near, -0.5 / h, far, quotient);
-    test.add({h, space_.norm(quotient, differences_.weights()), distance(quotient, claim),
-              inside > 2 ? distance(quotient, last) + rounding / h : kInfinity});
-  }
-  return test.refuted();
+bool JacobianAudit::excusesState() {
+  is_singular_ = true;
+  if (singular_state_ != nullptr) return space_.equal(singular_state_, differences_.point());
+  singular_state_ = space_.borrow();
+  space_.copy(differences_.point(), singular_state_);
+  return true;
 }
 
-bool JacobianAudit::predicts(const Function& f, StateFunction derivative) {
-  const std::optional<Increment>& fitted = differences_.fitted();
-  // An increment that is fitted to noise already crosses the stairs of f.
-  const double longer =
-      fitted && fitted->relative > Differences::kCbrtEpsilon ? 2 : Differences::kMargin;
-  const Vector v = differences_.roughDirection(std::min(
-      longer * differences_.relativeIncrement(Use::kColumns), SlopeTest::kLongestIncrement));
-  const Vector actual = space_.borrow();
-  const Vector error = space_.borrow();
-  if (!differences_.changeInside(f, v, actual)) return true;
-  if (space_.distributed()) differences_.change(f, -1, v, error);
-  derivative(v, error);
-  space_.add(-1, actual, error);
-  return space_.norm(error, differences_.rowWeights(v, actual)) <= Differences::kHarmlessError;
+// Whether a row of the user's Jacobian has outgrown the one that was last tested. A row that is far
+// too stiff hardly lets its unknown move, so that a step seems to have converged.
+bool JacobianAudit::hasStiffened(const Claim& claim) {
+  constexpr double kGrowth = 4;
+  if (tested_direction_ == nullptr) return true;
+  const Vector image = space_.borrow();
+  claim.derivative(tested_direction_, image);
+  space_.multiply(image, tested_rows_, image);
+  return !(N_VMaxNorm(image) <= kGrowth);
 }
 
-// Products must be as linear in v as the tolerance needs. Columns may have larger errors, because
-// they make one matrix, whose error the remainder of a step takes up.
+// The relative error that a claim may have without being wrong.
+double JacobianAudit::ownError(Use use) {
+  constexpr double kOfFormula = 1e-8;
+  constexpr double kTimesTheTest = 4;  // A quotient of a tame f errs by about its increment.
+  if (use == Use::kTests) return kOfFormula;
+  return std::min(kTimesTheTest * testIncrement(differences_.increment(use).relative),
+                  kHarmlessError);
+}
+
+// Errors count in proportion to their row of (1 / k + |J|) s + |f|, for the scales s, so that stiff
+// rows do not hide the others. image is J v for a v of this length. It can cancel by chance, so a
+// second direction is added.
+Vector JacobianAudit::rowSizes(const Claim& claim, Use scales, N_Vector image, double length) {
+  const Vector other = differences_.unevenDirection(1, scales);
+  Vector sizes = space_.borrow();
+  claim.derivative(other, sizes);
+  space_.abs(sizes, sizes);
+  space_.add(1 / differences_.step(), other, sizes);
+  space_.abs(image, other);
+  space_.add(1 / length, other, sizes);
+  space_.abs(claim.f.value, other);
+  space_.add(1, other, sizes);
+  return sizes;
+}
+
+// The weights for a change of f over this length.
+Vector JacobianAudit::rowWeights(N_Vector sizes, double length, N_Vector change) {
+  Vector rows = space_.borrow();
+  space_.abs(change, rows);
+  space_.add(length, sizes, rows);
+  space_.invert(rows, rows);
+  return rows;
+}
+
+// The error estimate of a step cannot see the errors of products, so they must be as linear in v as
+// the tolerance needs.
 bool JacobianAudit::productsAreLinear(const Function& f) {
-  constexpr double kLonger = 2.7;  // No power of two, which would repeat rounding errors.
-  const Vector v = differences_.roughDirection(1);
+  constexpr double kLonger = 2.7;     // No power of two, which would repeat rounding errors.
+  constexpr double kLeastRow = 1e-3;  // Of the mean, for a row in which J v cancels by chance.
+  N_Vector weights = differences_.weights();
+  const Vector v = differences_.unevenDirection(1);
   const Vector image = space_.borrow();
   const Vector error = space_.borrow();
-  const Vector opposite = space_.borrow();
-  const double size = space_.norm(v, differences_.weights());
+  const double size = space_.norm(v, weights);
   differences_.product(f, v, size, image);
-  space_.scale(-1, v, opposite);
-  differences_.product(f, opposite, size / kLonger, error);
+  space_.scale(-1, v, v);
+  differences_.product(f, v, size / kLonger, error);
   space_.add(1, image, error);
-  return space_.norm(error, differences_.rowWeights(v, image)) <=
+  const Vector sizes = space_.borrow();
+  space_.invert(weights, sizes);
+  space_.linearSum(kLeastRow * space_.norm(image, weights), sizes, -1 / differences_.step(), v,
+                   sizes);
+  return space_.norm(error, rowWeights(sizes, 1, image)) <=
          differences_.standardIncrement(Use::kProducts).error;
 }
 
-// With the relative increment d, rounding gives J v an error of about eps |J| |v| / d. On a fine
-// mesh that can exceed J v itself for a smooth v. The error is random, so in a step k the smooth
-// modes of n unknowns take up eps k |J| / (d sqrt(n)) of it. A longer increment keeps that
-// tolerable.
-void JacobianAudit::lengthenAgainstRounding(const Function& f) {
-  // A central quotient errs by d^2, and more if f changes on a smaller scale than y. Stiff rows
-  // hide that from the test below, so d^2 stays this far below the tolerable error.
-  constexpr double kMarginOfTruncation = 100;
-  const Vector v = differences_.roughDirection(1);
+JacobianAudit::Finding JacobianAudit::test(const Claim& claim) {
+  const bool products = claim.use == Use::kProducts;
+  if (claim.use == Use::kColumns || (products && auditing_)) {
+    differences_.measureStiffness(claim.derivative);
+  }
+  // Products do not test the values of a distributed vector, so the comparison looks for the edge
+  // of the domain in their place.
+  const bool compares = !products || auditing_ || space_.distributed();
+  const Finding finding = compares ? compareWithChange(claim) : Finding::kFits;
+  if (finding != Finding::kFits || !products) return finding;
+  return productsAreLinear(claim.differenced) ? Finding::kFits : Finding::kImprecise;
+}
+
+// Compares J v with f(y + v) - f(y) and, if that leaves a doubt, with the central difference.
+JacobianAudit::Finding JacobianAudit::compareWithChange(const Claim& claim) {
+  // The product of step and error in J below which a table keeps its order to rounding.
+  constexpr double kNegligible = 1e-5;
+  constexpr double kRoundings = 30;  // What a sound f may lose.
+  const double length = testIncrement(differences_.increment(claim.use).relative);
+  const Vector v = differences_.unevenDirection(length, claim.use);
+  const Vector gap = space_.borrow();
+  if (!differences_.changeInside(claim.f, v, gap)) return Finding::kFits;
   const Vector image = space_.borrow();
-  const double size = space_.norm(v, differences_.weights());
-  differences_.product(f, v, size, image);
-  const double stiffness = differences_.step() * space_.norm(image, differences_.weights()) / size;
-  const double tolerable = differences_.standardIncrement(Use::kProducts).error;
-  const double longer =
-      std::min(kEpsilon * stiffness / (tolerable * std::sqrt(static_cast<double>(space_.size()))),
-               std::sqrt(tolerable / kMarginOfTruncation));
-  if (!(longer > Differences::kMargin * differences_.relativeIncrement(Use::kProducts))) return;
-  differences_.lengthenProducts(longer);
-  if (!productsAreLinear(f) || differences_.isNearEdge()) differences_.lengthenProducts(0);
+  const Vector curvature = space_.borrow();
+  if (space_.distributed()) differences_.change(claim.f, -1, v, curvature);
+  claim.derivative(v, image);
+  const Vector rows = rowWeights(rowSizes(claim, claim.use, image, length), length, gap);
+  if (claim.use == Use::kTests) {
+    if (tested_rows_ == nullptr) tested_rows_ = space_.borrow();
+    if (tested_direction_ == nullptr) tested_direction_ = space_.borrow();
+    space_.copy(rows, tested_rows_);
+    space_.copy(v, tested_direction_);
+  }
+  space_.add(-1, image, gap);
+  const double forward_gap = space_.norm(gap, rows);
+  const bool precise = claim.use == Use::kTests || forward_gap <= kHarmlessError;
+  const Finding unless_mismatch = precise ? Finding::kFits : Finding::kImprecise;
+  const double own_error = ownError(claim.use);
+  // A table suffers from a missed entry that is far below the truncation error of the others.
+  const bool is_strict =
+      claim.use == Use::kColumns && differences_.accuracy() == Accuracy::kForOrder;
+  const double rounding = kRoundings * kEpsilon / differences_.increment(claim.use).relative;
+  const double beyond_doubt = is_strict ? std::min(rounding, own_error) : own_error;
+  if (forward_gap <= beyond_doubt) return Finding::kFits;
+
+  // The second difference holds the curvature, noise and kinks of f.
+  const bool central = differences_.change(claim.f, -1, v, curvature);
+  if (!central && !differences_.change(claim.f, 2, v, curvature)) return unless_mismatch;
+  space_.add(central ? 1 : -2, gap, curvature);
+  space_.add(central ? 1 : -2, image, curvature);
+  space_.add(-0.5, curvature, gap);
+  const double unexplained = space_.norm(gap, rows) - kSafety * space_.norm(curvature, rows);
+  N_Vector weights = differences_.weights();
+  if (unexplained > own_error &&
+      differences_.step() * space_.norm(gap, weights) > kNegligible * space_.norm(v, weights)) {
+    return Finding::kMismatch;
+  }
+  return precise && is_strict && unexplained > beyond_doubt ? Finding::kDoubtful : unless_mismatch;
 }
 
 // Whether the second differences a few increments away from y come near this error. Noise is
 // everywhere, while a steep ramp at y looks like noise only there.
-bool JacobianAudit::isRoughBeside(const Function& f, N_Vector increment, N_Vector rows,
+bool JacobianAudit::isNoisyBeside(const Function& f, N_Vector increment, N_Vector rows,
                                   double error) {
   constexpr int kFirst = 5;  // Beyond the last, longer increment.
   constexpr int kLast = 10;
@@ -169,80 +219,87 @@ bool JacobianAudit::isRoughBeside(const Function& f, N_Vector increment, N_Vecto
 // The error of a central quotient shows in its distance from that of the last, longer increment,
 // and at a kink in the spread of the forward and backward ones. As the increment shrinks, curvature
 // and kinks make that error fall or stay, and noise makes it rise.
-std::optional<Differences::Increment> JacobianAudit::bestIncrement(const Function& f,
-                                                                   Increment standard) {
+JacobianAudit::Fit JacobianAudit::bestFit(const Claim& claim) {
   constexpr double kRatio = 4;
   constexpr double kShortest = 1e-10;  // After the margin, rounding alone makes an error of 4e-5.
   constexpr double kUseful = 0.1;      // A larger error says that f is not resolved at all.
-  const Vector v = differences_.roughDirection(1);
+  const Increment standard = differences_.standardIncrement(claim.use);
+  const Vector v = differences_.unevenDirection(1);
   const Vector moved = space_.borrow();
   const Vector central = space_.borrow();
-  const Vector spread = space_.borrow();
+  const Vector work = space_.borrow();
   const Vector last = space_.borrow();
+  claim.derivative(v, work);
+  const Vector sizes = rowSizes(claim, Use::kTests, work, 1);
   std::optional<int> last_side;
-  Increment best{standard.relative, kInfinity};
+  Fit best;
   bool may_be_noise = true;
   bool is_standard = true;  // Whether no kink has shown near the standard increment.
-  for (double h = SlopeTest::kLongestIncrement; h > kShortest; h /= kRatio) {
+  for (double h = kLongestIncrement; h > kShortest; h /= kRatio) {
     space_.scale(h, v, moved);
-    if (!differences_.changeInside(f, moved, central)) continue;
-    const Vector rows = differences_.rowWeights(moved, central);
+    if (!differences_.changeInside(claim.f, moved, central)) continue;
+    const Vector rows = rowWeights(sizes, h, central);
     const bool follows = std::exchange(last_side, differences_.side()) == differences_.side();
-    double spread_size = kInfinity;
+    double spread = kInfinity;
     double error = follows ? 0 : kInfinity;
-    if (differences_.change(f, -1, moved, spread)) {
-      space_.add(1, central, spread);
-      space_.add(-0.5, spread, central);
-      spread_size = space_.norm(spread, rows);
-      if (spread_size > Differences::kHarmlessError || !follows) error = spread_size;
+    if (differences_.change(claim.f, -1, moved, work)) {
+      space_.add(1, central, work);
+      space_.add(-0.5, work, central);
+      spread = space_.norm(work, rows);
+      if (spread > kHarmlessError || !follows) error = spread;
     }
     if (follows) {
-      space_.linearSum(1, central, -1 / kRatio, last, spread);
-      error += space_.norm(spread, rows) / 2;
+      space_.linearSum(1, central, -1 / kRatio, last, work);
+      error += space_.norm(work, rows) / 2;
     }
     space_.copy(central, last);
-    if (spread_size == kInfinity) spread_size = error;
+    if (spread == kInfinity) spread = error;
+    claim.derivative(moved, work);
+    space_.add(-1, central, work);
+    const double gap = space_.norm(work, rows);
 
     const bool rises = error > 2 * best.error && error > kUseful * standard.error;
-    if (rises && may_be_noise && best.error < kUseful && best.relative > standard.relative) {
-      if (isRoughBeside(f, moved, rows, error)) return best;
+    if (rises && may_be_noise && best.error < kUseful &&
+        best.increment->relative > standard.relative) {
+      if (isNoisyBeside(claim.f, moved, rows, error)) return best;
       may_be_noise = false;
     }
-    if (error < best.error) best = {h, error};
-    // Beside a kink, the increment keeps the same distance from it as the standard one must.
-    if (h <= Differences::kMargin * standard.relative &&
-        spread_size <= Differences::kHarmlessError) {
-      if (is_standard && error <= standard.error) return std::nullopt;
-      if (!is_standard)
-        return Increment{h / Differences::kMargin, kEpsilon * Differences::kMargin / h};
+    if (error < best.error) best = {Increment{h, error}, error, gap};
+    if (h > testIncrement(standard.relative)) continue;
+    if (spread > kHarmlessError) {
+      is_standard = false;
+    } else if (!is_standard) {
+      // Beside a kink, the increment keeps the same distance from it as the standard one must.
+      const double shorter = h / Differences::kMargin;
+      return {Increment{shorter, kEpsilon / shorter}, error, gap};
+    } else if (error <= standard.error) {
+      break;
     }
-    is_standard = is_standard && (h > Differences::kMargin * standard.relative ||
-                                  spread_size <= Differences::kHarmlessError);
   }
-  return std::nullopt;
+  best.increment.reset();
+  return best;
 }
 
-// An audit also fits them anew, so that they return to the standard ones.
-bool JacobianAudit::adaptIncrements(bool predicted, const Function& f, Use use) {
-  const bool products = use == Use::kProducts;
-  const bool passed = predicted && (!products || productsAreLinear(f));
-  const double before = differences_.relativeIncrement(use);
-  if (!passed || auditing_) differences_.lengthenProducts(0);
-  if (!passed || (auditing_ && differences_.fitted())) {
-    differences_.setFitted(bestIncrement(f, differences_.standardIncrement(use)));
-    // Central quotients are linear in v even on a kink, where they give the mean of both slopes.
-    if (products && !differences_.centralProducts() && !productsAreLinear(f)) {
-      differences_.setFitted(
-          Increment{Differences::kMargin * Differences::kSqrtEpsilon, Differences::kSqrtEpsilon});
-    }
+// Fits the increments to the noise of f and to the distance of its kinks. True if they have
+// changed.
+bool JacobianAudit::fitIncrements(const Claim& claim) {
+  const Increment before = differences_.increment(claim.use);
+  const Function& f = claim.differenced;
+  differences_.setFitted(bestFit({f, claim.derivative, claim.use, f}).increment);
+  const Increment found = differences_.increment(claim.use);
+  // No length helps if y is on a kink, but a fitted product is central.
+  if (claim.use == Use::kProducts && found.order == 1 && !productsAreLinear(f)) {
+    differences_.setFitted(Increment{found.relative, kEpsilon / found.relative});
   }
-  if (products && auditing_) lengthenAgainstRounding(f);
-  const bool changed = differences_.relativeIncrement(use) != before;
-  // Products are tested in every step, since the error estimate cannot see their errors.
-  const bool in_vain = !passed && !changed && !products;
-  pause_ = in_vain ? std::min<long>(2 * pause_ + 1, kStepsBetweenAudits) : 0;
-  steps_to_test_ = pause_;
-  return changed;
+  const Increment after = differences_.increment(claim.use);
+  return after.relative != before.relative || after.order != before.order;
+}
+
+// Whether the claim differs from the slope of f by more than quotients can err at their best
+// length. At a kink, the slope of either side passes.
+bool JacobianAudit::refutes(const Claim& claim) {
+  const Fit fit = bestFit(claim);
+  return fit.gap > kSafety * fit.error + ownError(claim.use);
 }
 
 }  // namespace exprb

@@ -1,5 +1,6 @@
 #include "problem/ode/ode_jacobian.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -9,9 +10,14 @@
 namespace exprb {
 namespace {
 
-// A system of up to this size that gives only f gets a dense matrix from differences. Its columns
-// cost fewer calls than the products of a step would, and a matrix is linear even beside a kink.
-constexpr std::size_t kMostUnknownsForDenseColumns = 32;
+// A program that gives only f gets a matrix too, if its pattern has few colours. That costs fewer
+// calls than the products of a step, is linear beside a kink, and has none of the noise of
+// products.
+constexpr std::size_t kMostColours = 64;
+// Beyond about 100 MB, the program has probably done without a matrix to save memory.
+constexpr std::size_t kMostEntries = std::size_t{1} << 21;
+// If those would not hold the colours of a simple stencil, the search is not begun.
+constexpr std::size_t kColoursOfStencil = 16;
 
 }  // namespace
 
@@ -35,11 +41,10 @@ OdeJacobian::OdeJacobian(VectorSpace& space, const ProblemDefinition& definition
     }
   } else if (readable_) {
     coloured_.emplace(format);
-  } else if (definition.solver.solver == nullptr && format == nullptr &&
-             ode_.jacobian_product == nullptr && space.hasOneArray() &&
-             space.size() <= kMostUnknownsForDenseColumns) {
+  } else if (format == nullptr && ode_.jacobian_product == nullptr && space.hasOneArray() &&
+             space.size() * kColoursOfStencil <= kMostEntries) {
     readable_ = true;
-    coloured_.emplace(space.size());
+    coloured_.emplace(space.size(), std::min(kMostColours, kMostEntries / space.size()));
   }
   source_ = firstAvailable(Source::kUserMatrix);
   if (ode_.explicit_rhs != nullptr) explicit_ = space.borrow();
@@ -129,19 +134,20 @@ void OdeJacobian::revisitPoint() {
   last_call_at_point_ = true;
 }
 
-void OdeJacobian::callUsersMatrix() {
+// False if differences must stand in.
+bool OdeJacobian::callUsersMatrix() {
   revisitPoint();
   const Vector work[] = {space_.borrow(), space_.borrow(), space_.borrow()};
   if (isZeroedFirst(user_matrix_.get(), definition_.solver.solver)) SUNMatZero(user_matrix_.get());
   checkStatus(ode_.jacobian(at_.t, at_.y, at_.f, user_matrix_.get(),
                             ode_.rhsData(definition_.user_data), work[0], work[1], work[2]),
               "the Jacobian function", ARK_LSETUP_FAIL, ARK_CONV_FAILURE);
-  if (!readable_) return;
+  if (!readable_) return true;
   reader_.read(user_matrix_.get(), entries_);
-  if (const auto entry = entries_.findNonFinite()) {
-    failRecoverably(ARK_CONV_FAILURE, "entry (%u, %u) of the Jacobian is not finite", entry->row,
-                    entry->column);
-  }
+  const auto entry = entries_.findNonFinite();
+  if (!entry || audit_.excusesState()) return !entry;
+  failRecoverably(ARK_CONV_FAILURE, "entry (%u, %u) of the Jacobian is not finite", entry->row,
+                  entry->column);
 }
 
 // Whether differences go into the matrix. Once products have taken over, the user's matrix is all
@@ -151,85 +157,69 @@ bool OdeJacobian::coloursMatrix() const {
   return source_ == Source::kPattern || (source_ == Source::kUserMatrix && explicit_ != nullptr);
 }
 
-void OdeJacobian::colourUsersPattern() {
-  coloured_.emplace(user_matrix_ ? user_matrix_.get() : definition_.solver.matrix);
-  coloured_structure_ = reader_.structuresSeen();
-}
-
 void OdeJacobian::fillMatrix() {
   if (!readable_ && !user_matrix_) return;
   ++counters_.jacobian_evals;
-  const bool from_user = hasMatrixFunction() && source_ != Source::kPattern;
-  if (from_user) callUsersMatrix();
+  if (hasMatrixFunction() && source_ != Source::kPattern && !callUsersMatrix()) {
+    source_ = Source::kPattern;
+  }
   if (!readable_) return;
+  const bool from_user = hasMatrixFunction() && source_ != Source::kPattern;
   if (!from_user) entries_.clear(space_.size());
   if (coloursMatrix()) {
-    if (!coloured_) colourUsersPattern();
+    if (!coloured_)
+      coloured_.emplace(user_matrix_ ? user_matrix_.get() : definition_.solver.matrix);
     const auto rest = [&](N_Vector y, N_Vector out) {
       from_user ? probeExplicit(y, out) : probe(y, out);
     };
-    coloured_->addTo(space_, differences_, {rest, from_user ? explicit_ : value()}, entries_);
+    if (!coloured_->addTo(differences_, {rest, from_user ? explicit_ : value()}, entries_)) {
+      readable_ = false;
+      source_ = Source::kDifferences;
+      entries_ = {};
+      return coloured_.reset();
+    }
   }
   matrix_.assign(entries_);
 }
 
-void OdeJacobian::testDifferences() {
-  const auto whole = [this](N_Vector y, N_Vector out) { probe(y, out); };
-  const auto part = [this](N_Vector y, N_Vector out) { probeExplicit(y, out); };
-  const auto derivative = [this](N_Vector x, N_Vector out) { apply(x, out); };
-  bool predicted = audit_.predicts({whole, value()}, derivative);
-  if (!predicted && assembled() != nullptr && coloured_->searchAgain()) {
-    fillMatrix();
-    predicted = audit_.predicts({whole, value()}, derivative);
-  }
-  const auto differenced =
-      usesUsers() ? Differences::Function{part, explicit_} : Differences::Function{whole, value()};
-  const auto use = productsCallRhs() ? Differences::Use::kProducts : Differences::Use::kColumns;
-  if (audit_.adaptIncrements(predicted, differenced, use) && coloursMatrix()) fillMatrix();
-}
-
-// A sparse pattern often lacks a few couplings: those of the explicit part, or those that were zero
-// when the user's function was first called.
-bool OdeJacobian::findMoreCouplings() {
-  if (user_matrix_ && coloured_structure_ != reader_.structuresSeen()) {
-    colourUsersPattern();
-    return true;
-  }
-  return coloured_->searchAgain() || coloured_->widenToBand();
-}
-
 // Takes the next best Jacobian. False if none would be better.
-bool OdeJacobian::fallBack() {
-  if (assembled() != nullptr && coloursMatrix() && findMoreCouplings()) return true;
-  if (source_ == Source::kPattern && coloured_->unbounded()) return false;
+bool OdeJacobian::takeNextSource() {
+  if (source_ == Source::kDifferences) return false;
+  if (assembled() != nullptr && coloursMatrix() && coloured_->searchEverywhere()) return true;
+  if (source_ == Source::kPattern && coloured_->wasComplete()) return false;
   if (source_ == Source::kUserMatrix) {
     // What was learnt of the explicit part says nothing about the sum.
-    coloured_ ? coloured_->forget() : colourUsersPattern();
+    coloured_.emplace(user_matrix_ ? user_matrix_.get() : definition_.solver.matrix);
   }
   source_ = firstAvailable(static_cast<Source>(static_cast<int>(source_) + 1));
   ++counters_.rough_jacobians;
   return true;
 }
 
-void OdeJacobian::audit() {
+// Whether the audit has changed something, so that the Jacobian must be computed again.
+bool OdeJacobian::isMended() {
+  using Use = Differences::Use;
   const auto whole = [this](N_Vector y, N_Vector out) { probe(y, out); };
-  const auto claimed = [this](N_Vector x, N_Vector out) { apply(x, out); };
-  const Source best = source_ = firstAvailable(Source::kUserMatrix);
-  differences_.raiseOrder();
-  do {
-    fillMatrix();
-  } while (source_ != Source::kDifferences && audit_.refutes({whole, value()}, claimed) &&
-           fallBack());
-  if (source_ != best) audit_.postpone();
+  const auto part = [this](N_Vector y, N_Vector out) { probeExplicit(y, out); };
+  const auto derivative = [this](N_Vector x, N_Vector out) { apply(x, out); };
+  const Differences::Function f{whole, value()};
+  const Use use = !usesDifferences()  ? Use::kTests
+                  : productsCallRhs() ? Use::kProducts
+                                      : Use::kColumns;
+  return audit_.appliesRemedy(
+      {f, derivative, use, usesUsers() ? Differences::Function{part, explicit_} : f},
+      [this] { return coloured_->searchAgain(); }, [this] { return takeNextSource(); });
 }
 
-void OdeJacobian::update(double step_guess) {
+void OdeJacobian::update(double step_guess, Accuracy accuracy) {
   // With a mass matrix f is not the slope of y.
   differences_.moveTo(at_.y, at_.weights, step_guess,
-                      ode_.mass.solver == nullptr ? value() : nullptr);
+                      ode_.mass.solver == nullptr ? value() : nullptr, accuracy);
   product_tested_ = false;
-  audit_.beginStep() ? audit() : fillMatrix();
-  if (usesDifferences() && audit_.testDue()) testDifferences();
+  if (audit_.beginUpdate()) source_ = firstAvailable(Source::kUserMatrix);
+  do {
+    fillMatrix();
+  } while (isMended());
   noise_ = productsCallRhs() ? differences_.noise() : kEpsilon;
 }
 
@@ -245,6 +235,11 @@ double OdeJacobian::updateCost() const {
 }
 
 bool OdeJacobian::productsCallRhs() const { return assembled() == nullptr && usesDifferences(); }
+
+void OdeJacobian::applyDifferences(N_Vector x, double norm, N_Vector out) {
+  const auto whole = [this](N_Vector y, N_Vector value) { probe(y, value); };
+  differences_.product({whole, value()}, x, norm, out);
+}
 
 void OdeJacobian::applyUsers(N_Vector x, double norm, N_Vector out) {
   const Vector work = space_.borrow();
@@ -267,7 +262,12 @@ void OdeJacobian::applyUsers(N_Vector x, double norm, N_Vector out) {
   const bool first = !std::exchange(product_tested_, true);
   if ((first || !space_.distributed()) && !std::isfinite(space_.norm(out, at_.weights)) &&
       std::isfinite(space_.norm(x, at_.weights))) {
-    failRecoverably(ARK_CONV_FAILURE, "the Jacobian's product J v is not finite");
+    if (!audit_.excusesState()) {
+      failRecoverably(ARK_CONV_FAILURE, "the Jacobian's product J v is not finite");
+    }
+    source_ = Source::kDifferences;
+    noise_ = differences_.noise();
+    return applyDifferences(x, norm, out);
   }
   if (explicit_ == nullptr) return;
   const auto part = [this](N_Vector y, N_Vector value) { probeExplicit(y, value); };
@@ -278,8 +278,7 @@ void OdeJacobian::applyUsers(N_Vector x, double norm, N_Vector out) {
 void OdeJacobian::applyKnowingNorm(N_Vector x, double norm, N_Vector out) {
   ++counters_.jacobian_products;
   if (source_ == Source::kDifferences) {
-    const auto whole = [this](N_Vector y, N_Vector value) { probe(y, value); };
-    differences_.product({whole, value()}, x, norm, out);
+    applyDifferences(x, norm, out);
   } else if (source_ == Source::kUserProduct) {
     applyUsers(x, norm, out);
   } else {

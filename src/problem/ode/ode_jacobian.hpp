@@ -14,7 +14,8 @@ namespace exprb {
 // The right-hand side explicit_rhs + implicit_rhs, and its Jacobian from the first source that an
 // audit does not refute:
 //   1. the user's matrix, with differences on its pattern for the explicit part;
-//   2. differences on the pattern of the attached matrix, or on all entries of a small system;
+//   2. differences on the pattern of the attached matrix, or without one on a pattern that a search
+//   finds;
 //   3. the user's product or matrix, with differences in each product for the explicit part;
 //   4. differences in each product.
 // With the last two, a matrix still serves the solver.
@@ -33,7 +34,7 @@ class OdeJacobian final : public LinearOperator {
   // The same at any point.
   void evaluate(double t, N_Vector y, N_Vector out);
 
-  void update(double step_guess);
+  void update(double step_guess, Accuracy accuracy = Accuracy::kForOrder);
   // About how many calls of f the next update is worth. Factorisations are not included.
   double updateCost() const;
   bool productsCallRhs() const;
@@ -66,13 +67,11 @@ class OdeJacobian final : public LinearOperator {
   bool usesDifferences() const { return !usesUsers() || explicit_ != nullptr; }
   bool hasMatrixFunction() const { return user_matrix_ != nullptr; }
   bool coloursMatrix() const;
-  void callUsersMatrix();
-  void colourUsersPattern();
+  bool callUsersMatrix();
   void fillMatrix();
-  void testDifferences();
-  bool findMoreCouplings();
-  void audit();
-  bool fallBack();
+  bool takeNextSource();
+  bool isMended();
+  void applyDifferences(N_Vector x, double norm, N_Vector out);
   void applyUsers(N_Vector x, double norm, N_Vector out);
 
   VectorSpace& space_;
@@ -96,7 +95,6 @@ class OdeJacobian final : public LinearOperator {
   std::optional<ColouredJacobian> coloured_;
   Owned<SUNMatrix> exported_;  // For asUsersMatrix(), if the user has no function.
   MatrixReader reader_{"the Jacobian"};
-  long coloured_structure_ = 0;  // The reader's count when coloured_ was made.
   SparseMatrix entries_;
   AssembledMatrix matrix_;
 };
