@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "linalg/solver/singular_mass.hpp"
 #include "phi/chebyshev/chebyshev_engine.hpp"
 #include "phi/contour/contour_engine.hpp"
 #include "phi/dense/dense_engine.hpp"
@@ -78,12 +79,14 @@ double EngineSelector::correctionOf(const Candidate& candidate) const {
 }
 
 void EngineSelector::choose(const Workload& load, bool can_cut) {
+  if (step_ == 0) checkMass();
   learnFromStep();
+  for_output_ = false;
   ++step_;
   announced_calls_ = load.calls;
   const double calls = std::max(1.0, load.calls + further_calls_);
   load_ = {load.step, calls, load.digits, load_.work_of_run, static_cast<double>(step_)};
-  dearest_substitute_ = can_cut ? kDearestSubstitute : kDearestSubstituteOfFixedStep;
+  can_cut_ = can_cut;
   if (settings_.forced) return chooseForced();
   for (Candidate& candidate : candidates_) candidate.declined = false;
   const bool accepted = current_ != nullptr && current_->engine->refusal() == nullptr;
@@ -94,11 +97,6 @@ void EngineSelector::choose(const Workload& load, bool can_cut) {
   }
   learning_ = step_ >= current_since_ + current_->traits.settling_steps;
   current_->correction.set(step_, correctionOf(*current_));
-}
-
-void EngineSelector::insist() {
-  learnFromStep();
-  dearest_substitute_ = kInfinity;
 }
 
 // How many sweeps a step needs is the same for all engines, and must not count against this one.
@@ -151,6 +149,7 @@ bool EngineSelector::chooseCheapest(double limit) {
     const double factor = bias * correctionOf(candidate);
     // Beyond the least cost so far, a prediction is only a lower bound.
     const double prediction = candidate.engine->predictCost(load_, least / factor);
+    candidate.predicted = true;
     double cost = factor * prediction;
     if (cost < least) {
       std::swap(cost, least);
@@ -183,15 +182,24 @@ bool EngineSelector::chooseCheapest(double limit) {
 }
 
 void EngineSelector::solve(const PhiRequest& request) {
-  try {
-    solveByAnyEngine(request);
-  } catch (const Failure& failure) {
-    if (failure.recoverable()) checkMass();
-    throw;
-  }
+  if (for_output_ ? solveForOutput(request) : solveByAnyEngine(request)) return;
+  if (!for_output_ && !can_cut_ && solveToFewerDigits(request)) return;
+  failRecoverably(ARK_CONV_FAILURE, "the engine \"%s\" did not reach the tolerance",
+                  kEngineNames[indexOf(current_->kind)]);
 }
 
-void EngineSelector::solveByAnyEngine(const PhiRequest& request) {
+// A fixed step asks for a small part of the user's tolerance, which may be below rounding.
+bool EngineSelector::solveToFewerDigits(PhiRequest request) {
+  constexpr double kLooser = 100;
+  std::array<PhiOutput, kMaxPhiOutputs> outputs{};
+  std::copy(request.outputs.begin(), request.outputs.end(), outputs.begin());
+  for (PhiOutput& output : outputs) output.tolerance *= kLooser;
+  request.outputs = {outputs.data(), request.outputs.size()};
+  for (Candidate& candidate : candidates_) candidate.declined = false;
+  return solveByAnyEngine(request);
+}
+
+bool EngineSelector::solveByAnyEngine(const PhiRequest& request) {
   for (;;) {
     PhiRequest bounded = request;
     bounded.budget =
@@ -203,13 +211,33 @@ void EngineSelector::solveByAnyEngine(const PhiRequest& request) {
     load_.work_of_run += work;
     if (solved) break;
     checkJacobian();
-    if (settings_.forced || !replaceEngine(work, bounded.budget)) {
-      failRecoverably(ARK_CONV_FAILURE, "the engine \"%s\" did not reach the tolerance",
-                      kEngineNames[indexOf(current_->kind)]);
-    }
+    if (settings_.forced || !replaceEngine(work, bounded.budget)) return false;
   }
   ++calls_;
   ++counters_.engine_calls[indexOf(current_->kind)];
+  return true;
+}
+
+// The step's engine comes first, and then the others in their order. Nothing is learnt or predicted
+// for the run.
+bool EngineSelector::solveForOutput(PhiRequest request) {
+  request.for_output = true;
+  const auto answers = [&](Candidate& candidate) {
+    const bool solved = candidate.engine->solve(request);
+    if (solved) ++counters_.engine_calls[indexOf(candidate.kind)];
+    return solved;
+  };
+  if (answers(*current_)) return true;
+  for (Candidate& candidate : candidates_) {
+    if (settings_.forced || &candidate == current_) continue;
+    // A first prediction may analyse the matrix, and so change the later ones.
+    if (!candidate.predicted || candidate.engine->refusal() != nullptr) continue;
+    const bool solved =
+        candidate.engine->predictCost(load_, kInfinity) < kInfinity && answers(candidate);
+    candidate.engine->release();
+    if (solved) return true;
+  }
+  return false;
 }
 
 // An engine that has only run out of budget may still be the cheapest, and then gets a larger one.
@@ -224,7 +252,8 @@ bool EngineSelector::replaceEngine(double work_of_request, double budget) {
   learning_ = false;
   counted_ = 0;
   if (current_->declined) least_cost_ = 0;  // If the step is cut, the next one compares again.
-  return chooseCheapest(current_->declined ? dearest_substitute_ * factor * predicted_ : kInfinity);
+  const double dearest = can_cut_ ? kDearestSubstitute : kDearestSubstituteOfFixedStep;
+  return chooseCheapest(current_->declined ? dearest * factor * predicted_ : kInfinity);
 }
 
 // No engine can work with such a Jacobian, so none is blamed for it.
@@ -238,13 +267,11 @@ void EngineSelector::checkJacobian() {
   }
 }
 
-// Most engines never solve with M, and so fail on a singular one without knowing why. Its solver
-// names that cause.
+// Most engines never solve with M, and so would not notice that it is singular.
 void EngineSelector::checkMass() {
   if (system_.mass == nullptr || system_.singular_mass) return;
-  const Vector probe = space_.borrow();
-  N_VInv(system_.weights, probe);
-  system_.mass->solve(probe, probe);
+  if (isSingular(space_, *system_.mass, system_.weights))
+    fail(ARK_MASSSETUP_FAIL, "%s", kSingularMass);
 }
 
 }  // namespace exprb

@@ -35,7 +35,8 @@ class EngineSelector {
   void choose(const Workload& load, bool can_cut);
 
   // The step has been taken and can no longer be cut, so any engine may help with its output.
-  void insist();
+  // Such requests change nothing that a later step can see.
+  void insist() { for_output_ = true; }
 
   // Whether the engine of this step starts each request from what it found for those before, so
   // that a nearby request costs little.
@@ -61,7 +62,8 @@ class EngineSelector {
     std::unique_ptr<PhiEngine> engine;
     Traits traits{};
     CostCorrection correction{};
-    bool declined = false;  // In this step.
+    bool predicted = false;  // In this run.
+    bool declined = false;   // In this step.
   };
 
   double correctionOf(const Candidate& candidate) const;
@@ -70,7 +72,9 @@ class EngineSelector {
   bool chooseCheapest(double limit);
   bool replaceEngine(double work_of_request, double budget);
   void learnFromStep();
-  void solveByAnyEngine(const PhiRequest& request);
+  bool solveToFewerDigits(PhiRequest request);
+  bool solveByAnyEngine(const PhiRequest& request);
+  bool solveForOutput(PhiRequest request);
   void checkJacobian();
   void checkMass();
 
@@ -82,8 +86,9 @@ class EngineSelector {
   std::array<Candidate, kEngineNames.size()> candidates_;
 
   long step_ = 0;
+  bool for_output_ = false;
   Workload load_{};
-  double dearest_substitute_ = 0;  // Over the expected cost of an engine that declines.
+  bool can_cut_ = true;
 
   double announced_calls_ = 0;  // For this step; 0 once it has ended.
   double calls_ = 0;            // In this step.

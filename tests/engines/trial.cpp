@@ -30,11 +30,13 @@ void Trial::setMatrix(const SparseMatrix& l) {
   matrix_.assign(l);
   nextStep();
   ++system_.version;
+  ++system_.attempt;
 }
 
 void Trial::setWeights(const Values& weights) {
   std::copy(weights.begin(), weights.end(), dataOf(weights_));
   ++system_.version;
+  ++system_.attempt;
 }
 
 void Trial::apply(N_Vector x, N_Vector out) {

@@ -15,8 +15,7 @@ CallbackMass::CallbackMass(VectorSpace& space, const MassDefinition& definition,
       user_data_(user_data),
       point_(point),
       counters_(counters),
-      adapter_(space, definition.solver, hooks(),
-               {ARK_MASSINIT_FAIL, ARK_MASSSETUP_FAIL, ARK_MASSSOLVE_FAIL}, counters.mass),
+      adapter_(space, definition.solver, hooks(), SolverAdapter::kMassCodes, counters.mass),
       readable_(
           actsOnArrays(definition.matrix, definition.solver, definition.product == nullptr, space)),
       matrix_is_exact_(definition.product == nullptr) {
@@ -151,8 +150,7 @@ void CallbackMass::factorise(double t) {
   } else if (factors_ && SUNMatCopy(definition_.matrix, factors_.get()) != 0) {
     fail(ARK_MASSSETUP_FAIL, "SUNMatCopy failed on the mass matrix");
   }
-  setUpMassSolver(adapter_, definition_.solver, factors_ ? factors_.get() : definition_.matrix,
-                  counters_.mass);
+  adapter_.setUp(factors_ ? factors_.get() : definition_.matrix, true);
   factorised_at_ = t;
 }
 

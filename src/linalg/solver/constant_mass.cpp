@@ -1,7 +1,6 @@
 #include "linalg/solver/constant_mass.hpp"
 
 #include "linalg/matrix/matrix_exchange.hpp"
-#include "linalg/solver/solver_check.hpp"
 
 namespace exprb {
 
@@ -18,12 +17,10 @@ void ConstantMass::apply(N_Vector x, N_Vector out) {
 void ConstantMass::solve(N_Vector b, N_Vector x) {
   if (!factorised_) {
     direct_.emplace(space_, entries_.nonzeros());
-    adapter_.emplace(
-        space_, direct_->solver.get(), SolverAdapter::Hooks{},
-        SolverAdapter::Codes{ARK_MASSINIT_FAIL, ARK_MASSSETUP_FAIL, ARK_MASSSOLVE_FAIL},
-        counters_.mass);
+    adapter_.emplace(space_, direct_->solver.get(), SolverAdapter::Hooks{},
+                     SolverAdapter::kMassCodes, counters_.mass);
     writeMatrix(entries_, direct_->matrix.get());
-    setUpMassSolver(*adapter_, direct_->solver.get(), direct_->matrix.get(), counters_.mass);
+    adapter_->setUp(direct_->matrix.get(), true);
     factorised_ = true;
   }
   adapter_->solve(direct_->view(0, b), direct_->view(1, x), 0, nullptr);

@@ -1,7 +1,6 @@
 #include "linalg/solver/direct_solver.hpp"
 
 #include <nvector/nvector_serial.h>
-#include <sunlinsol/sunlinsol_dense.h>
 #include <sunlinsol/sunlinsol_klu.h>
 
 namespace exprb {
@@ -11,11 +10,6 @@ DirectSolver::DirectSolver(const VectorSpace& space, std::size_t nonzeros) {
   const auto n = static_cast<sunindextype>(space.size());
   SUNContext context = space.context();
   for (auto& view : views_) view = own(N_VNewEmpty_Serial(n, context));
-  if (2 * nonzeros > space.size() * space.size()) {
-    matrix = own(SUNDenseMatrix(n, n, context));
-    solver = own(SUNLinSol_Dense(views_[0].get(), matrix.get(), context));
-    return;
-  }
   matrix = own(SUNSparseMatrix(n, n, static_cast<sunindextype>(nonzeros), CSC_MAT, context));
   solver = own(SUNLinSol_KLU(views_[0].get(), matrix.get(), context));
   SUNLinSol_KLUSetOrdering(solver.get(), kAmdOrdering);

@@ -5,8 +5,8 @@
 
 namespace exprb {
 
-// The solver with pivoting that exprb makes for itself: KLU with AMD ordering, or SUNDIALS'
-// dense solver for a matrix that is mostly full. It works on serial views of any host vector.
+// The solver with pivoting that exprb makes for itself: KLU with AMD ordering, which scales the
+// rows. It works on serial views of any host vector.
 struct DirectSolver {
   DirectSolver(const VectorSpace& space, std::size_t nonzeros);
 

@@ -3,11 +3,13 @@
 #include <sunlinsol/sunlinsol_band.h>
 #include <sunlinsol/sunlinsol_dense.h>
 #include <sunlinsol/sunlinsol_klu.h>
+#include <sunlinsol/sunlinsol_spgmr.h>
 
 #include <algorithm>
 #include <cmath>
 
 #include "linalg/matrix/matrix_exchange.hpp"
+#include "linalg/solver/row_scale.hpp"
 #include "support/cost_model.hpp"
 
 namespace exprb {
@@ -26,6 +28,10 @@ constexpr double kCallsPerIteration = 0.5;
 constexpr double kUnpreconditionedIterations = 20;
 // The mean of the iterations follows about five solves.
 constexpr double kWeightOfLatest = 0.2;
+// Our own GMRES. The outer iteration restarts it.
+constexpr int kGmresDimension = 30;
+// The reduction that a preconditioner is told of where no iteration asks for one.
+constexpr double kReductionOfPreconditioner = 0.1;
 
 bool hasType(SUNLinearSolver solver, SUNLinearSolver_Type type) {
   return solver != nullptr && SUNLinSolGetType(solver) == type;
@@ -47,41 +53,53 @@ ShiftedSolver::ShiftedSolver(VectorSpace& space, const SolverDefinition& definit
                              ShiftedSource& source, SolverCounters& counters)
     : space_(space), definition_(definition), source_(source), counters_(counters) {}
 
-bool ShiftedSolver::available() const {
-  if (definition_.solver != nullptr) {
-    if (definition_.matrix == nullptr || definition_.linear_system != nullptr) return true;
-    if (source_.opaqueJacobian() != nullptr) return true;
-  }
+bool ShiftedSolver::hasMatrices() const {
   const MassOperator* mass = source_.mass();
   return source_.matrixToFactor() != nullptr &&
          (mass == nullptr || mass->matrixToFactor() != nullptr);
 }
 
+bool ShiftedSolver::canUseAttachedSolver() const {
+  return definition_.solver != nullptr &&
+         (definition_.matrix == nullptr || definition_.linear_system != nullptr ||
+          source_.opaqueJacobian() != nullptr || hasMatrices());
+}
+
+bool ShiftedSolver::available() const {
+  if (!usesOwnGmres()) return true;
+  const auto* ops = point().weights->ops;
+  return ops->nvdotprod != nullptr && ops->nvprod != nullptr && ops->nvdiv != nullptr;
+}
+
 // SUNDIALS' direct solvers give the same answers as ours, more slowly, and their matrix may be too
 // narrow for M.
-bool ShiftedSolver::usesOwnSolver() const {
-  if (definition_.solver == nullptr) return true;
-  const MassOperator* mass = source_.mass();
-  return isStockDirectSolver(definition_.solver) && definition_.linear_system == nullptr &&
-         source_.matrixToFactor() != nullptr &&
-         (mass == nullptr || mass->matrixToFactor() != nullptr);
+bool ShiftedSolver::usesOwnFactors() const {
+  return hasMatrices() &&
+         (definition_.solver == nullptr ||
+          (isStockDirectSolver(definition_.solver) && definition_.linear_system == nullptr));
+}
+
+SUNLinearSolver ShiftedSolver::solver() const {
+  if (gmres_) return gmres_.get();
+  return own_ ? own_->solver.get() : definition_.solver;
 }
 
 bool ShiftedSolver::factorisesJacobian() const {
-  const bool direct = usesOwnSolver() || (hasType(definition_.solver, SUNLINEARSOLVER_DIRECT) &&
-                                          definition_.linear_system == nullptr);
+  const bool direct = usesOwnFactors() || (hasType(definition_.solver, SUNLINEARSOLVER_DIRECT) &&
+                                           definition_.linear_system == nullptr);
   const MassOperator* mass = source_.mass();
   return direct && source_.jacobian().assembled() != nullptr &&
          (mass == nullptr || mass->assembled() != nullptr);
 }
 
 bool ShiftedSolver::iterates() const {
+  if (usesOwnGmres()) return !alone_;
   return !alone_ && definition_.solver != nullptr &&
          !hasType(definition_.solver, SUNLINEARSOLVER_DIRECT);
 }
 
 bool ShiftedSolver::usesCurrentJacobian() const {
-  return !alone_ && hasType(definition_.solver, SUNLINEARSOLVER_ITERATIVE);
+  return !alone_ && (usesOwnGmres() || hasType(definition_.solver, SUNLINEARSOLVER_ITERATIVE));
 }
 
 FactorCosts ShiftedSolver::costs() const {
@@ -91,7 +109,7 @@ FactorCosts ShiftedSolver::costs() const {
     if (std::exchange(predicted_pattern_, l->patternVersion()) != l->patternVersion()) {
       predicted_ = predictFactorCosts(*l);
     }
-    const bool supernodal = usesOwnSolver() && !needs_pivoting_;
+    const bool supernodal = usesOwnFactors() && !needs_pivoting_;
     if (supernodal) return predicted_;
     return {kSlowerFactorisation * predicted_.factor, kSlowerSolve * predicted_.solve};
   }
@@ -151,12 +169,14 @@ void ShiftedSolver::connect() {
       callPreconditioner(r, z, tolerance, side);
     };
   }
-  if (usesOwnSolver()) {
+  if (usesOwnFactors()) {
     own_.emplace(space_, space_.size() + source_.matrixToFactor()->couplings().nonzeros());
   }
-  adapter_.emplace(space_, own_ ? own_->solver.get() : definition_.solver, std::move(hooks),
-                   SolverAdapter::Codes{ARK_LINIT_FAIL, ARK_LSETUP_FAIL, ARK_LSOLVE_FAIL},
-                   counters_);
+  if (usesOwnGmres()) {
+    const int side = hooks.precondition ? SUN_PREC_LEFT : SUN_PREC_NONE;
+    gmres_ = own(SUNLinSol_SPGMR(point().weights, side, kGmresDimension, space_.context()));
+  }
+  adapter_.emplace(space_, solver(), std::move(hooks), SolverAdapter::kShiftedCodes, counters_);
 }
 
 // Returns whether the pattern has changed.
@@ -238,10 +258,19 @@ bool ShiftedSolver::factoriseWithoutPivoting(double gamma) {
 }
 
 void ShiftedSolver::setUp(double gamma, Reuse reuse) {
+  ++set_ups_;
+  alone_ = false;
+  // A Jacobian can gain or lose its entries during a run.
+  if (adapter_ && (own_.has_value() != usesOwnFactors() || (gmres_ != nullptr) != usesOwnGmres())) {
+    adapter_.reset();
+    own_.reset();
+    gmres_.reset();
+  }
+  if (!usesOwnFactors()) unpivoted_.reset();
   const bool after_failure = std::exchange(gamma_, 0) == 0;
   same_jacobian_ = reuse.jacobian && !after_failure;
   source_.point().gamma = gamma;
-  if (!needs_pivoting_ && usesOwnSolver()) {
+  if (!needs_pivoting_ && usesOwnFactors()) {
     if (reuse.pivots && factoriseWithoutPivoting(gamma)) {
       gamma_ = gamma;
       return;
@@ -250,32 +279,34 @@ void ShiftedSolver::setUp(double gamma, Reuse reuse) {
     unpivoted_.reset();
   }
   if (!adapter_) connect();
-  SUNMatrix matrix = own_ ? own_->matrix.get() : definition_.matrix;
+  SUNMatrix matrix = own_ ? own_->matrix.get() : gmres_ ? nullptr : definition_.matrix;
   const bool new_pattern = matrix != nullptr && fill(matrix, gamma);
   adapter_->setUp(matrix, new_pattern || !reuse.pivots || after_failure);
   gamma_ = gamma;
 }
 
+// SUNDIALS has no way to ask a solver for its sides, so watch it at work.
+void ShiftedSolver::findSides() {
+  if (sides_ || !iterates() || definition_.preconditioner_solve == nullptr) return;
+  const Vector b = space_.borrow();
+  const Vector x = space_.borrow();
+  space_.invert(point().weights, b);
+  iterate(b, x, {kReductionOfPreconditioner, 1, nullptr, false});
+  sides_ = sides_.value_or(SUN_PREC_NONE);
+}
+
 bool ShiftedSolver::usePreconditionerAlone(bool alone) {
   alone_ = false;
   if (!alone || !iterates() || definition_.preconditioner_solve == nullptr) return false;
-  if (!sides_) {
-    // SUNDIALS has no way to ask a solver for its sides, so watch it at work.
-    const Vector b = space_.borrow();
-    const Vector x = space_.borrow();
-    space_.invert(point().weights, b);
-    iterate(b, 1, x);
-    sides_ = sides_.value_or(SUN_PREC_NONE);
-    goal_factor_ = 1;
-  }
+  findSides();
   alone_ = *sides_ != SUN_PREC_NONE;
   if (alone_) mean_iterations_.reset();
   return alone_;
 }
 
 // With both sides, the preconditioner is the product of the left and the right one.
-void ShiftedSolver::applyPreconditioner(N_Vector b, double norm, int sides, N_Vector x) {
-  const double goal = reduction_ * norm * std::sqrt(static_cast<double>(space_.size()));
+void ShiftedSolver::applyPreconditioner(N_Vector b, double tolerance, int sides, N_Vector x) {
+  const double goal = tolerance * std::sqrt(static_cast<double>(space_.size()));
   const Vector input = space_.borrow();  // The user's function may overwrite it.
   for (const int side : {SUN_PREC_LEFT, SUN_PREC_RIGHT}) {
     if ((sides & side) == 0) continue;
@@ -287,46 +318,66 @@ void ShiftedSolver::applyPreconditioner(N_Vector b, double norm, int sides, N_Ve
 
 // Solvers take an absolute tolerance, and with a left preconditioner P apply it to P^-1 r. Only PCG
 // does not. A solver that stops before it has started measures a still smaller residual.
-int ShiftedSolver::iterate(N_Vector b, double norm, N_Vector x) {
+int ShiftedSolver::iterate(N_Vector b, N_Vector x, const SolveGoal& goal) {
   // Together these reach a residual that is scaled by 1e-8.
   constexpr int kMostTries = 6;
   constexpr double kTighter = 0.03;
-  SUNLinearSolver solver = definition_.solver;
+  const auto* ops = solver()->ops;
+  const bool pcg = ops->getid != nullptr && SUNLinSolGetID(solver()) == SUNLINEARSOLVER_PCG;
+  const int sides = sides_.value_or(SUN_PREC_NONE);
+  const bool left = (sides & SUN_PREC_LEFT) != 0 && !pcg;
   N_Vector weights = point().weights;
-  if (std::exchange(weights_time_, point().t) != point().t) adapter_->renewWeights();
-  const bool pcg = solver->ops->getid != nullptr && SUNLinSolGetID(solver) == SUNLINEARSOLVER_PCG;
-  if ((sides_.value_or(0) & SUN_PREC_LEFT) != 0 && !pcg) {
-    applyPreconditioner(b, norm, SUN_PREC_LEFT, x);
+  N_Vector residual_weights = weights;
+  Vector scaled;
+  if (goal.row_scale != nullptr && !left) {
+    residual_weights = scaled = space_.borrow();
+    space_.abs(goal.row_scale, scaled);
+    space_.multiply(scaled, weights, scaled);
+  }
+  double norm = goal.norm > 0 && scaled == nullptr ? goal.norm : space_.norm(b, residual_weights);
+  if (left) {
+    applyPreconditioner(b, goal.reduction * norm, SUN_PREC_LEFT, x);
     norm = space_.norm(x, weights);
   }
+  space_.fill(0, x);
   const Vector input = space_.borrow();
   SolverAdapter::Outcome outcome;
-  for (int tries = 0; tries < kMostTries && norm > 0; ++tries, goal_factor_ *= kTighter) {
+  double factor = goal_factor_;
+  for (int tries = 0; tries < kMostTries && norm > 0; ++tries, factor *= kTighter) {
     space_.copy(b, input);
-    outcome = adapter_->solve(input, x, reduction_ * goal_factor_ * norm, weights);
-    const bool idle = solver->ops->numiters != nullptr && outcome.iterations == 0;
+    // The unknowns of a solver that preconditions on the right are residuals.
+    outcome = adapter_->solve(input, x, goal.reduction * factor * norm, residual_weights,
+                              sides == SUN_PREC_RIGHT ? residual_weights : weights);
+    const bool idle = ops->numiters != nullptr && outcome.iterations == 0;
     if (!idle || outcome.excess > 0 || space_.norm(x, weights) != 0) break;
   }
-  unsolved_part_ = reduction_ * outcome.excess;
+  if (goal.learn) goal_factor_ = factor;
+  unsolved_part_ = goal.reduction * outcome.excess;
   return outcome.iterations;
 }
 
-double ShiftedSolver::precondition(N_Vector b, N_Vector x) {
-  if (!alone_ && !iterates()) return solve(b, 0, x);
-  applyPreconditioner(b, space_.norm(b, point().weights), *sides_, x);
-  return (alone_ ? kCallsPerSolve : kCallsPerIteration) * cost::callback(space_.size());
+Vector ShiftedSolver::rowScale() {
+  return findRowScale(space_, point().weights, source_.mass(),
+                      [this](N_Vector x, N_Vector out) { applyShifted(x, out); });
 }
 
-double ShiftedSolver::solve(N_Vector b, double norm, N_Vector x) {
+double ShiftedSolver::precondition(N_Vector b, N_Vector x) {
+  if (!iterates()) return solve(b, x, {kReductionOfPreconditioner});
+  const double norm = space_.norm(b, point().weights);
+  applyPreconditioner(b, kReductionOfPreconditioner * norm, *sides_, x);
+  return kCallsPerIteration * cost::callback(space_.size());
+}
+
+double ShiftedSolver::solve(N_Vector b, N_Vector x, const SolveGoal& goal) {
   unsolved_part_ = 0;
   if (alone_) {
     ++counters_.solves;
-    applyPreconditioner(b, norm, *sides_, x);
+    const double norm = goal.norm > 0 ? goal.norm : space_.norm(b, point().weights);
+    applyPreconditioner(b, goal.reduction * norm, *sides_, x);
   } else if (iterates()) {
-    space_.fill(0, x);
-    const double iterations = 1 + iterate(b, norm, x);
+    const double iterations = 1 + iterate(b, x, goal);
     const double mean = mean_iterations_.value_or(iterations);
-    mean_iterations_ = mean + kWeightOfLatest * (iterations - mean);
+    if (goal.learn) mean_iterations_ = mean + kWeightOfLatest * (iterations - mean);
   } else if (unpivoted_) {
     ++counters_.solves;
     unpivoted_->solve(VectorSpace::data(b), VectorSpace::data(x));
@@ -338,6 +389,50 @@ double ShiftedSolver::solve(N_Vector b, double norm, N_Vector x) {
     adapter_->solve(input, x, 0, nullptr);
   }
   return costs().solve;
+}
+
+// Iterative refinement. A correction shows the error before it, unless the solver fell short.
+bool ShiftedSolver::refine(N_Vector b, double tolerance, N_Vector x) {
+  constexpr double kReduction = 1e-4;
+  constexpr double kRounding = 1e-12;  // Of x.
+  // A restarted solver is slow without a preconditioner, but nothing else could start the run.
+  constexpr int kMostSolves = 1000;
+  constexpr double kSlowestReduction = 0.99;
+  constexpr int kMostWithoutGain = 3;
+  const Vector row_scale = iterates() ? rowScale() : Vector();
+  const Vector residual = space_.borrow();
+  const Vector correction = space_.borrow();
+  space_.fill(0, x);
+  space_.copy(b, residual);
+  double least = kInfinity;
+  for (int solves = 0, without_gain = 0; solves < kMostSolves && without_gain < kMostWithoutGain;
+       ++solves) {
+    solve(residual, correction, {kReduction, 0, row_scale, false});
+    space_.add(1, correction, x);
+    const double size = space_.norm(correction, point().weights);
+    const double allowed = std::max(tolerance, kRounding * space_.norm(x, point().weights));
+    if (!std::isfinite(size)) return false;
+    if (size <= allowed * (1 - unsolved_part_)) return true;
+    const bool gained = size < least || (unsolved_part_ > 0 && unsolved_part_ < kSlowestReduction);
+    without_gain = gained ? 0 : without_gain + 1;
+    least = std::min(least, size);
+    applyShifted(x, residual);
+    space_.linearSum(1, b, -1, residual, residual);
+  }
+  return false;
+}
+
+bool ShiftedSolver::solveAccurately(double gamma, bool same_jacobian, N_Vector b, double tolerance,
+                                    N_Vector x) {
+  if (!available()) fail(ARK_ILL_INPUT, "this problem needs a linear solver");
+  if (!same_jacobian || gamma != gamma_) {
+    setUp(gamma, {same_jacobian, true});
+    findSides();
+  }
+  if (refine(b, tolerance, x)) return true;
+  if (!factorisesJacobian() && !alone_) return false;
+  setUp(gamma, {true, false});
+  return refine(b, tolerance, x);
 }
 
 }  // namespace exprb

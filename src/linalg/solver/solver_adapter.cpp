@@ -5,9 +5,15 @@
 #include <cmath>
 #include <utility>
 
+#include "linalg/solver/singular_mass.hpp"
 #include "support/limits.hpp"
 
 namespace exprb {
+
+const SolverAdapter::Codes SolverAdapter::kShiftedCodes = {
+    ARK_LINIT_FAIL, ARK_LSETUP_FAIL, ARK_LSOLVE_FAIL, ARK_CONV_FAILURE, kSingularPencil};
+const SolverAdapter::Codes SolverAdapter::kMassCodes = {
+    ARK_MASSINIT_FAIL, ARK_MASSSETUP_FAIL, ARK_MASSSOLVE_FAIL, ARK_MASSSETUP_FAIL, kSingularMass};
 
 SolverAdapter::SolverAdapter(VectorSpace& space, SUNLinearSolver solver, Hooks hooks, Codes codes,
                              SolverCounters& counters)
@@ -72,39 +78,38 @@ void SolverAdapter::setUp(SUNMatrix matrix, bool afresh) {
   matrix_ = matrix;
   ++counters_.setups;
   const int status = SUNLinSolSetup(solver_, matrix);
-  if (klu && status != 0) {
-    // SUNDIALS has one fatal code for both of these, though another shift may cure the second.
-    counters_.last_flag = status;
-    const auto cause = SUNLinSol_KLUGetCommon(solver_)->status;
-    if (cause == KLU_OUT_OF_MEMORY) fail(ARK_MEM_FAIL, "KLU ran out of memory");
-    if (cause == KLU_SINGULAR) failRecoverably(ARK_CONV_FAILURE, "KLU met a singular matrix");
+  counters_.last_flag = status;
+  // SUNDIALS has one fatal code for all of KLU's failures.
+  const auto cause = klu && status != 0 ? SUNLinSol_KLUGetCommon(solver_)->status : KLU_OK;
+  if (cause == KLU_OUT_OF_MEMORY) fail(ARK_MEM_FAIL, "KLU ran out of memory");
+  if (cause == KLU_SINGULAR || status == SUNLS_LUFACT_FAIL) {
+    failRecoverably(codes_.singular, "%s", codes_.singular_message);
   }
   check(status, "SUNLinSolSetup", codes_.setup);
   initialized_ = true;
 }
 
 // SUNDIALS' solvers bound the 2-norm of the scaled residual; one that cannot scale gets the mean.
-double SolverAdapter::residualGoal(double tolerance, N_Vector weights) {
+double SolverAdapter::residualGoal(double tolerance, N_Vector weights,
+                                   N_Vector weights_of_unknowns) {
   const double goal = tolerance * std::sqrt(static_cast<double>(space_.size()));
   if (solver_->ops->setscalingvectors != nullptr) {
-    check(SUNLinSolSetScalingVectors(solver_, weights, weights), "SUNLinSolSetScalingVectors",
-          codes_.solve);
+    check(SUNLinSolSetScalingVectors(solver_, weights, weights_of_unknowns),
+          "SUNLinSolSetScalingVectors", codes_.solve);
     return goal;
   }
   if (goal == 0) return 0;
-  if (!keeps_mean_weight_ || mean_weight_ == 0) {
-    const Vector ones = space_.borrow();
-    space_.fill(1, ones);
-    mean_weight_ = space_.norm(ones, weights);
-  }
-  return goal / mean_weight_;
+  const Vector ones = space_.borrow();
+  space_.fill(1, ones);
+  return goal / space_.norm(ones, weights);
 }
 
 SolverAdapter::Outcome SolverAdapter::solve(N_Vector b, N_Vector x, double tolerance,
-                                            N_Vector weights) {
+                                            N_Vector weights, N_Vector weights_of_unknowns) {
   double goal = 0;
   if (type_ != SUNLINEARSOLVER_DIRECT) {
-    goal = residualGoal(tolerance, weights);
+    goal = residualGoal(tolerance, weights,
+                        weights_of_unknowns != nullptr ? weights_of_unknowns : weights);
     space_.fill(0, x);
     check(SUNLinSolSetZeroGuess(solver_, SUNTRUE), "SUNLinSolSetZeroGuess", codes_.solve);
   }

@@ -8,6 +8,9 @@
 
 namespace exprb {
 
+inline constexpr const char* kSingularPencil =
+    "M - gamma J is singular, so the equations do not determine every unknown";
+
 // Drives a SUNLinearSolver of any type with one pair of calls, and carries exceptions from our
 // callbacks around its C code.
 class SolverAdapter {
@@ -22,7 +25,11 @@ class SolverAdapter {
     int initialize;
     int setup;
     int solve;
+    int singular;  // For a recoverable failure with this message.
+    const char* singular_message;
   };
+  static const Codes kShiftedCodes;
+  static const Codes kMassCodes;
 
   SolverAdapter(VectorSpace& space, SUNLinearSolver solver, Hooks hooks, Codes codes,
                 SolverCounters& counters);
@@ -37,25 +44,21 @@ class SolverAdapter {
   // May overwrite matrix. Unless told to start afresh, KLU keeps its pattern and its pivots.
   void setUp(SUNMatrix matrix, bool afresh);
 
-  // Promises that the weights stay the same until this is called again, which saves a reduction.
-  void renewWeights() {
-    keeps_mean_weight_ = true;
-    mean_weight_ = 0;
-  }
-
   struct Outcome {
     int iterations = 0;
     double excess = 0;  // The residual over the tolerance, if the solver fell short; otherwise 0.
   };
-  // An iterative solver aims at a residual of this weighted norm.
-  Outcome solve(N_Vector b, N_Vector x, double tolerance, N_Vector weights);
+  // An iterative solver aims at a residual of this weighted norm. Its unknowns have the same
+  // weights, unless others are given.
+  Outcome solve(N_Vector b, N_Vector x, double tolerance, N_Vector weights,
+                N_Vector weights_of_unknowns = nullptr);
 
  private:
   template <typename Action>
   static int guarded(void* self, const Action& action);
   void connect();
   void check(int status, const char* name, int code);
-  double residualGoal(double tolerance, N_Vector weights);
+  double residualGoal(double tolerance, N_Vector weights, N_Vector weights_of_unknowns);
 
   VectorSpace& space_;
   SUNLinearSolver solver_;
@@ -65,8 +68,6 @@ class SolverAdapter {
   SolverCounters& counters_;
   SUNMatrix matrix_ = nullptr;
   bool initialized_ = false;
-  bool keeps_mean_weight_ = false;
-  double mean_weight_ = 0;
   std::exception_ptr pending_;
 };
 

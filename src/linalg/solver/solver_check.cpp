@@ -72,19 +72,6 @@ bool isZeroedFirst(SUNMatrix matrix, SUNLinearSolver solver) {
          kindOf(matrix) == SUNMATRIX_DENSE || kindOf(matrix) == SUNMATRIX_BAND;
 }
 
-void setUpMassSolver(SolverAdapter& adapter, SUNLinearSolver solver, SUNMatrix matrix,
-                     const SolverCounters& counters) {
-  try {
-    adapter.setUp(matrix, true);
-  } catch (const Failure& failure) {
-    const bool zero_pivot =
-        counters.last_flag == SUNLS_LUFACT_FAIL || solverKindOf(solver) == SUNLINEARSOLVER_KLU;
-    if (!failure.recoverable() || !zero_pivot) throw;
-    failRecoverably(ARK_MASSSETUP_FAIL,
-                    "the mass matrix is singular (algebraic equations need IDA)");
-  }
-}
-
 bool actsOnArrays(SUNMatrix matrix, SUNLinearSolver solver, bool arkode_needs_array,
                   VectorSpace& space) {
   if (matrix == nullptr || !isSquareOfSize(matrix, space.size())) return false;

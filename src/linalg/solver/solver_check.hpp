@@ -3,7 +3,6 @@
 #include <sundials/sundials_linearsolver.h>
 #include <sundials/sundials_matrix.h>
 
-#include "linalg/solver/solver_adapter.hpp"
 #include "linalg/vector/vector_space.hpp"
 
 namespace exprb {
@@ -15,10 +14,6 @@ void checkSolverAndMatrix(SUNLinearSolver solver, SUNMatrix matrix, std::size_t 
 // Whether a matrix is zeroed before the user's function fills it. ARKODE does that only for a
 // direct solver, so the others may keep a pattern, or more, in theirs.
 bool isZeroedFirst(SUNMatrix matrix, SUNLinearSolver solver);
-
-// adapter.setUp(matrix) for a mass matrix, with a message that says so if it is singular.
-void setUpMassSolver(SolverAdapter& adapter, SUNLinearSolver solver, SUNMatrix matrix,
-                     const SolverCounters& counters);
 
 // Whether the entries of the matrix can be read, and are those of an operator on the arrays of this
 // space. A vector of the user's own counts as one array if the solver needs that, or the caller

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "phi/krylov/stopping_test.hpp"
 #include "phi/krylov/subspace/inner_product.hpp"
 #include "support/cost_model.hpp"
 
@@ -92,7 +93,7 @@ double ArnoldiEngine::transferRate(N_Vector weights) {
 void ArnoldiEngine::chooseNorm() {
   constexpr double kFarLess = 0.1;  // The rates are rough, so only a factor of ten tells.
   const bool same_step = std::exchange(step_, request_.step) == request_.step;
-  if (std::exchange(version_, system_.version) == system_.version && same_step) return;
+  if (std::exchange(attempt_, system_.attempt) == system_.attempt && same_step) return;
   equal_weights_.reset();
   transfer_ = 1;
   const double spread = spreadOfWeights(space_, system_.weights);
@@ -131,9 +132,19 @@ bool ArnoldiEngine::solve(const PhiRequest& request) {
   for (const PhiOutput& output : request.outputs) {
     error_per_theta_ = std::min(error_per_theta_, output.tolerance / output.theta);
   }
+  largest_rate_ = 0;
   const bool reached = march();
   basis_.clear();
-  return reached;
+  return reached && roundingIsHarmless();
+}
+
+// A basis mixes all unknowns. So rounding in the forcing and in H spoils them all, even if only one
+// row is large, and that row would damp it.
+bool ArnoldiEngine::roundingIsHarmless() const {
+  const PhiOutput& last = request_.outputs.back();
+  const double size = space_.norm(last.x, system_.weights);
+  const double rounding = kEpsilon * last.theta * (tail_scale_ + largest_rate_ * size);
+  return rounding <= std::max(last.tolerance, kAttainable * size);
 }
 
 bool ArnoldiEngine::march() {
@@ -214,6 +225,7 @@ bool ArnoldiEngine::reduce(double length) {
   if (!propagator_.setMatrix(n, basis_.hessenberg(), basis_.stride(), length)) return false;
   propagator_.setForcing(1, basis_.hessenberg(), basis_.stride(), length);
   countWork(DensePropagator::matrixCost(static_cast<double>(n), propagator_.norm()));
+  largest_rate_ = std::max(largest_rate_, propagator_.norm() / length);
   amplification_ =
       kResidualMargin *
       std::max(propagator_.amplification(n - std::min(n, kNewestVectors + 1)), transfer_);

@@ -20,12 +20,16 @@ class ArnoldiEngine final : public PhiEngine {
   ArnoldiEngine(VectorSpace& space, const LinearSystem& system, SpectrumEstimate& spectrum,
                 std::size_t max_dimension);
 
-  const char* refusal() const override { return nullptr; }
+  const char* refusal() const override {
+    return system_.singular_mass ? "it needs the inverse of the mass matrix, which is singular"
+                                 : nullptr;
+  }
   double predictCost(const Workload& load, double limit) override;
   bool solve(const PhiRequest& request) override;
 
  private:
   bool march();
+  bool roundingIsHarmless() const;
   bool extend();
   double buildSubstep(double length);
   bool reduce(double length);
@@ -47,11 +51,12 @@ class ArnoldiEngine final : public PhiEngine {
   double work_limit_ = 0;
   double tail_scale_ = 0;
   double start_norm_ = 0;
+  double largest_rate_ = 0;  // The norm of H.
   double error_per_theta_ = 0;
   double amplification_ = 1;  // Of the residual, on its way into the error.
 
   // The norm, as chosen for this system and step.
-  long version_ = -1;
+  long attempt_ = -1;
   double step_ = 0;
   Vector equal_weights_;  // Null: the error weights serve.
   double transfer_ = 1;   // The growth of an error that moves to unknowns with larger weights.

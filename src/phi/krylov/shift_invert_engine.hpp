@@ -13,6 +13,7 @@ namespace exprb {
 // The projection uses the true L, so the solves only have to point the right way. They may use
 // old factors, a rough or partial Jacobian, or a preconditioner alone. The space carries over from
 // call to call, and the directions that best span the earlier solutions from step to step.
+// Where L itself does not project well, the PreconditionedSystem takes its place.
 class ShiftInvertEngine final : public PhiEngine {
  public:
   ShiftInvertEngine(VectorSpace& space, const LinearSystem& system, SpectrumEstimate& spectrum,
@@ -25,13 +26,13 @@ class ShiftInvertEngine final : public PhiEngine {
   void release() override;
 
  private:
-  class Iteration;
+  class State;
 
   VectorSpace& space_;
   const LinearSystem& system_;
   SpectrumEstimate& spectrum_;
   std::size_t max_dimension_;
-  std::unique_ptr<Iteration> iteration_;  // Made for the first request.
+  std::unique_ptr<State> state_;  // Made for the first request.
 };
 
 }  // namespace exprb

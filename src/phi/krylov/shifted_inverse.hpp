@@ -9,47 +9,50 @@ namespace exprb {
 // when it is too far off for an estimate of the error.
 class ShiftedInverse {
  public:
-  ShiftedInverse(VectorSpace& space, const LinearSystem& system);
+  ShiftedInverse(VectorSpace& space, const LinearSystem& system) : space_(space), system_(system) {}
 
   // Before each solve, for a problem over this span of time and the inner product x' D y.
   void prepare(double span, N_Vector d);
+  // Sets it up again if it belongs to an earlier L.
+  void bringUpToDate(double span, N_Vector d);
   // Makes the next prepare() start afresh.
-  void discard();
+  void discard() { set_up_ = -1; }
+  bool ready() const { return set_up_ == system_.solver->setUps(); }
+  // While it is frozen, nothing changes an inverse that is ready, and nothing is learnt.
+  void freeze(bool frozen) { goal_.learn = !frozen; }
 
   double gamma() const { return system_.solver->gamma(); }
-  // r, whose norm is given, is left as it is.
-  void solve(N_Vector r, double norm, N_Vector z);
+  // Whether solves are exact but for rounding.
+  bool exact() const;
+  // r is left as it is. Its error norm spares a reduction; row_scale is that of SolveGoal.
+  void solve(N_Vector r, N_Vector z, double norm = 0, N_Vector row_scale = nullptr);
   // By how much the last z may be smaller than the true solution.
   double shortfall() const;
-  // Reports |r - (M - gamma L) z| / |r| for the last solve, and the work of its whole iteration.
-  void record(double defect, double work);
 
-  // An iterative solver works harder while the outer iteration is slow, and less after each
-  // success.
+  // Reports the work of a whole iteration.
+  void record(double work);
+  // The outer iteration is slow, or has succeeded. An iterative solver then works more, or less.
   void tighten();
   void loosen();
 
   double takeWork() { return std::exchange(work_, 0); }
 
  private:
-  void setUp(double span, N_Vector d);
+  bool old() const { return version_ != system_.version; }
+  void setUp(double span, N_Vector d, bool old_pivots = true);
   void probe(N_Vector d);
   double wastedPart(double span) const;
 
   VectorSpace& space_;
   const LinearSystem& system_;
+  long set_up_ = -1;   // The solver's count after ours.
   long version_ = -1;  // Of the system that was set up.
   long probed_version_ = -1;
   double probe_error_ = 0;
   double shortfall_ = 1;
-  double reduction_ = 0;  // Of the residual, by an iterative solver.
-  double defect_ = 0;
-  double fresh_defect_ = 0;
+  SolveGoal goal_;
   double wasted_part_ = 0;
   double wasted_work_ = 0;
-  int eager_set_ups_ = 0;    // So many more steps begin with a set-up.
-  bool new_pivots_ = false;  // For the next set-up.
-  bool has_new_pivots_ = false;
   double work_ = 0;
 };
 

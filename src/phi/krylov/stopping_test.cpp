@@ -20,16 +20,9 @@ constexpr double kFastestContraction = 0.03;
 constexpr double kUsualContraction = 0.5;
 constexpr double kSlowestContraction = 0.9;
 
-// The iteration is slow, and then stalled, when so many solves have not halved the estimate. If it
-// is slow within this factor of the level of rounding, it can do no better.
+// The iteration is slow, and then stalled, when so many solves have not halved the estimate.
 constexpr int kSolvesToBeSlow = 3;
 constexpr int kSolvesToStall = 30;
-constexpr double kNearRounding = 10;
-
-// On a stable projection a solve never raises the residual by this factor, unless the residual is
-// stiff. So a few such leaps are forgiven.
-constexpr double kLeap = 1e3;
-constexpr int kMostLeaps = 1;
 
 }  // namespace
 
@@ -65,18 +58,15 @@ double StoppingTest::estimate(double residual) const {
                   kFastestContraction * errors_[1]);
 }
 
-bool StoppingTest::passes(double residual, double rounding) {
-  if (residual > kLeap * std::exchange(last_residual_, residual)) ++leaps_;
+bool StoppingTest::passes(double residual, double attainable) {
   const double error = estimate(residual);
   if (error < best_ / 2) {
     best_ = error;
     solves_since_best_ = 0;
   }
-  return error <= 1 || (solves_since_best_ >= kSolvesToBeSlow && known_ > 0 &&
-                        errors_[0] <= kNearRounding * rounding);
+  return error <= 1 ||
+         (solves_since_best_ >= kSolvesToBeSlow && known_ > 0 && errors_[0] <= attainable);
 }
-
-bool StoppingTest::erratic() const { return leaps_ > kMostLeaps; }
 
 bool StoppingTest::slow() const {
   return solves_since_best_ > 0 && solves_since_best_ % kSolvesToBeSlow == 0;

@@ -6,6 +6,9 @@
 
 namespace exprb {
 
+// Rounding may leave an error of this part of a projected solution, whatever the matrix.
+constexpr double kAttainable = 1e-11;
+
 // Decides when shift-and-invert has converged. Each solve measures the error that belonged to one
 // residual. The error after it is the new residual times the largest recent ratio of the two.
 // All sizes are in tolerances.
@@ -15,13 +18,11 @@ class StoppingTest {
 
   // A solve has found this error for a residual of this norm. An infinite error tells nothing.
   void record(double residual, double error);
-  // rounding is the error that no iteration can remove.
-  bool passes(double residual, double rounding);
+  // For the present residual. attainable is the error that no iteration can remove.
+  bool passes(double residual, double attainable);
   // Whether the estimate has not halved for a few solves, and for many.
   bool slow() const;
   bool stalled() const;
-  // Whether the residual keeps leaping up, as it does when the projection has growing modes.
-  bool erratic() const;
 
  private:
   static constexpr int kWindow = 5;
@@ -34,8 +35,6 @@ class StoppingTest {
   double error_per_residual_ = 0;
   double best_ = kInfinity;
   int solves_since_best_ = 0;
-  double last_residual_ = kInfinity;
-  int leaps_ = 0;
 };
 
 }  // namespace exprb

@@ -35,7 +35,7 @@ void UnstableState::zeroWhere(N_Vector mask, N_Vector x) {
 // state only changes its sign, |y| has a kink, and diffusion would lift it within the step.
 bool UnstableState::present(double step) {
   N_Vector y = system_.solver->point().y;
-  if (y == nullptr || y->ops->nvcompare == nullptr) return false;
+  if (y == nullptr || system_.singular_mass || y->ops->nvcompare == nullptr) return false;
   const Vector sizes = space_.borrow();
   space_.fill(0, sizes);
   addScaledSize(1, y, sizes);
@@ -77,13 +77,13 @@ void UnstableState::solveLocally(const PhiRequest& request, N_Vector x) {
     for (std::size_t m = 0; m < request.forcing.size(); ++m) {
       if (request.forcing[m] != nullptr) space_.add(std::pow(theta, m), request.forcing[m], slope);
     }
-    inverse_.solve(slope, space_.norm(slope, system_.weights), increment);
+    inverse_.solve(slope, increment);
     space_.add(end * request.step / substeps, increment, x);
   }
 }
 
 PhiRequest UnstableState::tighten(const PhiRequest& request) {
-  if (std::exchange(version_, system_.version) != system_.version) present_ = present(request.step);
+  if (std::exchange(attempt_, system_.attempt) != system_.attempt) present_ = present(request.step);
   if (!present_) return request;
   for (std::size_t i = 0; i < request.outputs.size(); ++i) {
     outputs_[i] = request.outputs[i];
@@ -94,10 +94,9 @@ PhiRequest UnstableState::tighten(const PhiRequest& request) {
   return tighter;
 }
 
-void UnstableState::protect(const PhiRequest& request, N_Vector d) {
+void UnstableState::protect(const PhiRequest& request) {
   const PhiOutput& output = request.outputs.back();
   if (!present_ || output.theta < 1) return;
-  inverse_.prepare(request.step, d);
   const Vector local = space_.borrow();
   const Vector sizes = space_.borrow();
   solveLocally(request, local);

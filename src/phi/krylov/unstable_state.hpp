@@ -21,7 +21,7 @@ class UnstableState {
   // The request to solve in place of this one: with tighter tolerances, if there is such a region.
   PhiRequest tighten(const PhiRequest& request);
   // Corrects the last output of that request. The others are not carried forward.
-  void protect(const PhiRequest& request, N_Vector d);
+  void protect(const PhiRequest& request);
 
  private:
   bool present(double step);
@@ -33,7 +33,7 @@ class UnstableState {
   const LinearSystem& system_;
   ShiftedInverse& inverse_;
   std::array<PhiOutput, kMaxPhiOutputs> outputs_{};
-  long version_ = -1;
+  long attempt_ = -1;
   bool present_ = false;
 };
 

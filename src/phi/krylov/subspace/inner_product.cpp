@@ -29,27 +29,25 @@ double spreadOfWeights(VectorSpace& space, N_Vector weights) {
 bool InnerProduct::takeScaling(const SymmetricScaling& scaling) {
   if (!(scaling.improves() && scaling.spread() < kWidestScaling)) return false;
   const std::vector<double>& d = scaling.diagonal();
-  d_ = space_.borrow();
   std::copy(d.begin(), d.end(), VectorSpace::data(d_));
   return true;
 }
 
-void InnerProduct::update(const LinearSystem& system, bool second_choice) {
-  d_.reset();
-  const AssembledMatrix* l = system.l->assembled();
+void InnerProduct::update(const LinearSystem& system, bool preconditioned) {
+  if (d_ == nullptr) d_ = space_.borrow();
+  bool scaled = false;
+  const AssembledMatrix* l = preconditioned ? nullptr : system.l->assembled();
   const AssembledMatrix* m = system.mass != nullptr ? system.mass->assembled() : nullptr;
   symmetric_ = l != nullptr && l->symmetric() &&
                (system.mass == nullptr || (m != nullptr && m->symmetric()));
   if (!symmetric_ && l != nullptr && system.mass == nullptr) {
     const SymmetricScaling& scaling = system.solver->scalingOf(*l);
-    symmetric_ = takeScaling(scaling) && scaling.exact();
+    scaled = takeScaling(scaling);
+    symmetric_ = scaled && scaling.exact();
   }
-  const bool weighted =
-      (!symmetric_ && spreadOfWeights(space_, system.weights) > kWideSpread) != second_choice;
-  if (!weighted) return;
-  symmetric_ = false;
-  if (d_ == nullptr) d_ = space_.borrow();
-  space_.multiply(system.weights, system.weights, d_);
+  weighted_ = !symmetric_ && spreadOfWeights(space_, system.weights) > kWideSpread;
+  if (weighted_) space_.multiply(system.weights, system.weights, d_);
+  if (!weighted_ && !scaled) d_.reset();
 }
 
 }  // namespace exprb

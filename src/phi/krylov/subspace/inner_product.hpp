@@ -14,13 +14,14 @@ class InnerProduct {
  public:
   explicit InnerProduct(VectorSpace& space) : space_(space) {}
 
-  // Chooses D for the system. The second choice takes the error weights where the first
-  // would not, and the reverse.
-  void update(const LinearSystem& system, bool second_choice);
+  // Chooses D for the system, or for that system after a preconditioner, which is not symmetric.
+  void update(const LinearSystem& system, bool preconditioned);
   void release() { d_.reset(); }
 
   // Null for the identity.
   N_Vector diagonal() const { return d_; }
+  // Whether D follows the error weights, and so changes with each step.
+  bool weighted() const { return weighted_; }
   // Whether D L and D M are known to be symmetric.
   bool symmetric() const { return symmetric_; }
 
@@ -30,6 +31,7 @@ class InnerProduct {
   VectorSpace& space_;
   Vector d_;
   bool symmetric_ = false;
+  bool weighted_ = false;
 };
 
 }  // namespace exprb

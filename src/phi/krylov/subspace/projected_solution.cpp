@@ -4,15 +4,15 @@
 #include <array>
 #include <cmath>
 
-#include "phi/krylov/subspace/block_operations.hpp"
-
 namespace exprb {
 namespace {
 
 // The residual is sampled at the last output, and once in each of these parts of the time before.
 constexpr std::array<double, 4> kStrata = {0, 0.25, 0.6, 1};
 // An initial layer may last through the first part, so its first and last outputs are sampled too.
-constexpr auto kMaxSamples = static_cast<Eigen::Index>(kStrata.size() + 2);
+constexpr auto kMaxSamples = static_cast<Eigen::Index>(kStrata.size() + 3);
+// The part of the span over which the residual is integrated.
+constexpr double kEarlyPart = 1.0 / 16;
 // A residual counts in full for outputs up to this many times as late.
 constexpr double kNearOutputs = 16;
 
@@ -23,6 +23,14 @@ using Gram = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, 0, kMaxSample
 
 // A solution of more tolerances than this is a spurious mode, and its square could overflow.
 constexpr double kLargestSize = 1e60;
+
+// Rounding limits the rates that the small problem can resolve. It may cause this part of the
+// tolerance. With the least limit, its error and that of the limit itself are about equal.
+constexpr double kPartOfRounding = 0.01;
+constexpr double kLeastLimitOfRates = 1e4;
+constexpr double kLargestLimitOfRates = 1e10;
+
+constexpr double kGoldenSection = 0.6180339887498949;
 
 // A few steps of the power method, from the largest column.
 SmallVector leadingEigenvector(const Gram& gram) {
@@ -38,7 +46,7 @@ SmallVector leadingEigenvector(const Gram& gram) {
 
 ProjectedSolution::ProjectedSolution(VectorSpace& space, const LinearSystem& system,
                                      Projection& projection)
-    : space_(space), system_(system), projection_(projection) {
+    : space_(space), system_(system), projection_(projection), pencil_(projection.capacity()) {
   constexpr auto kTerms = static_cast<Eigen::Index>(kMaxForcingTerms);
   const Eigen::Index capacity = projection.capacity();
   scaled_.resize(capacity, std::max(kSnapshots, static_cast<Eigen::Index>(kMaxPhiOutputs)));
@@ -47,12 +55,14 @@ ProjectedSolution::ProjectedSolution(VectorSpace& space, const LinearSystem& sys
   }
   powers_.resize(kTerms, kMaxSamples);
   samples_.reserve(kMaxSamples);
-  propagator_.reserve(static_cast<std::size_t>(capacity));
 }
 
-void ProjectedSolution::begin(const PhiRequest& request) {
+void ProjectedSolution::begin(const PhiRequest& request, long number, bool symmetric) {
   request_ = request;
   rows_ = 0;
+  size_ = 0;
+  valid_ = false;
+  phase_ = M_SQRT2 * static_cast<double>(number);
   samples_.clear();
   const PhiOutput& last = request.outputs.back();
   const PhiOutput* first = request.outputs.begin();
@@ -61,6 +71,9 @@ void ProjectedSolution::begin(const PhiRequest& request) {
   samples_.push_back({last.theta, last.tolerance});
   if (later - first > 0) samples_.push_back({first->theta, first->tolerance});
   if (later - first > 1) samples_.push_back({later[-1].theta, later[-1].tolerance});
+  const double early = kEarlyPart * last.theta;
+  integrates_ = !symmetric;
+  if (integrates_) samples_.push_back({early, toleranceAt(early), true});
   samples_.resize(samples_.size() + kStrata.size() - 1);
   moveSamples();
 }
@@ -79,7 +92,6 @@ double ProjectedSolution::toleranceAt(double theta) const {
 // Each new direction makes the residual small at the times that were sampled, so the next samples
 // must be others. They follow the golden section, on a grid that the propagator reaches cheaply.
 void ProjectedSolution::moveSamples() {
-  constexpr double kGoldenSection = 0.6180339887498949;
   constexpr double kGrid = 128;
   for (std::size_t i = 1; i < kStrata.size(); ++i) {
     phase_ = std::fmod(phase_ + kGoldenSection, 1.0);
@@ -90,31 +102,33 @@ void ProjectedSolution::moveSamples() {
 }
 
 // Solves over this part of the step. False if that overflows.
-bool ProjectedSolution::evaluate(double horizon, bool new_matrix) {
-  const auto n = static_cast<std::size_t>(rows_);
-  const auto stride = static_cast<std::size_t>(projection_.capacity());
-  const SmallBlock a = projection_.matrix();
-  const SmallBlock b = projection_.forcing();
-  if (n > 0) {
-    const double step = horizon * request_.step;
-    if (new_matrix && !propagator_.setMatrix(n, a.data(), stride, step)) return false;
-    propagator_.setForcing(request_.forcing.size(), b.data(), stride, step);
-    const auto order = static_cast<double>(n);
-    work_ += DensePropagator::forcingCost(order, propagator_.norm()) +
-             (new_matrix ? DensePropagator::matrixCost(order, propagator_.norm()) : 0);
-  }
-  return evaluateSamples();
+bool ProjectedSolution::evaluate(double horizon, double fastest_rate) {
+  span_ = horizon * request_.step;
+  const bool solved =
+      pencil_.set(projection_.mass(), projection_.l(), projection_.forcing(), span_, fastest_rate);
+  if (rows_ > 0)
+    work_ += SmallPencil::cost(static_cast<double>(rows_), pencil_.propagator().norm());
+  if (solved && integrates_)
+    pencil_.integrate(kEarlyPart * request_.outputs.back().theta, early_integral_, early_value_);
+  return solved && evaluateSamples();
 }
 
 bool ProjectedSolution::evaluateSamples() {
-  const SmallBlock a = projection_.matrix();
-  const SmallBlock b = projection_.forcing();
-  const double ratio = projection_.normRatio();
+  const double effective_span = kEffectiveSpan * request_.outputs.back().theta;
   double largest = 0;
-  for (Eigen::Index s = 0; rows_ > 0 && s < samples(); ++s) {
+  SmallVector value;
+  SmallVector slope;
+  for (Eigen::Index s = 0; s < samples(); ++s) {
     const Sample& sample = samples_[static_cast<std::size_t>(s)];
-    propagator_.evaluate(sample.theta, values_.col(s).data());
-    const double norm = ratio * values_.col(s).head(rows_).norm();
+    if (sample.integral) {
+      value = early_integral_ / effective_span;
+      slope = early_value_ / effective_span;
+    } else {
+      pencil_.evaluate(sample.theta, value, slope);
+    }
+    values_.col(s).head(rows_) = value;
+    slopes_.col(s).head(rows_) = slope / span_;
+    const double norm = projection_.normOf(value);
     if (!(norm < kLargestSize * std::max(sample.tolerance, 1.0))) return false;
     largest = std::max(largest, norm);
   }
@@ -122,53 +136,67 @@ bool ProjectedSolution::evaluateSamples() {
   for (Eigen::Index s = 0; s < samples(); ++s) {
     const Sample& sample = samples_[static_cast<std::size_t>(s)];
     double power = 1 / std::max(sample.tolerance, kEpsilon * kEpsilon * largest);
-    auto value = values_.col(s).head(rows_);
-    value *= power;
-    for (Eigen::Index m = 0; m < b.cols(); ++m, power *= sample.theta) powers_(m, s) = power;
-    slopes_.col(s).head(rows_) =
-        a.lazyProduct(value) + b.lazyProduct(powers_.col(s).head(b.cols()));
-    size_ = std::max(size_, ratio * value.norm());
+    values_.col(s).head(rows_) *= power;
+    slopes_.col(s).head(rows_) *= power;
+    for (Eigen::Index m = 0; m < powers_.rows(); ++m, power *= sample.theta) powers_(m, s) = power;
+    if (sample.integral) {
+      for (Eigen::Index m = 0; m < powers_.rows(); ++m) {
+        powers_(m, s) *= sample.theta / (static_cast<double>(m + 1) * effective_span);
+      }
+    }
+    size_ = std::max(size_, projection_.normOf(values().col(s)));
   }
   return true;
 }
 
-void ProjectedSolution::update(bool new_matrix) {
+void ProjectedSolution::update() {
   const Eigen::Index known = std::exchange(rows_, projection_.size());
   const bool comparable = valid_ && rows_ == known + 1;
   previous_.swap(values_);
-  valid_ = evaluate(1, new_matrix || !valid_);
+  const auto limitFor = [](double size) {
+    return std::clamp(kPartOfRounding / (kEpsilon * size), kLeastLimitOfRates,
+                      kLargestLimitOfRates);
+  };
+  const double limit = limitFor(size_);
+  valid_ = evaluate(1, limit);
+  // The solution may be far larger than the last. And a projection can turn a very fast decay into
+  // very fast growth, which the least limit damps again.
+  const double lower = valid_ ? limitFor(size_) : kLeastLimitOfRates;
+  if (rows_ > 0 && 2 * lower < limit && !(pencil_.rates().norm() < lower))
+    valid_ = evaluate(1, lower);
   change_ = kInfinity;
   if (valid_ && comparable) {
     auto difference = previous_.topLeftCorner(rows_, samples());
     difference.row(known).setZero();
     difference -= values();
-    change_ = projection_.normRatio() * difference.colwise().norm().maxCoeff();
+    change_ = 0;
+    for (const auto column : difference.colwise())
+      change_ = std::max(change_, projection_.normOf(column));
   }
   if (valid_) return;
   // A growing mode has overflowed. Over a shorter time the samples show it, and a solve removes it.
   constexpr double kShorter = 1.0 / 16;
-  for (double horizon = kShorter; !evaluate(horizon, true); horizon *= kShorter) {
+  for (double horizon = kShorter; !evaluate(horizon, kLeastLimitOfRates); horizon *= kShorter) {
     if (horizon < kEpsilon) failRecoverably(ARK_CONV_FAILURE, "the projected Jacobian overflows");
   }
 }
 
 double ProjectedSolution::roundingLevel() const {
   if (rows_ == 0) return 0;
-  const double fastest_rate = projection_.matrix().diagonal().cwiseAbs().maxCoeff();
-  constexpr double kRoundingsOfSums = 4;
-  return kEpsilon * (kRoundingsOfSums + std::abs(request_.step) * fastest_rate) * size_;
+  const SmallVector rates = projection_.l().diagonal().cwiseQuotient(projection_.mass().diagonal());
+  return kEpsilon * std::abs(request_.step) * rates.cwiseAbs().maxCoeff() * size_;
 }
 
 // An error with the rate -alpha + i omega is damped by 1 + gamma alpha, but a solve divides it by
 // |1 + gamma alpha - i gamma omega|. A growing one is amplified besides.
 double ProjectedSolution::amplification(double gamma) const {
-  if (rows_ == 0) return 1;
-  const SmallBlock a = projection_.matrix();
+  const SmallBlock a = pencil_.rates();
   const Eigen::Index j = rows_ - 1;
+  const double shift = gamma / span_;
   const double omega = (a.col(j) - a.row(j).transpose()).norm() / 2;
-  const double damping = 1 + std::max(0.0, -gamma * a(j, j));
-  return std::hypot(1, gamma * omega / damping) *
-         std::max(1.0, propagator_.amplification(static_cast<std::size_t>(j)));
+  const double damping = 1 + std::max(0.0, -shift * a(j, j));
+  return std::hypot(1, shift * omega / damping) *
+         std::max(1.0, pencil_.propagator().amplification(static_cast<std::size_t>(j)));
 }
 
 double ProjectedSolution::leadingResidual(N_Vector out) {
@@ -179,8 +207,7 @@ double ProjectedSolution::leadingResidual(N_Vector out) {
   std::array<N_Vector, kMaxSamples> handles{};
   for (std::size_t s = 0; s < count; ++s) handles[s] = residuals[s] = space_.borrow();
   const Span<const N_Vector> block(handles.data(), count);
-  projection_.residuals(values(), slopes_.topLeftCorner(rows_, samples()),
-                        powers_.leftCols(samples()), block);
+  projection_.residuals(values(), slopes(), powers_.leftCols(samples()), block);
 
   Gram gram(samples(), samples());
   space_.multiply(system_.weights, system_.weights, out);
@@ -199,22 +226,28 @@ double ProjectedSolution::leadingResidual(N_Vector out) {
   return std::sqrt(largest);
 }
 
-void ProjectedSolution::leadingResidualIn(const LinearSystem& system, Span<const N_Vector> forcing,
-                                          N_Vector out) {
+void ProjectedSolution::originalResidual(Span<const N_Vector> forcing, N_Vector out) {
   scaled_.col(0).head(rows_) = values().lazyProduct(leading_);
-  scaled_.col(1).head(rows_) = slopes_.topLeftCorner(rows_, samples()).lazyProduct(leading_);
+  scaled_.col(1).head(rows_) = slopes().lazyProduct(leading_);
   const Vector x = space_.borrow();
   const Vector slope = space_.borrow();
   const std::array<N_Vector, 2> both = {x, slope};
   projection_.expand(scaled_.topLeftCorner(rows_, 2), both);
-  system.l->apply(x, out);
-  work_ += system.l->cost();
-  if (system.mass != nullptr) system.mass->apply(slope, x);
-  space_.add(-1, system.mass != nullptr ? x : slope, out);
+  system_.l->apply(x, out);
+  work_ += system_.l->cost();
+  if (system_.mass != nullptr) system_.mass->apply(slope, x);
+  space_.add(-1, system_.mass != nullptr ? x : slope, out);
   for (std::size_t m = 0; m < forcing.size(); ++m) {
     const double power = powers_.row(static_cast<Eigen::Index>(m)).head(samples()).dot(leading_);
     if (forcing[m] != nullptr) space_.add(power, forcing[m], out);
   }
+}
+
+SmallVector ProjectedSolution::valueAt(double theta) {
+  SmallVector value;
+  SmallVector slope;
+  pencil_.evaluate(theta, value, slope);
+  return value;
 }
 
 SmallBlock ProjectedSolution::trajectory() {
@@ -223,8 +256,7 @@ SmallBlock ProjectedSolution::trajectory() {
   const Eigen::Index count = rows_ > 0 ? kSnapshots : 0;
   double theta = end;
   for (Eigen::Index s = 0; s < count; ++s) {
-    propagator_.evaluate(theta, scaled_.col(s).data());
-    scaled_.col(s).head(rows_) *= scale;
+    scaled_.col(s).head(rows_) = scale * valueAt(theta);
     theta = theta > end / 4 ? theta - end / 8 : theta / 2;
   }
   return scaled_.topLeftCorner(rows_, count);
@@ -236,7 +268,7 @@ void ProjectedSolution::writeOutputs() {
   for (Eigen::Index s = 0; s < count; ++s) {
     const PhiOutput& output = request_.outputs[static_cast<std::size_t>(s)];
     outputs[static_cast<std::size_t>(s)] = output.x;
-    if (rows_ > 0) propagator_.evaluate(output.theta, scaled_.col(s).data());
+    scaled_.col(s).head(rows_) = valueAt(output.theta);
   }
   projection_.expand(scaled_.topLeftCorner(rows_, count),
                      {outputs.data(), request_.outputs.size()});

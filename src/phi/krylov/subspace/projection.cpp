@@ -4,15 +4,17 @@
 #include <array>
 #include <cmath>
 
-#include "phi/krylov/subspace/block_operations.hpp"
-
 namespace exprb {
 namespace {
 
 // A vector of which Gram-Schmidt leaves less than this part is rounding error.
 constexpr double kLeastNewPart = 1e-13;
-// Kept directions are orthonormal but for a change of D or M, so a larger T means dependence.
-constexpr double kLargestFactorOfKept = 1e3;
+// If a pass leaves at least this part, Pythagoras gives its length to half of the digits.
+constexpr double kLeastPartOfPass = 1e-4;
+// A kept direction that a new D shortens by more would magnify the errors of its products.
+constexpr double kLeastPartOfKept = 0.03;
+
+using Sums = Eigen::Map<Eigen::MatrixXd>;
 
 std::size_t unsign(Eigen::Index count) { return static_cast<std::size_t>(count); }
 
@@ -22,47 +24,25 @@ Projection::Projection(VectorSpace& space, const LinearSystem& system, Eigen::In
     : space_(space),
       system_(system),
       basis_(unsign(capacity)),
-      images_(space, capacity),
-      mass_images_(space, capacity),
+      l_images_(unsign(capacity)),
+      mass_images_(unsign(capacity)),
       norms_(capacity) {
   constexpr auto kTerms = static_cast<Eigen::Index>(kMaxForcingTerms);
-  for (Eigen::MatrixXd* square : {&raw_l_, &raw_m_, &s_, &t_, &a_}) {
-    square->setZero(capacity, capacity);
-  }
-  raw_w_.setZero(capacity, kTerms);
-  b_.setZero(capacity, kTerms);
+  for (Eigen::MatrixXd* square : {&gram_, &l_, &m_}) square->setZero(capacity, capacity);
+  w_.setZero(capacity, kTerms);
   coefficients_.resize(2 * capacity + kTerms,
                        capacity + 2 * static_cast<Eigen::Index>(kMaxPhiOutputs));
-  local_sums_.resize(unsign((2 * capacity + kTerms) * (capacity + 2)));
+  local_sums_.resize(unsign((capacity + 2) * (capacity + kTerms)));
   operands_.reserve(unsign(coefficients_.rows()));
 }
 
-double Projection::normRatio() const {
-  if (size_ == 0) return 0;
-  return (norms_.head(size_).array() / raw_m_.diagonal().head(size_).array().abs().sqrt())
-      .maxCoeff();
-}
-
 void Projection::truncate(Eigen::Index count) {
-  basis_.truncate(unsign(count));
-  images_.truncate(unsign(count));
-  mass_images_.truncate(unsign(count));
+  for (VectorBlock* block : {&basis_, &l_images_, &mass_images_}) block->truncate(unsign(count));
   size_ = count;
 }
 
-void Projection::clear() {
-  truncate(0);
-  forcing_ = {};
-}
-
-void Projection::setInnerProduct(N_Vector d, bool symmetric) {
-  d_ = d;
-  symmetric_ = symmetric;
-}
-
-void Projection::dots(Span<const N_Vector> x, Span<const N_Vector> y, double* local_sums,
-                      std::size_t stride) {
-  localBlockDots(space_, x, d_, y, local_sums, stride);
+void Projection::dots(Span<const N_Vector> x, Span<const N_Vector> y, double* local_sums) {
+  localBlockDots(space_, x, equations_.d, y, local_sums, x.size());
   work_ += blockCost(space_, static_cast<double>(x.size()), static_cast<double>(y.size()));
 }
 
@@ -71,176 +51,197 @@ void Projection::combine(Span<const N_Vector> x, Span<const N_Vector> y) {
   work_ += blockCost(space_, static_cast<double>(x.size()), static_cast<double>(y.size()));
 }
 
+// Adds the terms that are not zero to the operands.
+void Projection::listForcing() {
+  std::copy_if(forcing_.begin(), forcing_.end(), std::back_inserter(operands_),
+               [](N_Vector w) { return w != nullptr; });
+}
+
 void Projection::setForcing(Span<const N_Vector> forcing) {
   forcing_ = forcing;
   if (size_ == 0) return;
   operands_.clear();
-  std::copy_if(forcing.begin(), forcing.end(), std::back_inserter(operands_),
-               [](N_Vector w) { return w != nullptr; });
-  dots(basis_.handles(), operands_, local_sums_.data(), unsign(size_));
+  listForcing();
+  dots(basis_.handles(), operands_, local_sums_.data());
   space_.allReduce({local_sums_.data(), unsign(size_) * operands_.size()});
   const double* sums = local_sums_.data();
   for (Eigen::Index m = 0; m < terms(); ++m) {
-    raw_w_.col(m).setZero();
+    w_.col(m).setZero();
     if (forcing[unsign(m)] == nullptr) continue;
-    std::copy_n(std::exchange(sums, sums + size_), size_, raw_w_.col(m).data());
+    std::copy_n(std::exchange(sums, sums + size_), size_, w_.col(m).data());
   }
-  b_.topLeftCorner(size_, terms()) =
-      s_.topLeftCorner(size_, size_).transpose().lazyProduct(raw_w_.topLeftCorner(size_, terms()));
 }
 
-// Fills the last row and column of the raw matrices, for a vector that size_ does not count yet.
-void Projection::measureNewest(Solve* solve) {
-  const Eigen::Index j = size_;
-  const std::size_t count = unsign(j) + 1;
-  N_Vector v = basis_.handles().back();
-  const std::array<N_Vector, 2> images = {images_.handles().back(), massImages().back()};
-  double* columns = local_sums_.data();
-  dots(basis_.handles(), images, columns, count);
+// Classical Gram-Schmidt. It multiplies by 2 I - V' D V, which is the inverse to first order, so
+// that rounding in the old vectors does not grow in the new one.
+bool Projection::orthonormalise(N_Vector z, double& norm) {
+  const std::size_t count = unsign(size_);
+  operands_.assign(1, z);
+  operands_.insert(operands_.end(), basis_.handles().begin(), basis_.handles().end());
+  for (double part = 1; part > kLeastNewPart; part *= kLeastPartOfPass) {
+    dots(operands_, {&z, 1}, local_sums_.data());
+    local_sums_[count + 1] = space_.localSquaredNorm(z, system_.weights);
+    space_.allReduce({local_sums_.data(), count + 2});
+    if (part == 1) norm = std::sqrt(local_sums_[count + 1]);
+    const double square = local_sums_[0];
+    if (!(square > 0 && square < kInfinity)) return false;
 
-  const bool rows_of_mass = !symmetric_ && system_.mass != nullptr;
-  operands_.clear();
-  if (!symmetric_) operands_ = images_.handles();
-  if (rows_of_mass) {
-    operands_.insert(operands_.end(), mass_images_.handles().begin(), mass_images_.handles().end());
+    const Eigen::Map<Eigen::VectorXd> overlaps(&local_sums_[1], size_);
+    const SmallVector c = 2 * overlaps - gram_.topLeftCorner(size_, size_).lazyProduct(overlaps);
+    const double left = square - c.dot(overlaps);
+    const bool done = left >= kLeastPartOfPass * kLeastPartOfPass * square;
+    const double scale = done ? 1 / std::sqrt(left) : 1;
+    coefficients_(0, 0) = scale;
+    coefficients_.col(0).segment(1, size_) = -scale * c;
+    combine(operands_, {&z, 1});
+    if (done) return !(part < 1) || part * std::sqrt(left / square) > kLeastNewPart;
   }
-  const std::size_t row_entries = operands_.size();
-  std::copy_if(forcing_.begin(), forcing_.end(), std::back_inserter(operands_),
-               [](N_Vector w) { return w != nullptr; });
-  double* rows = columns + 2 * count;
-  dots(operands_, {&v, 1}, rows, operands_.size());
-
-  double* norms = rows + operands_.size();
-  norms[0] = space_.localSquaredNorm(v, system_.weights);
-  norms[1] = 0;
-  if (solve != nullptr) {
-    const std::array<N_Vector, 3> terms = {solve->r, images[0], images[1]};
-    const std::array<double, 3> factors = {1, solve->gamma, -1};
-    space_.combine(factors.data(), terms, solve->r);
-    norms[1] = space_.localSquaredNorm(solve->r, system_.weights);
-  }
-  space_.allReduce({columns, static_cast<std::size_t>(norms + 2 - columns)});
-
-  using Sums = Eigen::Map<const Eigen::VectorXd>;
-  raw_l_.row(j).head(j + 1) = Sums(symmetric_ ? columns : rows, j + 1);
-  raw_m_.row(j).head(j + 1) = Sums((rows_of_mass ? rows : columns) + count, j + 1);
-  raw_l_.col(j).head(j + 1) = Sums(columns, j + 1);
-  raw_m_.col(j).head(j + 1) = Sums(columns + count, j + 1);
-  const double* sum = rows + row_entries;
-  for (Eigen::Index m = 0; m < terms(); ++m) {
-    raw_w_(j, m) = forcing_[unsign(m)] != nullptr ? *sum++ : 0;
-  }
-  norms_[j] = std::sqrt(norms[0]);
-  if (solve == nullptr) return;
-  solve->z_norm = norms_[j];
-  solve->defect_norm = std::sqrt(norms[1]);
-}
-
-// Borders S and T by a step of two-sided Gram-Schmidt. Returns the factor by which the new column
-// of T magnifies errors in V. If that is not finite, the column is left unnormalised.
-double Projection::extendFactors() {
-  const Eigen::Index j = size_;
-  const auto s = s_.topLeftCorner(j, j);
-  const auto t = t_.topLeftCorner(j, j);
-  const SmallVector column = s.transpose().lazyProduct(raw_m_.col(j).head(j));
-  const SmallVector row = t.transpose().lazyProduct(raw_m_.row(j).head(j).transpose());
-  t_.col(j).head(j) = -t.lazyProduct(column);
-  s_.col(j).head(j) = -s.lazyProduct(row);
-  t_(j, j) = s_(j, j) = 1;
-  const double pivot = raw_m_(j, j) - row.dot(column);
-  const double length = std::sqrt(std::abs(pivot));
-  const double factor =
-      t_.col(j).head(j + 1).cwiseAbs().dot(raw_m_.diagonal().head(j + 1).cwiseAbs().cwiseSqrt()) /
-      length;
-  if (!std::isfinite(factor)) return kInfinity;
-  t_.col(j).head(j + 1) /= length;
-  s_.col(j).head(j + 1) /= std::copysign(length, pivot);
-  return factor;
-}
-
-void Projection::extendProjection() {
-  const Eigen::Index j = size_++;
-  const auto s = s_.topLeftCorner(size_, size_);
-  const auto t = t_.topLeftCorner(size_, size_);
-  const auto l = raw_l_.topLeftCorner(size_, size_);
-  const SmallVector column = l.lazyProduct(t.col(j));
-  const SmallVector row = l.transpose().lazyProduct(s.col(j));
-  a_.col(j).head(size_) = s.transpose().lazyProduct(column);
-  a_.row(j).head(size_) = t.transpose().lazyProduct(row);
-  b_.row(j).head(terms()) = s.col(j).transpose().lazyProduct(raw_w_.topLeftCorner(size_, terms()));
-}
-
-bool Projection::append(Vector z, double largest_factor, Solve* solve) {
-  constexpr int kPasses = 3;  // Gram-Schmidt twice is enough; the first pass only measures.
-  basis_.push(std::move(z));
-  N_Vector v = basis_.handles().back();
-  double part_left = 1;
-  for (int pass = 0; pass < kPasses; ++pass) {
-    images_.append(*system_.l, v);
-    if (system_.mass != nullptr) mass_images_.append(*system_.mass, v);
-    const double before = pass > 0 ? norms_[size_] : 0;
-    measureNewest(pass == 0 ? solve : nullptr);
-    if (pass > 0) part_left *= norms_[size_] / before;
-    if (!(norms_[size_] > 0 && norms_[size_] < kInfinity && part_left > kLeastNewPart)) break;
-    if (extendFactors() <= largest_factor) {
-      extendProjection();
-      return true;
-    }
-    coefficients_.col(0).head(size_ + 1) = t_.col(size_).head(size_ + 1) / t_(size_, size_);
-    combine(basis_.handles(), {&v, 1});
-    images_.truncate(unsign(size_));
-    mass_images_.truncate(unsign(size_));
-  }
-  truncate(size_);
   return false;
 }
 
-void Projection::reduce(const SmallBlock& q, bool changed) {
-  auto c = coefficients_.topLeftCorner(size_, q.cols());
-  c = t_.topLeftCorner(size_, size_).lazyProduct(q);
-  const Span<const N_Vector> kept(basis_.handles().data(), unsign(q.cols()));
-  // Without arrays, a combination borrows a second basis. The images make room, and are made anew.
-  if (!space_.onHost()) images_.truncate(0);
-  combine(basis_.handles(), kept);
-  basis_.truncate(kept.size());
-  const SmallVector lengths = raw_m_.diagonal().head(size_).cwiseAbs().cwiseSqrt();
-  images_.follow(*system_.l, changed, kept, c, lengths);
-  if (system_.mass != nullptr) mass_images_.follow(*system_.mass, changed, kept, c, lengths);
-  projectAll();
+void Projection::multiply(N_Vector v) {
+  for (const auto& [map, images] :
+       {std::pair(equations_.l, &l_images_), std::pair(equations_.mass, &mass_images_)}) {
+    if (map == nullptr) continue;
+    images->push(space_.borrow());
+    map->apply(v, images->handles().back());
+    work_ += map->cost();
+  }
 }
 
-void Projection::projectAll() {
-  const std::size_t count = basis_.handles().size();
-  const auto n = static_cast<Eigen::Index>(count);
-  forcing_ = {};
-  size_ = 0;
-  Eigen::Map<Eigen::MatrixXd> sums(local_sums_.data(), n, 2 * n + 1);
-  dots(basis_.handles(), images_.handles(), sums.data(), count);
-  dots(basis_.handles(), massImages(), sums.data() + n * n, count);
-  for (Eigen::Index j = 0; j < n; ++j) {
-    sums(j, 2 * n) = space_.localSquaredNorm(basis_.handles()[unsign(j)], system_.weights);
+void Projection::deriveMissingMatrix() {
+  if (equations_.mass == nullptr) m_ = gram_;
+  if (equations_.l == nullptr) l_ = (m_ - gram_) / equations_.gamma;
+}
+
+// Fills the last row and column of the small matrices.
+void Projection::measureNewest() {
+  N_Vector v = basis_.handles().back();
+  const std::array<std::pair<const VectorBlock*, Eigen::MatrixXd*>, 3> parts = {
+      {{&basis_, &gram_}, {&l_images_, &l_}, {&mass_images_, &m_}}};
+  const auto needsRow = [&](const VectorBlock* block) {
+    return !equations_.symmetric && block != &basis_;
+  };
+  std::array<N_Vector, parts.size()> newest{};
+  std::size_t present = 0;
+  operands_.clear();
+  for (const auto& part : parts) {
+    const std::vector<N_Vector>& vectors = part.first->handles();
+    if (!vectors.empty()) newest[present++] = vectors.back();
+    if (needsRow(part.first)) operands_.insert(operands_.end(), vectors.begin(), vectors.end());
   }
-  space_.allReduce({sums.data(), unsign(sums.size())});
-  raw_l_.topLeftCorner(n, n) = sums.leftCols(n);
-  raw_m_.topLeftCorner(n, n) = sums.middleCols(n, n);
-  norms_.head(n) = sums.col(2 * n).cwiseSqrt();
-  while (size_ < n && extendFactors() <= kLargestFactorOfKept) extendProjection();
-  truncate(size_);
+  listForcing();
+  double* columns = local_sums_.data();
+  double* rows = columns + present * unsign(size_);
+  dots(basis_.handles(), {newest.data(), present}, columns);
+  dots(operands_, {&v, 1}, rows);
+  rows[operands_.size()] = space_.localSquaredNorm(v, system_.weights);
+  space_.allReduce({columns, present * unsign(size_) + operands_.size() + 1});
+
+  const Eigen::Index j = size_ - 1;
+  for (const auto& [block, matrix] : parts) {
+    if (block->handles().empty()) continue;
+    double* row = needsRow(block) ? std::exchange(rows, rows + size_) : columns;
+    matrix->row(j).head(size_) = Sums(row, 1, size_);
+    matrix->col(j).head(size_) = Sums(std::exchange(columns, columns + size_), size_, 1);
+  }
+  for (Eigen::Index m = 0; m < terms(); ++m) {
+    w_(j, m) = forcing_[unsign(m)] != nullptr ? *rows++ : 0;
+  }
+  norms_[j] = std::sqrt(*rows);
+  deriveMissingMatrix();
+}
+
+bool Projection::append(Vector z, double& norm) {
+  if (!orthonormalise(z, norm)) return false;
+  multiply(z);
+  basis_.push(std::move(z));
+  ++size_;
+  measureNewest();
+  return true;
+}
+
+// Writes Q, made orthonormal for the Gram matrix, to the coefficients. Returns its columns.
+Eigen::Index Projection::orthonormalised(const SmallBlock& q) {
+  const auto gram = gram_.topLeftCorner(size_, size_);
+  for (Eigen::Index j = 0; j < q.cols(); ++j) {
+    const auto known = coefficients_.topLeftCorner(size_, j);
+    const SmallVector image = gram.lazyProduct(q.col(j));
+    const SmallVector overlaps = known.transpose().lazyProduct(image);
+    const double square = image.dot(q.col(j));
+    const double left = square - overlaps.squaredNorm();
+    if (!(left > kLeastPartOfKept * kLeastPartOfKept * square)) return j;
+    coefficients_.col(j).head(size_) = (q.col(j) - known.lazyProduct(overlaps)) / std::sqrt(left);
+  }
+  return q.cols();
+}
+
+void Projection::combineInPlace(VectorBlock& block, Eigen::Index kept) {
+  if (!block.handles().empty()) combine(block.handles(), {block.handles().data(), unsign(kept)});
+  block.truncate(unsign(kept));
+}
+
+void Projection::project(const VectorBlock& block, Eigen::MatrixXd& out) {
+  if (block.handles().empty()) return;
+  dots(basis_.handles(), block.handles(), local_sums_.data());
+  space_.allReduce({local_sums_.data(), unsign(size_ * size_)});
+  out.topLeftCorner(size_, size_) = Sums(local_sums_.data(), size_, size_);
+}
+
+void Projection::measureNorms() {
+  for (Eigen::Index j = 0; j < size_; ++j) {
+    norms_[j] = space_.localSquaredNorm(basis_.handles()[unsign(j)], system_.weights);
+  }
+  space_.allReduce({norms_.data(), unsign(size_)});
+  norms_.head(size_) = norms_.head(size_).cwiseSqrt();
+}
+
+void Projection::reduce(const SmallBlock& q) {
+  const Eigen::Index kept = orthonormalised(q);
+  for (VectorBlock* block : {&basis_, &l_images_, &mass_images_}) combineInPlace(*block, kept);
+  const auto c = coefficients_.topLeftCorner(size_, kept);
+  Sums half(local_sums_.data(), size_, kept);
+  for (Eigen::MatrixXd* matrix : {&gram_, &l_, &m_}) {
+    half = matrix->topLeftCorner(size_, size_).lazyProduct(c);
+    matrix->topLeftCorner(kept, kept) = c.transpose().lazyProduct(half);
+  }
+  size_ = kept;
+  measureNorms();
+}
+
+void Projection::renew(const Equations& equations, bool new_operators, const SmallBlock& q) {
+  const bool new_inner_product = equations.d != nullptr || equations_.d != nullptr;
+  equations_ = equations;
+  if (new_operators) l_images_.truncate(0);
+  if (new_operators) mass_images_.truncate(0);
+  if (new_inner_product) project(basis_, gram_);
+  reduce(q);
+  if (new_operators) {
+    for (N_Vector v : basis_.handles()) multiply(v);
+  }
+  project(l_images_, l_);
+  project(mass_images_, m_);
+  deriveMissingMatrix();
 }
 
 void Projection::expand(const SmallBlock& c, Span<const N_Vector> x) {
-  coefficients_.topLeftCorner(size_, c.cols()) = t_.topLeftCorner(size_, size_).lazyProduct(c);
+  coefficients_.topLeftCorner(size_, c.cols()) = c;
   combine(basis_.handles(), x);
 }
 
 void Projection::residuals(const SmallBlock& c, const SmallBlock& slopes, const SmallBlock& powers,
                            Span<const N_Vector> r) {
-  const auto t = t_.topLeftCorner(size_, size_);
   auto factors = coefficients_.leftCols(c.cols());
-  factors.topRows(size_) = t.lazyProduct(c);
-  factors.middleRows(size_, size_) = -t.lazyProduct(slopes);
-  operands_ = images_.handles();
-  operands_.insert(operands_.end(), massImages().begin(), massImages().end());
+  if (equations_.l != nullptr) {
+    factors.topRows(size_) = c;
+    factors.middleRows(size_, size_) = -slopes;
+  } else {
+    factors.topRows(size_) = c / -equations_.gamma;
+    factors.middleRows(size_, size_) = c / equations_.gamma - slopes;
+  }
+  operands_ = (equations_.l != nullptr ? l_images_ : basis_).handles();
+  const auto& second = (equations_.mass != nullptr ? mass_images_ : basis_).handles();
+  operands_.insert(operands_.end(), second.begin(), second.end());
   for (Eigen::Index m = 0; m < terms(); ++m) {
     if (forcing_[unsign(m)] == nullptr) continue;
     factors.row(static_cast<Eigen::Index>(operands_.size())) = powers.row(m);

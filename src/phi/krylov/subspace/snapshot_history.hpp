@@ -1,6 +1,6 @@
 #pragma once
 
-#include "phi/krylov/subspace/projection.hpp"
+#include "phi/krylov/subspace/small_pencil.hpp"
 
 namespace exprb {
 
