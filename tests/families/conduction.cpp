@@ -139,11 +139,11 @@ void changeUnits(Member& member, const Values& units) {
 }  // namespace
 
 // The cells along x = 0 get penalty (outside(t) - u), as finite-element codes impose a value.
-Member penaltyRows(Draws& draws) {
+Member penaltyRows(MeshDraws& draws) {
   const std::size_t dimension = draws.whole(1, 3);
-  const std::size_t cells = dimension == 1   ? draws.whole(8, 60)
-                            : dimension == 2 ? draws.whole(5, 9)
-                                             : draws.whole(3, 4);
+  const std::size_t cells = dimension == 1   ? draws.cells(8, 60)
+                            : dimension == 2 ? draws.cells(5, 9)
+                                             : draws.cells(3, 4);
   const double penalty = draws.powerOfTen(6, 20);
   Conductor box = boxOf(std::vector(dimension, geometricWidths(cells, 1)));
   for (std::size_t i = 0; i < box.transfers.size(); i += cells) {
@@ -155,13 +155,13 @@ Member penaltyRows(Draws& draws) {
   return member;
 }
 
-Member gradedMesh(Draws& draws) {
+Member gradedMesh(MeshDraws& draws) {
   const bool plate = draws.whole(0, 2) == 0;
   const double grading = draws.powerOfTen(2, 10);
   std::vector<Values> widths = {
-      geometricWidths(plate ? draws.whole(10, 16) : draws.whole(20, 80), grading)};
+      geometricWidths(plate ? draws.cells(10, 16) : draws.cells(20, 80), grading)};
   if (plate) {
-    const std::size_t rows = draws.whole(3, 5);
+    const std::size_t rows = draws.cells(3, 5);
     widths.push_back(geometricWidths(rows, draws.powerOfTen(0, 2)));
   }
   Member member = heated(boxOf(widths), draws);
@@ -169,8 +169,8 @@ Member gradedMesh(Draws& draws) {
   return member;
 }
 
-Member scaledRowsOrUnknowns(Draws& draws) {
-  Conductor rod = boxOf({geometricWidths(draws.whole(6, 40), 1)});
+Member scaledRowsOrUnknowns(MeshDraws& draws) {
+  Conductor rod = boxOf({geometricWidths(draws.cells(6, 40), 1)});
   const double decades = draws.between(8, 20);
   Values scales(rod.capacities.size());
   for (double& scale : scales) scale = draws.powerOfTen(-decades / 2, decades / 2);

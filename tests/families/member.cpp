@@ -17,8 +17,8 @@ const std::vector<Family>& families() {
 
 const Family& familyOf(std::uint32_t seed) { return families()[seed % families().size()]; }
 
-Member memberOf(std::uint32_t seed) {
-  Draws draws(seed);
+Member memberOf(std::uint32_t seed, std::size_t refinement) {
+  MeshDraws draws(seed, refinement);
   return familyOf(seed).draw(draws);
 }
 

@@ -47,25 +47,35 @@ struct Member {
   System milder;  // If given, it has the same solution to 1e-11, and makes the reference.
 };
 
+// A refinement multiplies the cells along each axis, so that other engines suit the member.
+class MeshDraws : public Draws {
+ public:
+  MeshDraws(std::uint32_t seed, std::size_t refinement) : Draws(seed), refinement_(refinement) {}
+  std::size_t cells(std::size_t low, std::size_t high) { return refinement_ * whole(low, high); }
+
+ private:
+  std::size_t refinement_;
+};
+
 struct Family {
   const char* name;
-  Member (*draw)(Draws& draws);
+  std::function<Member(MeshDraws& draws)> draw;
 };
 
 const std::vector<Family>& families();
 
 // Successive seeds go through the families in turn.
 const Family& familyOf(std::uint32_t seed);
-Member memberOf(std::uint32_t seed);
+Member memberOf(std::uint32_t seed, std::size_t refinement);
 
 // For the families' own use.
 Values evenTimes(double end, int count);
 Values geometricTimes(double end, double ratio, int count);
 std::string scientific(double value);
 
-Member penaltyRows(Draws& draws);
-Member gradedMesh(Draws& draws);
-Member scaledRowsOrUnknowns(Draws& draws);
+Member penaltyRows(MeshDraws& draws);
+Member gradedMesh(MeshDraws& draws);
+Member scaledRowsOrUnknowns(MeshDraws& draws);
 Member chainOrGenerator(Draws& draws);
 Member fastEquilibria(Draws& draws);
 Member dayAndNight(Draws& draws);

@@ -19,6 +19,7 @@ constexpr const char* kUsage =
     "  --rtol NUMBER    (1e-3, 1e-6 and 1e-9)\n"
     "  --ways all|one   each member in all of those ways, or in one that its seed picks (all)\n"
     "  --engine NAME    (auto)\n"
+    "  --refine N       N times the cells along each axis of a mesh, up to 9 (1)\n"
     "  --rows WHAT      a row for each family, variant or rtol (family)\n"
     "  --list bad|all   the runs to list (bad)\n"
     "  --seconds NUMBER processor time after which a run has stalled (2)\n"
@@ -28,9 +29,11 @@ constexpr const char* kUsage =
 using Options = std::map<std::string, std::string>;
 
 Options optionsFrom(const std::vector<std::string>& words) {
-  Options options = {{"--family", ""},  {"--variant", ""},    {"--rtol", ""},
-                     {"--ways", "all"}, {"--engine", "auto"}, {"--rows", "family"},
-                     {"--list", "bad"}, {"--seconds", "2"},   {"--cache", EXPRB_FAMILY_CACHE}};
+  Options options = {{"--family", ""},     {"--variant", ""},
+                     {"--rtol", ""},       {"--ways", "all"},
+                     {"--engine", "auto"}, {"--rows", "family"},
+                     {"--list", "bad"},    {"--seconds", "2"},
+                     {"--refine", "1"},    {"--cache", EXPRB_FAMILY_CACHE}};
   for (std::size_t i = 2; i < words.size(); i += 2) {
     if (options.count(words[i]) == 0) throw std::invalid_argument("there is no option " + words[i]);
     if (i + 1 == words.size()) throw std::invalid_argument(words[i] + " needs a value");
@@ -46,6 +49,7 @@ Options optionsFrom(const std::vector<std::string>& words) {
   requireOneOf("--variant", {"", "jacobian", "differences", "gmres"});
   requireOneOf("--ways", {"all", "one"});
   requireOneOf("--rows", {"family", "variant", "rtol"});
+  requireOneOf("--refine", {"1", "2", "3", "4", "5", "6", "7", "8", "9"});
   requireOneOf("--list", {"bad", "all"});
   return options;
 }
@@ -130,7 +134,7 @@ bool survey(std::uint32_t seed, int count, const Options& options) {
     const std::string family = familyOf(seed).name;
     if (!options.at("--family").empty() && options.at("--family") != family) continue;
     --count;
-    const Trial trial(seed, options.at("--cache"));
+    const Trial trial(seed, std::stoul(options.at("--refine")), options.at("--cache"));
     const std::string title = family + ", " + trial.member().description + ", " +
                               std::to_string(trial.member().size()) + " unknowns";
     if (!trial.hasReference()) {

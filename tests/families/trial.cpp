@@ -77,7 +77,8 @@ std::string Comparison::describe() const {
   return text.str();
 }
 
-Trial::Trial(std::uint32_t seed, std::string cache_folder) : member_(memberOf(seed)) {
+Trial::Trial(std::uint32_t seed, std::size_t refinement, std::string cache_folder)
+    : member_(memberOf(seed, refinement)) {
   if (!cache_folder.empty()) {
     std::filesystem::create_directories(cache_folder);
     cache_prefix_ = std::move(cache_folder) + "/" + std::to_string(seed) + "-" +

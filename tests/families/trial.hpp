@@ -28,7 +28,7 @@ struct Comparison {
 class Trial {
  public:
   // The reference and CVODE's outcomes are kept in the folder, unless it is empty.
-  explicit Trial(std::uint32_t seed, std::string cache_folder = "");
+  explicit Trial(std::uint32_t seed, std::size_t refinement = 1, std::string cache_folder = "");
 
   const Member& member() const { return member_; }
   // False if there is no exact solution and CVODE fails at the tightest tolerances.
