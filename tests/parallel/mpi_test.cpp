@@ -136,8 +136,9 @@ TEST(Reductions, FewerForATermOfChebyshev) {
 }
 
 // Its calls take few iterations, so this counts from one solve to the next within a call. The
-// median leaves out those that restart or orthogonalise again.
-TEST(Reductions, TwoForAnIterationOfShiftAndInvert) {
+// median leaves out those that restart or orthogonalise again. One reduction measures the residual,
+// one orthogonalises the new direction, and one projects its products.
+TEST(Reductions, ThreeForAnIterationOfShiftAndInvert) {
   const Distributed vector({200});
   SpreadRod rod(vector.spread(), Telling::kOwnSolver, 3e3);
   std::vector<long> counts;
@@ -152,7 +153,7 @@ TEST(Reductions, TwoForAnIterationOfShiftAndInvert) {
   ASSERT_FALSE(rod.solve().empty());
   ASSERT_GT(counts.size(), 20U);
   std::sort(counts.begin(), counts.end());
-  EXPECT_EQ(counts[counts.size() / 2], 2);
+  EXPECT_EQ(counts[counts.size() / 2], 3);
 }
 
 }  // namespace

@@ -291,7 +291,7 @@ void ShiftedSolver::findSides() {
   const Vector b = space_.borrow();
   const Vector x = space_.borrow();
   space_.invert(point().weights, b);
-  iterate(b, x, {kReductionOfPreconditioner, 1, nullptr, false});
+  iterate(b, x, {kReductionOfPreconditioner, 1, nullptr, -1, false});
   sides_ = sides_.value_or(SUN_PREC_NONE);
 }
 
@@ -334,6 +334,8 @@ int ShiftedSolver::iterate(N_Vector b, N_Vector x, const SolveGoal& goal) {
     space_.abs(goal.row_scale, scaled);
     space_.multiply(scaled, weights, scaled);
   }
+  const long version = scaled == nullptr ? goal.weights_version : -1;
+  adapter_->expectSameWeights(std::exchange(weights_version_, version) == version && version >= 0);
   double norm = goal.norm > 0 && scaled == nullptr ? goal.norm : space_.norm(b, residual_weights);
   if (left) {
     applyPreconditioner(b, goal.reduction * norm, SUN_PREC_LEFT, x);
@@ -407,7 +409,7 @@ bool ShiftedSolver::refine(N_Vector b, double tolerance, N_Vector x) {
   double least = kInfinity;
   for (int solves = 0, without_gain = 0; solves < kMostSolves && without_gain < kMostWithoutGain;
        ++solves) {
-    solve(residual, correction, {kReduction, 0, row_scale, false});
+    solve(residual, correction, {kReduction, 0, row_scale, -1, false});
     space_.add(1, correction, x);
     const double size = space_.norm(correction, point().weights);
     const double allowed = std::max(tolerance, kRounding * space_.norm(x, point().weights));

@@ -32,6 +32,7 @@ struct SolveGoal {
   double reduction = 0;          // Of the residual.
   double norm = 0;               // The error norm of the right-hand side; 0 if it is not known.
   N_Vector row_scale = nullptr;  // For measuring the residual; null for none.
+  long weights_version = -1;     // Changes with the error weights; negative if that is not known.
   bool learn = true;             // Whether later solves and costs() may depend on this one.
 };
 
@@ -124,6 +125,7 @@ class ShiftedSolver {
 
   std::optional<int> sides_;  // On which the solver preconditions, as SUN_PREC_* bits.
   bool alone_ = false;
+  long weights_version_ = -1;
   double goal_factor_ = 1;  // Of the residual that the solver measures, over the one we expect.
   double unsolved_part_ = 0;
   std::optional<double> mean_iterations_;

@@ -99,9 +99,12 @@ double SolverAdapter::residualGoal(double tolerance, N_Vector weights,
     return goal;
   }
   if (goal == 0) return 0;
-  const Vector ones = space_.borrow();
-  space_.fill(1, ones);
-  return goal / space_.norm(ones, weights);
+  if (!same_weights_ || mean_weight_ == 0) {
+    const Vector ones = space_.borrow();
+    space_.fill(1, ones);
+    mean_weight_ = space_.norm(ones, weights);
+  }
+  return goal / mean_weight_;
 }
 
 SolverAdapter::Outcome SolverAdapter::solve(N_Vector b, N_Vector x, double tolerance,

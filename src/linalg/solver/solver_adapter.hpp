@@ -44,6 +44,9 @@ class SolverAdapter {
   // May overwrite matrix. Unless told to start afresh, KLU keeps its pattern and its pivots.
   void setUp(SUNMatrix matrix, bool afresh);
 
+  // Whether the weights are those of the last solve, which can save a reduction.
+  void expectSameWeights(bool same) { same_weights_ = same; }
+
   struct Outcome {
     int iterations = 0;
     double excess = 0;  // The residual over the tolerance, if the solver fell short; otherwise 0.
@@ -68,6 +71,8 @@ class SolverAdapter {
   SolverCounters& counters_;
   SUNMatrix matrix_ = nullptr;
   bool initialized_ = false;
+  bool same_weights_ = false;
+  double mean_weight_ = 0;
   std::exception_ptr pending_;
 };
 

@@ -140,6 +140,7 @@ void ShiftedInverse::probe(N_Vector d) {
 
 void ShiftedInverse::solve(N_Vector r, N_Vector z, double norm, N_Vector row_scale) {
   goal_.norm = norm;
+  goal_.weights_version = system_.attempt;
   goal_.row_scale = row_scale;
   work_ += system_.solver->solve(r, z, goal_);
 }
