@@ -17,3 +17,12 @@ if(TARGET exprb_mpi AND TARGET SUNDIALS::nvecmpiplusx)
   exprb_add_mpi_test(Mpi.AgreesOnAnyRanks 4 mpi_test --gtest_filter=Mpi.*)
   exprb_add_mpi_test(Mpi.TakesFewReductions 1 mpi_test --gtest_filter=Reductions.*)
 endif()
+
+if(TARGET SUNDIALS::cvode)
+  add_library(device_front STATIC device_front.cpp device_vector.cpp)
+  target_include_directories(device_front PUBLIC ${PROJECT_SOURCE_DIR}/tests)
+  target_link_libraries(device_front PUBLIC exprb_test_support exprb::exprb SUNDIALS::cvode
+    SUNDIALS::sunlinsolpcg SUNDIALS::sunlinsolspgmr)
+  add_executable(device_survey device_survey.cpp)
+  target_link_libraries(device_survey PRIVATE device_front)
+endif()
