@@ -237,6 +237,18 @@ TEST_P(AtAnyScale, FindsASlowModeBeyondTheRoundingOfTheFastOne) {
   EXPECT_TRUE(!answer.empty() || GetParam() != EngineKind::kDense);
 }
 
+// Two cells exchange at the rate 2^24, which is more than the recurrence can round away.
+TEST(ChebyshevEngine, DeclinesDigitsThatItsRoundingTakes) {
+  constexpr double kRate = 0x1p24;
+  Trial trial(SparseMatrix::fromEntries(
+      2, 2, {{0, 0, -kRate}, {0, 1, kRate}, {1, 0, kRate}, {1, 1, -kRate}}));
+  const auto answer = [&](double tolerance) {
+    return trial.ask(EngineKind::kChebyshev, {0.7, {{kRate + 2, -kRate}}, {1}, tolerance});
+  };
+  EXPECT_LE(distance(answer(1e-6).at(0), {1.2, 0.2}), 1e-6);
+  EXPECT_TRUE(answer(1e-11).empty());
+}
+
 INSTANTIATE_TEST_SUITE_P(Engines, AtAnyScale,
                          testing::Values(EngineKind::kDense, EngineKind::kContour),
                          [](const auto& test) { return kEngineNames[indexOf(test.param)]; });

@@ -214,17 +214,19 @@ double ChebyshevEngine::closeFinishedSums(const PhiRequest& request, std::size_t
   return nearest;
 }
 
-// Terms far larger than their sum show eigenvalues outside the ellipse.
+// The terms carry the errors of the products, and far exceed their sum if eigenvalues lie outside
+// the ellipse. The recurrence also moves each eigenvalue by the rounding of the ellipse's centre.
 bool ChebyshevEngine::roundingIsHarmless(const PhiRequest& request, const Ellipse& ellipse) {
-  // The sum is allowed the rounding error of the problem itself, a few times epsilon |step L| |x|.
-  constexpr double kFewTimes = 8;
-  constexpr double kLeastRadius = 5;  // A small ellipse is stretched to about this.
-  const double condition = kFewTimes * (kLeastRadius + ellipse.half_width + ellipse.half_height);
+  constexpr double kUsualCancellation = 64;  // Terms up to this times their sum are always taken.
+  const double noise = system_.l->noise();
+  const double shift = kEpsilon * (ellipse.half_width + ellipse.half_height);
   for (std::size_t o = 0; o < request.outputs.size(); ++o) {
     const PhiOutput& output = request.outputs[o];
-    if (system_.l->noise() * progress_[o].sum_of_norms <= output.tolerance) continue;
-    if (!(progress_[o].sum_of_norms <= condition * space_.norm(output.x, system_.weights)))
-      return false;
+    const double terms = progress_[o].sum_of_norms;
+    if ((noise + shift) * terms <= output.tolerance) continue;
+    const double size = space_.norm(output.x, system_.weights);
+    const double allowed = std::max(output.tolerance, kUsualCancellation * noise * size);
+    if (!(noise * terms + shift * size <= allowed)) return false;
   }
   return true;
 }
