@@ -102,7 +102,8 @@ FrontRun runFront(const FrontProgram& program, FrontSolver kind, double toleranc
   const std::size_t n = program.side;
   N_Vector y = newDeviceVector(front.run.device, n * n, program.fused_operations);
   const auto from_centre = [&](std::size_t cell, double centre) {
-    return std::pow((static_cast<double>(cell) + 0.5) * kLength / static_cast<double>(n) - centre, 2);
+    return std::pow((static_cast<double>(cell) + 0.5) * kLength / static_cast<double>(n) - centre,
+                    2);
   };
   for (std::size_t i = 0; i < n * n; ++i) {
     deviceEntries(y)[i] = std::exp(-4 * (from_centre(i / n, 1) + from_centre(i % n, 0.5)));
