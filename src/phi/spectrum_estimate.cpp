@@ -2,7 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdint>
+
+#include "linalg/solver/probe_vector.hpp"
 
 namespace exprb {
 namespace {
@@ -17,17 +18,6 @@ constexpr double kFlat = 0.1;
 constexpr double kClearlySmaller = 4;
 
 }  // namespace
-
-// A linear congruential generator.
-Vector randomVector(VectorSpace& space) {
-  Vector v = space.borrow();
-  std::uint64_t state = 1;
-  std::generate_n(VectorSpace::data(v), space.arrayLength(), [&] {
-    state = state * 6364136223846793005U + 1442695040888963407U;
-    return static_cast<double>(static_cast<std::int64_t>(state) >> 32) * 0x1p-31;
-  });
-  return v;
-}
 
 SpectrumEstimate::SpectrumEstimate(VectorSpace& space, const LinearSystem& system)
     : space_(space), system_(system), basis_(space, kEstimateColumns) {}
@@ -51,33 +41,15 @@ Rectangle SpectrumEstimate::scaledBy(double step) {
   return box.scaledBy(step);
 }
 
-Vector SpectrumEstimate::roughVector() {
-  if (space_.onHost()) return randomVector(space_);
-  Vector v = space_.borrow();
-  N_VInv(system_.weights, v);  // Smooth, but a few products roughen it.
-  return v;
-}
-
-void SpectrumEstimate::absoluteProduct(N_Vector x, N_Vector out) {
-  constexpr double kLostToSigns = 4;  // Random signs and sizes leave about a quarter of a sum.
-  const Vector rough = roughVector();
-  space_.multiply(rough, x, rough);
-  system_.l->apply(rough, out);
-  N_VAbs(out, out);
-  space_.scale(kLostToSigns, out, out);
-}
-
 // Diffusion is symmetric in the plain inner product. Species in very different units look like
 // fast waves there, and show their true rates in that of the error weights.
 void SpectrumEstimate::measure() {
   const auto extent = [](const Rectangle& box) { return box.right - box.left + box.height; };
   const Vector ones = space_.borrow();
   space_.fill(1, ones);
-  measured_ = measureWith(roughVector(), ones);
+  measured_ = measureWith(randomFactors(space_, system_.weights), ones);
   if (!(measured_.height <= -kFlat * measured_.left)) {
-    Vector start = roughVector();
-    if (space_.onHost()) N_VDiv(start, system_.weights, start);
-    const Rectangle weighted = measureWith(std::move(start), system_.weights);
+    const Rectangle weighted = measureWith(probeVector(space_, system_.weights), system_.weights);
     if (!(extent(measured_) < kClearlySmaller * extent(weighted))) measured_ = weighted;
   }
   measured_version_ = system_.version;

@@ -5,9 +5,6 @@
 
 namespace exprb {
 
-// Entries in (-1, 1), the same at each call. Needs vectors with an array.
-Vector randomVector(VectorSpace& space);
-
 // Roughly where the eigenvalues of M^-1 L lie: Gershgorin's bounds for a matrix, and otherwise
 // those of a few Arnoldi steps, which are kept for a while. The polynomial engines take this as a
 // hint, and check their results themselves.
@@ -20,14 +17,10 @@ class SpectrumEstimate {
   // Makes the next estimate a new one. False if that would change nothing.
   bool discard();
 
-  // out = about |L| |x|, by entries. Needs host vectors.
-  void absoluteProduct(N_Vector x, N_Vector out);
-
   // Whether the rectangle comes from the entries, and so costs no product.
   bool exact() const;
 
  private:
-  Vector roughVector();
   void measure();
   Rectangle measureWith(Vector start, N_Vector weights);
 

@@ -19,7 +19,7 @@ constexpr double kSlowestContraction = 0.95;
 constexpr double kLargestError = 1e-4;
 
 bool jacobiConverges(VectorSpace& space, const AssembledMatrix& m, N_Vector weights) {
-  const Vector x = probeVector(space, weights, 0);
+  const Vector x = probeVector(space, weights);
   const Vector inverse = space.borrow();
   const Vector image = space.borrow();
   space.fill(0, inverse);
@@ -36,7 +36,7 @@ bool jacobiConverges(VectorSpace& space, const AssembledMatrix& m, N_Vector weig
 }
 
 bool findsKnownAnswer(VectorSpace& space, MassOperator& mass, N_Vector weights) {
-  const Vector x = probeVector(space, weights, 0);
+  const Vector x = probeVector(space, weights);
   const Vector answer = space.borrow();
   const Vector sizes = space.borrow();
   mass.apply(x, answer);

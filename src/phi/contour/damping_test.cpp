@@ -4,7 +4,7 @@
 #include <cmath>
 #include <complex>
 
-#include "phi/spectrum_estimate.hpp"
+#include "linalg/solver/probe_vector.hpp"
 
 namespace exprb {
 namespace {
@@ -50,7 +50,7 @@ Pack partialFractions(const Pack& poles) {
 void testRange(VectorSpace& space, const LinearSystem& system, PoleSolver& solver, double step,
                const Pack& poles, DampingTest& test) {
   const Pack weights = partialFractions(poles);
-  const Vector x = randomVector(space);
+  const Vector x = randomFactors(space, system.weights);
   const Vector product = space.borrow();
   double* const entries = VectorSpace::data(x);
   const double* const error_weights = VectorSpace::data(system.weights);

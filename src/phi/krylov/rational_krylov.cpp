@@ -127,7 +127,7 @@ bool RationalKrylov::iterate(const PhiRequest& request, const PhiRequest& projec
   const bool may_give_way = !isInverted() && system_.solver->canPrecondition();
   StoppingTest test(equations_.symmetric);
   while (!test.stalled() && work_ <= request.budget) {
-    double norm = solution_.leadingResidual(residual);
+    double norm = solution_.largestResidual(residual);
     if (!std::isfinite(norm)) return false;
     if (test.passes(norm, attainable()) && solution_.valid()) {
       return !roundingHidesError();
@@ -141,7 +141,7 @@ bool RationalKrylov::iterate(const PhiRequest& request, const PhiRequest& projec
     if (!may_restart && projection_.size() == projection_.capacity()) return false;
     if (may_restart && projection_.size() >= dimension()) {
       restart(projected);
-      norm = solution_.leadingResidual(residual);
+      norm = solution_.largestResidual(residual);
     }
     test.record(norm, expandSpace(request, residual, norm));
   }

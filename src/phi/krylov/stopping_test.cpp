@@ -7,7 +7,7 @@
 namespace exprb {
 namespace {
 
-// A solve sees only the leading direction of the residual. The others may be smoother, and then
+// A solve sees only one sample of the residual. The others may be smoother, and then
 // cause a larger error for their size. So the ratio gets a margin, and is forgotten only slowly.
 constexpr double kMargin = 4;
 constexpr double kMemory = 0.6;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <numeric>
 
 namespace exprb {
 namespace {
@@ -19,8 +20,6 @@ constexpr double kNearOutputs = 16;
 // Eighths of the span, and then halvings that follow an initial layer.
 constexpr Eigen::Index kSnapshots = 12;
 
-using Gram = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, 0, kMaxSamples, kMaxSamples>;
-
 // A solution of more tolerances than this is a spurious mode, and its square could overflow.
 constexpr double kLargestSize = 1e60;
 
@@ -31,16 +30,6 @@ constexpr double kLeastLimitOfRates = 1e4;
 constexpr double kLargestLimitOfRates = 1e10;
 
 constexpr double kGoldenSection = 0.6180339887498949;
-
-// A few steps of the power method, from the largest column.
-SmallVector leadingEigenvector(const Gram& gram) {
-  Eigen::Index largest = 0;
-  gram.diagonal().maxCoeff(&largest);
-  SmallVector q = SmallVector::Unit(gram.rows(), largest);
-  constexpr int kSteps = 3;  // The direction need not be exact.
-  for (int i = 0; i < kSteps; ++i) q = gram.lazyProduct(q).normalized().eval();
-  return q;
-}
 
 }  // namespace
 
@@ -199,7 +188,7 @@ double ProjectedSolution::amplification(double gamma) const {
          std::max(1.0, pencil_.propagator().amplification(static_cast<std::size_t>(j)));
 }
 
-double ProjectedSolution::leadingResidual(N_Vector out) {
+double ProjectedSolution::largestResidual(N_Vector out) {
   moveSamples();
   if (!evaluateSamples()) return kInfinity;
   const std::size_t count = samples_.size();
@@ -209,26 +198,21 @@ double ProjectedSolution::leadingResidual(N_Vector out) {
   const Span<const N_Vector> block(handles.data(), count);
   projection_.residuals(values(), slopes(), powers_.leftCols(samples()), block);
 
-  Gram gram(samples(), samples());
-  space_.multiply(system_.weights, system_.weights, out);
-  localBlockDots(space_, block, out, block, gram.data(), count);
-  space_.allReduce({gram.data(), count * count});
-  work_ += 2 * blockCost(space_, static_cast<double>(count), static_cast<double>(count));
-  if (!gram.allFinite()) return kInfinity;
-
-  gram /= static_cast<double>(space_.size());
-  const double largest = gram.diagonal().maxCoeff();
-  if (largest == 0) return 0;
-  gram /= largest;
-  leading_ = leadingEigenvector(gram);
-  leading_ /= std::sqrt(largest * leading_.dot(gram.lazyProduct(leading_)));
-  space_.combine(leading_.data(), block, out);
-  return std::sqrt(largest);
+  std::array<double, kMaxSamples> norms{};
+  space_.norms(block, system_.weights, norms.data());
+  work_ += blockCost(space_, static_cast<double>(count), 1);
+  if (!std::isfinite(std::accumulate(norms.begin(), norms.end(), 0.0))) return kInfinity;
+  const double* largest = std::max_element(norms.begin(), norms.end());
+  largest_ = largest - norms.begin();
+  largest_norm_ = *largest;
+  if (largest_norm_ > 0)
+    space_.scale(1 / largest_norm_, block[static_cast<std::size_t>(largest_)], out);
+  return largest_norm_;
 }
 
 void ProjectedSolution::originalResidual(Span<const N_Vector> forcing, N_Vector out) {
-  scaled_.col(0).head(rows_) = values().lazyProduct(leading_);
-  scaled_.col(1).head(rows_) = slopes().lazyProduct(leading_);
+  scaled_.col(0).head(rows_) = values().col(largest_) / largest_norm_;
+  scaled_.col(1).head(rows_) = slopes().col(largest_) / largest_norm_;
   const Vector x = space_.borrow();
   const Vector slope = space_.borrow();
   const std::array<N_Vector, 2> both = {x, slope};
@@ -238,7 +222,7 @@ void ProjectedSolution::originalResidual(Span<const N_Vector> forcing, N_Vector 
   if (system_.mass != nullptr) system_.mass->apply(slope, x);
   space_.add(-1, system_.mass != nullptr ? x : slope, out);
   for (std::size_t m = 0; m < forcing.size(); ++m) {
-    const double power = powers_.row(static_cast<Eigen::Index>(m)).head(samples()).dot(leading_);
+    const double power = powers_(static_cast<Eigen::Index>(m), largest_) / largest_norm_;
     if (forcing[m] != nullptr) space_.add(power, forcing[m], out);
   }
 }

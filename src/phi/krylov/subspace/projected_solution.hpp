@@ -36,10 +36,10 @@ class ProjectedSolution {
   // By how much an error along the newest vector exceeds what a solve with this shift shows of it.
   double amplification(double gamma) const;
 
-  // Samples the residual at new times. Returns its largest norm, and writes its leading direction,
-  // with norm 1.
-  double leadingResidual(N_Vector out);
-  // The same combination of the samples' residuals, but of the system itself with this forcing.
+  // Samples the residual at new times. Returns its largest norm, and writes that sample, scaled to
+  // norm 1.
+  double largestResidual(N_Vector out);
+  // The same sample, but of the system itself with this forcing.
   void originalResidual(Span<const N_Vector> forcing, N_Vector out);
   void writeOutputs();
   // The coefficients at times all over the span, in columns.
@@ -78,8 +78,9 @@ class ProjectedSolution {
   bool integrates_ = false;
   SmallVector early_integral_;
   SmallVector early_value_;
-  SmallVector leading_;  // The weights of the samples in the leading direction.
-  double span_ = 0;      // Of the time that the pencil covers.
+  Eigen::Index largest_ = 0;  // The sample with the largest residual.
+  double largest_norm_ = 0;
+  double span_ = 0;  // Of the time that the pencil covers.
   double phase_ = 0;
   bool valid_ = true;
   double size_ = 0;

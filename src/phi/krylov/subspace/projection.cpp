@@ -189,11 +189,7 @@ void Projection::project(const VectorBlock& block, Eigen::MatrixXd& out) {
 }
 
 void Projection::measureNorms() {
-  for (Eigen::Index j = 0; j < size_; ++j) {
-    norms_[j] = space_.localSquaredNorm(basis_.handles()[unsign(j)], system_.weights);
-  }
-  space_.allReduce({norms_.data(), unsign(size_)});
-  norms_.head(size_) = norms_.head(size_).cwiseSqrt();
+  if (size_ > 0) space_.norms(basis_.handles(), system_.weights, norms_.data());
 }
 
 void Projection::reduce(const SmallBlock& q) {
