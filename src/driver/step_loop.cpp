@@ -212,7 +212,7 @@ bool StepLoop::attempt(Step& step) {
   }
 
   StepContext context;
-  context.horizon = step.horizon;
+  context.horizon = first_time_ + schedule.direction() * first_span_;
   context.avoids_start = schedule.isBreakpoint(t);
   context.avoids_end = schedule.isBreakpoint(t_end) || (adapts && schedule.stopTime() == t_end);
   context.is_held_back = adapts && std::abs(step_in_progress_) < kHeldBack * controller.length();

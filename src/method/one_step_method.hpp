@@ -35,7 +35,7 @@ struct StepReport {
 
 // What the driver knows about an attempt.
 struct StepContext {
-  double horizon = 0;  // The run goes at least this far.
+  double horizon = 0;  // The first output time. Later ones must not change the run.
   // The data may jump at that end of the step, so f must be sampled just inside.
   bool avoids_start = false;
   bool avoids_end = false;

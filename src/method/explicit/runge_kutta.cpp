@@ -10,15 +10,16 @@ namespace {
 constexpr double kLongestFirstExplicitStep = 0.1;
 // The error estimate sees f only at the stages, so a step must not leap far beyond the last.
 constexpr double kMostExplicitGrowth = 5;
-// Once steps move y by this part of its size, their stages could pass over a narrow range of y.
-// They then grow more slowly, which avoids a third of such errors and costs less than one step.
-constexpr double kMoveOfLongStep = 0.01;
-constexpr double kMostGrowthOfLongStep = 2;
-// The first step is only a guess, and may be far too short.
-constexpr double kMostGrowthOfFirstStep = 100;
 // An estimate can vanish by chance, as where a derivative of y changes sign. So a step exceeds the
 // length that the estimate before the last one called for by at most this factor.
 constexpr double kGrowthBeyondEarlierEstimate = 1.2;
+// A step that moves y by this part of its size has its stages as close together as the samples of
+// an exponential step. So it finds the same narrow ranges of y.
+constexpr double kResolvedMove = 0.008;
+// Steps are kept that short while y travels less than this part of its size: 40 of them at most.
+constexpr double kShortTravel = 0.32;
+// The tolerance is then lenient beside that way, so errors count this much more.
+constexpr double kErrorBiasOfShortTravel = 10;
 // Before SUNDIALS 7.3, ARKODE's controller keeps the estimate near 0.2, where ours keeps it near
 // 0.6. The estimate counts that much more, so that a program loses no accuracy by switching.
 constexpr double kErrorBias = EXPRB_SUNDIALS_AT_LEAST(7, 3) ? 1 : 3;
@@ -46,6 +47,7 @@ RungeKutta::RungeKutta(VectorSpace& space, const ProblemDefinition& definition,
 void RungeKutta::start(double t, N_Vector y, N_Vector weights) {
   start_ = {t, 0, y, nullptr, weights};
   context_ = {};
+  travel_ += std::exchange(move_, 0);
   t_end_ = t;
   if (table_.stages() == 1 && has_first_slope_) std::swap(earlier_slope_, slopes_[0]);
   has_first_slope_ = false;
@@ -69,7 +71,8 @@ double RungeKutta::suggestFirstStep(double t_far) {
   const double state = std::max(space_.norm(start_.y, start_.weights), 1.0);
   const double slope = space_.norm(slopes_[0], start_.weights);
   if (!(slope > 0 && slope < kInfinity)) return longest;
-  return std::min(longest, state / slope * std::pow(state, -1.0 / (table_.embeddedOrder() + 1)));
+  const double move = std::pow(state, -1.0 / (table_.embeddedOrder() + 1));
+  return std::min(longest, state / slope * std::min(move, std::max(kResolvedMove, 1 / state)));
 }
 
 StepReport RungeKutta::attempt(double t_end, bool estimate, N_Vector y_end, bool) {
@@ -102,25 +105,35 @@ StepReport RungeKutta::attempt(double t_end, bool estimate, N_Vector y_end, bool
   sumSlopes(table_.errorWeights(), stages_taken_, nullptr, error_);
   report.error = kErrorBias * space_.norm(error_, start_.weights);
   report.order = std::min(table_.order(), table_.embeddedOrder());
+  const std::optional<double> move = moveOfShortTravel();
+  if (move) report.error *= kErrorBiasOfShortTravel;
   if (report.error <= 1) report.max_growth = limitGrowth(report);
+  if (move) report.max_growth = std::min(report.max_growth, kResolvedMove / *move);
   report.growth_limit = "stages";
   return report;
 }
 
+// The first step is only a guess, and may be far too short.
 double RungeKutta::limitGrowth(const StepReport& report) {
   const double length = std::abs(step());
-  const bool is_first = accurate_length_ == 0;
   const double earlier =
       std::exchange(accurate_length_, length * std::pow(report.error, -1.0 / (report.order + 1)));
-  const double longest = kLongestFirstExplicitStep * std::abs(context_.horizon - start_.t);
-  const double growth =
-      is_first
-          ? std::clamp(longest / length, kMostExplicitGrowth, kMostGrowthOfFirstStep)
-          : std::clamp(kGrowthBeyondEarlierEstimate * earlier / length, 1.0, kMostExplicitGrowth);
-  if (growth <= kMostGrowthOfLongStep) return growth;
-  const double move = length * space_.norm(slopes_[0], start_.weights);
-  const double long_move = kMoveOfLongStep * space_.norm(start_.y, start_.weights);
-  return growth * move > long_move ? std::max(kMostGrowthOfLongStep, long_move / move) : growth;
+  if (earlier == 0) return kInfinity;
+  return std::clamp(kGrowthBeyondEarlierEstimate * earlier / length, 1.0, kMostExplicitGrowth);
+}
+
+// A quantity such as an absolute temperature varies by a small part of its size. A relative
+// tolerance then lets a few steps cover its whole range, and pass over a latent heat. The way that
+// is still to go is taken to be |y'|^2 / |y''|, as in a decay.
+std::optional<double> RungeKutta::moveOfShortTravel() {
+  if (travel_ >= kShortTravel) return std::nullopt;
+  const double slope = space_.norm(slopes_[0], start_.weights);
+  const double size = std::max(space_.norm(start_.y, start_.weights), 1 / kResolvedMove);
+  move_ = std::abs(step()) * slope / size;
+  const Vector change = space_.borrow();
+  changeOfSlope(change);
+  const double to_go = move_ * slope / space_.norm(change, start_.weights);
+  return travel_ + to_go < kShortTravel ? std::optional(move_) : std::nullopt;
 }
 
 double RungeKutta::timeAt(double theta) const {

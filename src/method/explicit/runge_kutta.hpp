@@ -40,6 +40,7 @@ class RungeKutta final : public OneStepMethod {
 
  private:
   double limitGrowth(const StepReport& report);
+  std::optional<double> moveOfShortTravel();
   double step() const { return context_.part * (t_end_ - start_.t); }
   double timeAt(double theta) const;
   void evaluateStage(std::size_t stage, N_Vector y);
@@ -64,6 +65,8 @@ class RungeKutta final : public OneStepMethod {
   std::optional<StageIndex> stage_index_;
   Vector error_;
   double accurate_length_ = 0;  // At which the last estimate would have been 1.
+  double move_ = 0;  // Of y in the last attempt, over its size.
+  double travel_ = 0;  // The sum of those of the steps so far.
   Vector earlier_slope_;        // For changeOfSlope() with one stage.
   bool has_first_slope_ = false;
 
