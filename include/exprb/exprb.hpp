@@ -217,7 +217,8 @@ class Integrator {
       throw Error(ARK_ILL_INPUT, "exprb::Integrator: the Jacobian has changed its size");
     }
     const sunindextype entries = detail::index(from.nonZeros());
-    if (entries > SM_NNZ_S(to) && SUNSparseMatrix_Reallocate(to, entries) != 0) {
+    if (entries > SM_NNZ_S(to) && (SUNSparseMatrix_Reallocate(to, entries) != 0 ||
+                                   SM_DATA_S(to) == nullptr || SM_INDEXVALS_S(to) == nullptr)) {
       throw std::bad_alloc();
     }
     sunindextype count = SM_INDEXPTRS_S(to)[0] = 0;

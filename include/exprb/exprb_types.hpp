@@ -51,7 +51,12 @@ using Owned = std::unique_ptr<std::remove_pointer_t<Handle>, Deleter>;
 template <typename Handle>
 Owned<Handle> own(Handle handle) {
   if (handle == nullptr) throw std::bad_alloc();
-  return Owned<Handle>(handle);
+  Owned<Handle> owned(handle);
+  // SUNDIALS 7 returns a vector without its array when memory runs out.
+  if constexpr (std::is_same_v<Handle, N_Vector>) {
+    if (NV_LENGTH_S(handle) > 0 && NV_DATA_S(handle) == nullptr) throw std::bad_alloc();
+  }
+  return owned;
 }
 
 // A grid and its integrators have one context, which lives as long as any of them.

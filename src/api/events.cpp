@@ -53,22 +53,16 @@ int ExpRBStepGetRootInfo(void* mem, int* rootsfound) {
 
 int ExpRBStepSetPostprocessStepFn(void* mem, ARKPostProcessFn ProcessStep) {
   return guarded(mem, __func__, [&](Handle& handle) {
-    handle.integrator.stepping().settings.postprocess = ProcessStep;
+    handle.integrator.setAttemptHook(nullptr);
+    handle.integrator.stepping().settings.postprocess =
+        handle.hookOf(ProcessStep, "step post-processing", ARK_POSTPROCESS_STEP_FAIL);
   });
 }
 
 int ExpRBStepSetPostprocessStageFn(void* mem, ARKPostProcessFn ProcessStage) {
   return guarded(mem, __func__, [&](Handle& handle) {
-    auto& postprocess = handle.integrator.editMethod().postprocess_stage;
-    postprocess = nullptr;
-    if (ProcessStage == nullptr) return;
-    postprocess = [ProcessStage, definition = &handle.integrator.definition()](double t,
-                                                                               N_Vector stage) {
-      const int status = ProcessStage(t, stage, definition->user_data);
-      if (status != 0) {
-        fail(ARK_POSTPROCESS_STAGE_FAIL, "the stage post-processing function returned %d", status);
-      }
-    };
+    handle.integrator.setStageHook(
+        handle.hookOf(ProcessStage, "stage post-processing", ARK_POSTPROCESS_STAGE_FAIL));
   });
 }
 
@@ -80,19 +74,16 @@ int ExpRBStepSetPreStepFn(void* mem, ExpRBPreStepFn prestep_fn) {
 
 int ExpRBStepSetPostStepFn(void* mem, ExpRBPostStepFn poststep_fn) {
   return guarded(mem, __func__, [&](Handle& handle) {
-    handle.integrator.stepping().settings.after_step = poststep_fn;
+    StepSettings& settings = handle.integrator.stepping().settings;
+    settings.before_accepting = nullptr;
+    settings.after_accepting = handle.postStepHookOf(poststep_fn, 1);
   });
 }
 
 int ExpRBStepSetPreRhsFn(void* mem, ARKPostProcessFn prerhs_fn) {
   return guarded(mem, __func__, [&](Handle& handle) {
-    auto& before_rhs = handle.ode().before_rhs;
-    before_rhs = nullptr;
-    if (prerhs_fn == nullptr) return;
-    before_rhs = [prerhs_fn, definition = &handle.integrator.definition()](double t, N_Vector y) {
-      const int status = prerhs_fn(t, y, definition->user_data);
-      if (status != 0) fail(kPreRhsFailure, "the pre-RHS function returned %d", status);
-    };
+    handle.requireOde();
+    handle.integrator.setRhsHook(handle.hookOf(prerhs_fn, "pre-RHS", kPreRhsFailure));
   });
 }
 

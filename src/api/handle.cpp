@@ -1,6 +1,8 @@
 #include "api/handle.hpp"
 
+#include "driver/later_codes.hpp"
 #include "linalg/matrix/matrix_exchange.hpp"
+#include "support/scoped_value.hpp"
 
 namespace exprb {
 namespace {
@@ -10,6 +12,14 @@ void checkTableAllows(const Table& table, std::optional<int> order) {
     fail(ARK_ILL_INPUT, "table \"%s\" allows a correction order of at most %d, not %d",
          table.name.c_str(), table.maxCorrectionOrder(), *order);
   }
+}
+
+// The hook may replace itself, so nothing here refers to the closure that it is called from.
+template <typename Call>
+void callHook(Handle& handle, HookPoint point, const char* name, int code, const Call& call) {
+  const ScopedValue current(handle.hook_point, point);
+  const int status = call(handle.integrator.definition().user_data);
+  if (status != 0) fail(code, "the %s function returned %d", name, status);
 }
 
 }  // namespace
@@ -41,11 +51,15 @@ bool Handle::hasSuppliedRhs() const {
   return supplier && std::holds_alternative<OdeDefinition>(integrator.definition().equations);
 }
 
-OdeDefinition& Handle::ode() {
+void Handle::requireOde() const {
   if (hasSuppliedRhs()) fail(ARK_ILL_INPUT, "%s", supplier->refusal());
   if (!std::holds_alternative<OdeDefinition>(integrator.definition().equations)) {
     fail(ARK_ILL_INPUT, "it needs a problem y' = f(t, y), and mem is from ExpRBStepCreateIBVP");
   }
+}
+
+OdeDefinition& Handle::ode() {
+  requireOde();
   return std::get<OdeDefinition>(integrator.editDefinition().equations);
 }
 
@@ -81,6 +95,22 @@ void Handle::setCorrectionOrder(std::optional<int> order) {
   if (table_is_new) checkTableAllows(integrator.method().table, order);
   editExponentialMethod().correction_order = order;
   correction_order_is_new = true;
+}
+
+StateHook Handle::hookOf(ARKPostProcessFn function, const char* name, int code) {
+  if (function == nullptr) return nullptr;
+  return [this, function, name, code](double t, N_Vector y) {
+    callHook(*this, {t, y}, name, code, [&](void* data) { return function(t, y, data); });
+  };
+}
+
+StateHook Handle::postStepHookOf(ExpRBPostStepFn function, long counted) {
+  if (function == nullptr) return nullptr;
+  return [this, function, counted](double t, N_Vector y) {
+    const long step = integrator.stepping().counters.steps - counted;
+    callHook(*this, {t, y}, "post-step", kPostStepFailure,
+             [&](void* data) { return function(t, y, step, data); });
+  };
 }
 
 int reportBadHandle(void* mem, const char* function) noexcept {

@@ -30,6 +30,12 @@ struct OuterForcing {
   Span<const N_Vector> terms;
 };
 
+// What a hook is being called for.
+struct HookPoint {
+  double t = 0;
+  N_Vector y = nullptr;
+};
+
 // What a void* mem points to.
 struct Handle {
   Handle(ProblemDefinition definition, double t0, N_Vector y0, SUNContext context);
@@ -44,6 +50,8 @@ struct Handle {
 
   // Whether f and its Jacobian are the supplier's.
   bool hasSuppliedRhs() const;
+  // Refuses a problem that is not y' = f(t, y) with the user's own f.
+  void requireOde() const;
   // For changes; they refuse a problem of the other form.
   OdeDefinition& ode();
   IbvpDefinition& ibvp();
@@ -55,6 +63,11 @@ struct Handle {
   MethodSettings defaultMethod() const;
   // For a change that only the exponential method knows, which therefore takes all steps from now.
   MethodSettings& editExponentialMethod();
+
+  // Calls function with the user data, and fails with code unless it returns 0. Empty for null.
+  StateHook hookOf(ARKPostProcessFn function, const char* name, int code);
+  // The same for a post-step function, which gets the number of steps so far minus counted.
+  StateHook postStepHookOf(ExpRBPostStepFn function, long counted);
 
   std::uint64_t tag = kHandleTag;
   Reporter reporter;
@@ -70,6 +83,10 @@ struct Handle {
   ARKRhsFn given_implicit_rhs = nullptr;
   std::shared_ptr<BuiltInPreconditioner> preconditioner;
   OuterForcing forcing;
+  HookPoint hook_point;  // y is null outside a hook.
+  // A table that is in use, and the copy of it that the user was given.
+  std::pair<ButcherTable::Shared, ButcherTable::Shared> lent_table;
+  bool warns_of_inactive_roots = true;
   int accumulation = 0;  // An ARKAccumError.
 };
 

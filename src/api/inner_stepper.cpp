@@ -132,6 +132,27 @@ SUNErrCode operation(SUNStepper stepper, Arguments... arguments) {
   return status < 0 ? SUN_ERR_OP_FAIL : SUN_SUCCESS;
 }
 
+// The same for one that leaves the last flag alone.
+template <auto Function, typename... Arguments>
+SUNErrCode question(SUNStepper stepper, Arguments... arguments) {
+  void* mem = nullptr;
+  SUNStepper_GetContent(stepper, &mem);
+  return Function(mem, arguments...) < 0 ? SUN_ERR_OP_FAIL : SUN_SUCCESS;
+}
+
+[[maybe_unused]] int reinitialize(void* mem, double t, N_Vector y) {
+  return guarded(mem, "SUNStepper_ReInit", [&](Handle& handle) {
+    handle.integrator.reinitialize(requireFinite(t, "t0"), requireLikeSolution(handle, y, "v0"));
+  });
+}
+
+// There are no checkpoints, so their index has no effect.
+[[maybe_unused]] int resetCheckpointIndex(void* mem, long index) {
+  return guarded(mem, "SUNStepper_ResetCheckpointIndex", [&](Handle&) {
+    if (index < 0) fail(ARK_ILL_INPUT, "ckptIdxR = %ld is negative", index);
+  });
+}
+
 template <int Task>
 int evolveInMode(void* mem, double t_out, N_Vector y, double* t) {
   return ExpRBStepEvolve(mem, t_out, y, t, Task);
@@ -157,7 +178,9 @@ int ExpRBStepCreateSUNStepper(void* mem, SUNStepper* stepper) {
     checkOuterStatus(SUNStepper_SetStepDirectionFn(self, operation<ExpRBStepSetStepDirection>));
     checkOuterStatus(SUNStepper_SetForcingFn(self, operation<setForcing>));
 #if EXPRB_SUNDIALS_AT_LEAST(7, 3)
-    checkOuterStatus(SUNStepper_SetGetNumStepsFn(self, operation<ExpRBStepGetNumSteps>));
+    checkOuterStatus(SUNStepper_SetGetNumStepsFn(self, question<ExpRBStepGetNumSteps>));
+    checkOuterStatus(SUNStepper_SetReInitFn(self, operation<reinitialize>));
+    checkOuterStatus(SUNStepper_SetResetCheckpointIndexFn(self, operation<resetCheckpointIndex>));
 #endif
   });
 }

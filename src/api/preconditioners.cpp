@@ -72,8 +72,8 @@ BandPreconditioner& attachBuiltIn(Handle& handle, sunindextype size,
                                   ARKCommFn communicate) {
   checkPreconditionerSize(handle, size);
   SolverDefinition& solver = handle.integrator.editDefinition().solver;
-  handle.preconditioner = std::make_shared<BuiltInPreconditioner>(BuiltInPreconditioner{
-      {size, kept, handle.integrator.space().context()}, size, local, communicate});
+  handle.preconditioner = std::make_shared<BuiltInPreconditioner>(
+      BuiltInPreconditioner{{size, kept}, size, local, communicate});
   solver.preconditioner_setup = setUpBuiltIn;
   solver.preconditioner_solve = solveBuiltIn;
   solver.preconditioner_data = &handle;
@@ -89,7 +89,7 @@ BandPreconditioner& attachedBuiltIn(Handle& handle) {
 
 int ExpRBStepBandPrecInit(void* mem, sunindextype N, sunindextype mu, sunindextype ml) {
   return guarded(mem, __func__, [&](Handle& handle) {
-    handle.ode();
+    handle.requireOde();
     if (!handle.integrator.space().whole()) {
       fail(ARK_ILL_INPUT,
            "it needs vectors that are one host array; ExpRBStepBBDPrecInit does not");

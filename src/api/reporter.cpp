@@ -1,16 +1,37 @@
 #include "api/reporter.hpp"
 
 #if EXPRB_SUNDIALS_AT_LEAST(7, 0)
+#include <sundials/priv/sundials_context_impl.h>
 #include <sundials/priv/sundials_errors_impl.h>
 #endif
 
-#include <algorithm>
 #include <cstring>
 #include <new>
 
 #include "support/failure.hpp"
 
 namespace exprb {
+
+#if EXPRB_SUNDIALS_AT_LEAST(7, 0)
+namespace {
+
+// SUNDIALS' own handlers use a message as a printf format, so each % is doubled for them. A user's
+// handler gets the text itself, but may pass it on: so not if printf would follow a pointer for it.
+std::array<char, 1280> asFormat(const char* text, bool doubles_all) {
+  for (const char* at = std::strchr(text, '%'); at != nullptr; at = std::strchr(at + 1, '%')) {
+    const char conversion = at[1 + std::strspn(at + 1, "0123456789$#-+ 'I.*hlLqjzZt")];
+    if (conversion == 's' || conversion == 'S' || conversion == 'n') doubles_all = true;
+  }
+  std::array<char, 1280> format{};
+  for (std::size_t length = 0; *text != '\0' && length + 2 < format.size(); ++text) {
+    format[length++] = *text;
+    if (*text == '%' && doubles_all) format[length++] = '%';
+  }
+  return format;
+}
+
+}  // namespace
+#endif
 
 Reporter& Reporter::ofThisThread() {
   thread_local Reporter reporter;
@@ -53,6 +74,16 @@ void Reporter::warn(const char* function, const char* message) const {
   }
 }
 
+void Reporter::warnAsArkode(const char* function, const char* message) const {
+#if EXPRB_SUNDIALS_AT_LEAST(7, 0)
+  if (handler_ == nullptr && !file_ && context_ != nullptr) {
+    SUNLogger_QueueMsg(context_->logger, SUN_LOGLEVEL_WARNING, "exprb", function, "%s", message);
+    return;
+  }
+#endif
+  warn(function, message);
+}
+
 void Reporter::send(int code, const char* function, char* cause) const {
   if (handler_ != nullptr) {
     handler_(code, "exprb", function, cause, handler_data_);
@@ -60,10 +91,10 @@ void Reporter::send(int code, const char* function, char* cause) const {
   }
 #if EXPRB_SUNDIALS_AT_LEAST(7, 0)
   if (!file_ && context_ != nullptr) {
-    // SUNDIALS' handlers use the message as a printf format, and a user's may pass it on to them.
-    std::replace(cause, cause + std::strlen(cause), '%', '?');
-    SUNHandleErrWithMsg(0, function, "exprb", cause, code, context_);
-    SUNContext_GetLastError(context_);  // Clears it, or the context's next checks would fail.
+    for (SUNErrHandler each = context_->err_handler; each != nullptr; each = each->previous) {
+      const bool is_own = each->call == SUNLogErrHandlerFn || each->call == SUNAbortErrHandlerFn;
+      each->call(0, function, "exprb", asFormat(cause, is_own).data(), code, each->data, context_);
+    }
     return;
   }
 #else

@@ -27,6 +27,8 @@ class Reporter {
   int reportCurrentException(const char* function) noexcept;
   // To the user's handler with the code ARK_WARNING, else to the user's file, else to stderr.
   void warn(const char* function, const char* message) const;
+  // The same, but SUNDIALS 7's logger takes the place of stderr, as for ARKODE's warnings.
+  void warnAsArkode(const char* function, const char* message) const;
   const char* lastMessage() const { return message_.data(); }
 
  private:

@@ -45,7 +45,7 @@ SUNMatrix currentJacobian(Integrator& integrator) {
 EXPRB_GETTER(CurrentTime, sunrealtype*, tcur, it.trajectory().callbackTime())
 EXPRB_GETTER(CurrentState, N_Vector*, state, it.trajectory().state())
 EXPRB_GETTER(LastTime, sunrealtype*, tn, it.trajectory().time())
-EXPRB_GETTER(LastState, N_Vector*, state, it.trajectory().state())
+EXPRB_GETTER(LastState, N_Vector*, state, it.trajectory().lastingState())
 EXPRB_GETTER(ActualInitStep, sunrealtype*, hinused, it.stepping().counters.first_step)
 EXPRB_GETTER(LastStep, sunrealtype*, hlast, it.stepping().counters.last_step)
 EXPRB_GETTER(CurrentStep, sunrealtype*, hcur, it.stepping().currentStep())

@@ -5,22 +5,9 @@
 
 #include "driver/control/time_rounding.hpp"
 #include "driver/derivative_output.hpp"
+#include "support/scoped_value.hpp"
 
 namespace exprb {
-namespace {
-
-class RaisedFlag {
- public:
-  explicit RaisedFlag(bool& flag) : flag_(flag) { flag_ = true; }
-  RaisedFlag(const RaisedFlag&) = delete;
-  RaisedFlag& operator=(const RaisedFlag&) = delete;
-  ~RaisedFlag() { flag_ = false; }
-
- private:
-  bool& flag_;
-};
-
-}  // namespace
 
 Integrator::Integrator(ProblemDefinition definition, double t0, N_Vector y0)
     : definition_(std::move(definition)),
@@ -32,13 +19,15 @@ Integrator::Integrator(ProblemDefinition definition, double t0, N_Vector y0)
 
 int Integrator::evolve(double t_out, bool one_step, N_Vector y_out, double& t_returned) {
   requireIdle();
-  const RaisedFlag evolving(evolving_);
+  const ScopedValue evolving(evolving_, true);
   if (!trajectory_->hasStep()) {
     t_returned = trajectory_->time();
     beginRun(t_out);
   }
   checkRequest(t_out, one_step);
   initialize();
+  stepping_.schedule.setOutputTime(stepsAreFinal() && !one_step ? std::optional(t_out)
+                                                                : std::nullopt);
   progress_.resume();
   try {
     const ReturnPoint point = stepUntilReturn(t_out, one_step);
@@ -178,6 +167,7 @@ void Integrator::resize(double t, N_Vector y, double step_scale) {
   requireIdle();
   auto resized = std::make_unique<Trajectory>(t, y, definition_, method_, work_);
   resized->space().setThreads(space().threads());
+  if (trajectory_->marksStages()) resized->expectStageQuestions();
   trajectory_ = std::move(resized);
   const std::optional<double> stop = stepping_.schedule.stopTime();
   forgetPast(t);
@@ -204,9 +194,10 @@ void Integrator::reinitialize(double t, N_Vector y) {
 void Integrator::setStopTime(double t) {
   Schedule& schedule = stepping_.schedule;
   if (trajectory_->hasStep() && schedule.lead(trajectory_->time(), t) > trajectory_->rounding()) {
-    if (evolving_ || schedule.lead(t, t_returned_) < 0) {
+    const bool can_go_back = !evolving_ && !stepsAreFinal();
+    if (!can_go_back || schedule.lead(t, t_returned_) < 0) {
       fail(ARK_ILL_INPUT, "tstop = %.15g is behind the current time %.15g", t,
-           evolving_ ? trajectory_->time() : t_returned_);
+           can_go_back ? t_returned_ : trajectory_->time());
     }
     trajectory_->truncate(t_returned_);
   }
@@ -246,6 +237,15 @@ MethodSettings& Integrator::editMethod() {
   requireIdle();
   trajectory_->discardMethod();
   return method_;
+}
+
+void Integrator::setStageHook(StateHook hook) {
+  if (!evolving_) trajectory_->discardMethod();
+  method_.postprocess_stage = std::move(hook);
+}
+
+void Integrator::setRhsHook(StateHook hook) {
+  std::get<OdeDefinition>(definition_.equations).before_rhs = std::move(hook);
 }
 
 void Integrator::requireIdle() const {

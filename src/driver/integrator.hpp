@@ -48,6 +48,10 @@ class Integrator {
   // For changes, which the next step takes up. Refused inside a callback.
   ProblemDefinition& editDefinition();
   MethodSettings& editMethod();
+  // A callback may change the hooks. That of the right-hand side needs an OdeDefinition.
+  void setStageHook(StateHook hook);
+  void setAttemptHook(StateHook hook) { method_.postprocess_attempt = std::move(hook); }
+  void setRhsHook(StateHook hook);
   void setUserData(void* user_data) {
     definition_.user_data = user_data;
     trajectory_->forgetSlope();
@@ -74,6 +78,9 @@ class Integrator {
     double t;
   };
 
+  // A step that ARKODE's post-step function has seen cannot be given up for a new stop time. So
+  // such steps end at tout.
+  bool stepsAreFinal() const { return static_cast<bool>(stepping_.settings.before_accepting); }
   void beginRun(double t_out);
   void checkRequest(double t_out, bool one_step);
   ReturnPoint stepUntilReturn(double t_out, bool one_step);

@@ -201,6 +201,9 @@ std::optional<double> RootFinder::scan(const Step& step, double to) {
       window = width / kWindowGrowth;
       continue;
     }
+    for (std::size_t i = 0; at_start && i < count(); ++i) {
+      if (low.g[i] == 0 && samples_.back().g[i] == 0) has_inactive_function_ = true;
+    }
     at_start = false;
     window =
         std::max(std::min(window, kWindowGrowth * std::abs(step.length)), kWindowGrowth * width);

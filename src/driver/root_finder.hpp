@@ -23,6 +23,8 @@ class RootFinder {
 
   long evaluations() const { return evaluations_; }
   void resetCounter() { evaluations_ = 0; }
+  // Whether a function was zero where a search began, and still at the end of its first window.
+  bool hasInactiveFunction() const { return has_inactive_function_; }
   void restart() { started_ = false; }
 
   // The first root up to a time in the last step. The search goes on from where the last one
@@ -83,6 +85,7 @@ class RootFinder {
   Point tangent_;
   std::vector<Point> samples_;
   bool started_ = false;
+  bool has_inactive_function_ = false;
   bool low_is_stale_ = false;  // Whether the values of searched_.low must be computed again.
   long evaluations_ = 0;
 };

@@ -66,7 +66,7 @@ void StepLoop::advance(Trajectory& trajectory, double horizon, void* user_data) 
       chooseNextLength(step);
       if (isLastPart(step)) break;
     }
-    postprocess(step);
+    showCandidate(step);
   } catch (const Failure& failure) {
     record(step, "failed", failure.what());
     step_in_progress_ = 0;
@@ -98,6 +98,7 @@ void StepLoop::begin(Step& step) {
   tolerances.allowZeros(schedule.isFixed() && step.trajectory.isExplicitProgram());
   step.trajectory.beginStep(tolerances);
   checkToleranceIsAttainable(step.trajectory);
+  step.trajectory.markFirstStage(step.horizon);
   if (!schedule.isFixed() && controller.length() == 0) chooseFirstStep(step);
 }
 
@@ -168,7 +169,10 @@ void StepLoop::chooseEnd(Step& step) {
     }
     choosePart(step);
   }
-  if (meets_schedule) step.bound = latest == schedule.stopTime() ? "stop_time" : "breakpoint";
+  if (!meets_schedule) return;
+  step.bound = latest == schedule.stopTime()    ? "stop_time"
+               : schedule.isBreakpoint(*latest) ? "breakpoint"
+                                                : "output";
 }
 
 // Far from t = 0 the solution may change faster than t can be resolved. The shortest step is then
@@ -372,17 +376,17 @@ bool StepLoop::isLastPart(Step& step) {
   return false;
 }
 
-void StepLoop::postprocess(Step& step) const {
-  if (settings.postprocess == nullptr) return;
-  step.is_modified = true;
-  const int status = settings.postprocess(step.outcome.t, step.outcome.y, step.user_data);
-  if (status != 0) {
-    fail(ARK_POSTPROCESS_STEP_FAIL, "the step post-processing function returned %d", status);
+void StepLoop::showCandidate(Step& step) const {
+  const StepOutcome& outcome = step.outcome;
+  if (settings.postprocess) {
+    step.is_modified = true;
+    settings.postprocess(outcome.t, outcome.y);
+    if (!std::isfinite(step.trajectory.space().norm(outcome.y, step.trajectory.weights()))) {
+      fail(ARK_POSTPROCESS_STEP_FAIL,
+           "the step post-processing function left values that are not finite");
+    }
   }
-  if (!std::isfinite(step.trajectory.space().norm(step.outcome.y, step.trajectory.weights()))) {
-    fail(ARK_POSTPROCESS_STEP_FAIL,
-         "the step post-processing function left values that are not finite");
-  }
+  if (settings.before_accepting) settings.before_accepting(outcome.t, outcome.y);
 }
 
 void StepLoop::accept(Step& step) {
@@ -400,10 +404,7 @@ void StepLoop::accept(Step& step) {
   accumulated.integral += outcome.error * std::abs(length);
 
   N_Vector y = step.trajectory.state();
-  if (settings.after_step != nullptr) {
-    const int status = settings.after_step(outcome.t, y, counters.steps - 1, step.user_data);
-    if (status != 0) fail(kPostStepFailure, "the post-step function returned %d", status);
-  }
+  if (settings.after_accepting) settings.after_accepting(outcome.t, y);
   if (settings.monitor != nullptr) {
     const int status = settings.monitor(outcome.t, length, y, settings.monitor_data);
     if (status != 0) fail(ARK_POSTPROCESS_STEP_FAIL, "the monitor returned %d", status);

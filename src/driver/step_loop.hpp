@@ -23,8 +23,10 @@ struct StepSettings {
   void* stability_data = nullptr;
   double stability_fraction = 0.5;
   ExpRBPreStepFn before_attempt = nullptr;
-  ARKPostProcessFn postprocess = nullptr;
-  ExpRBPostStepFn after_step = nullptr;
+  // These see a step that has passed all tests, in this order. Only the first may change it.
+  StateHook postprocess;
+  StateHook before_accepting;  // ARKODE's post-step function.
+  StateHook after_accepting;
   ExpRBMonitorFn monitor = nullptr;
   void* monitor_data = nullptr;
 };
@@ -118,7 +120,7 @@ class StepLoop {
   void chooseNextLength(const Step& step);
   void limitStepAtRest(const Step& step);
   bool isLastPart(Step& step);
-  void postprocess(Step& step) const;
+  void showCandidate(Step& step) const;
   void accept(Step& step);
   void record(const Step& step, const char* outcome, const char* reason = "");
 

@@ -5,6 +5,8 @@
 #include <utility>
 
 #include "driver/control/time_rounding.hpp"
+#include "problem/step_interval.hpp"
+#include "support/scoped_value.hpp"
 
 namespace exprb {
 
@@ -76,10 +78,37 @@ int Trajectory::methodOrder() const {
   return table ? table->order() : settings_.table.order;
 }
 
+StageIndex Trajectory::askStage() {
+  marks_stages_ = stage_was_asked_ = true;
+  const ButcherTable::Shared table = explicitTableFor(definition_, settings_);
+  if (const auto index = table && method_ ? method_->stageIndex() : std::nullopt) return *index;
+  const int count = table ? static_cast<int>(table->stages()) : 3;
+  const Stage stage = in_method_ ? stage_
+                      : counters_.explicit_rhs_evals + counters_.implicit_rhs_evals > 0
+                          ? Stage::kLast
+                          : Stage::kFirst;
+  return {stage == Stage::kLast ? count - 1 : std::min(static_cast<int>(stage), count - 1), count};
+}
+
+N_Vector Trajectory::lastingState() {
+  if (lasting_state_ == nullptr) {
+    lasting_state_ = space_.borrow();
+    space_.copy(state_, lasting_state_);
+  }
+  return lasting_state_;
+}
+
+// Only handles move, so the vectors that the method points to keep their contents.
+void Trajectory::takeCandidate() {
+  std::swap(state_, candidate_);
+  if (lasting_state_ != nullptr) space_.copy(state_, lasting_state_);
+}
+
 void Trajectory::restart(double t, N_Vector y) {
   const MethodCall call(*this);
   requireFiniteEntries(space_, y, "the initial state");
-  space_.copy(y, state_);
+  space_.copy(y, candidate_);
+  takeCandidate();
   start_time_ = time_ = t;
   if (method_is_outdated_) method_.reset();
   settings_of_last_step_.reset();
@@ -91,7 +120,7 @@ void Trajectory::restart(double t, N_Vector y) {
 
 void Trajectory::truncate(double t) {
   stateAt(t, candidate_);
-  std::swap(state_, candidate_);
+  takeCandidate();
   time_ = t;
   forgetSlope();
 }
@@ -145,16 +174,40 @@ StepReport Trajectory::attempt(double t_end, bool estimate, StepContext context)
   MethodCall call(*this);
   context.avoids_start = context.avoids_start || (time_ == last_.end && last_.context.avoids_end);
   context.continues = std::exchange(slope_holds_, false) && !context.avoids_start;
+  context.takes_all_stages = marks_stages_;
   startAtCurrentPoint();
   method().prepare(context);
   const StepReport report = method().attempt(t_end, estimate, candidate_, false);
   const bool is_complete = report.error <= 1;
+  if (is_complete) finishAttempt(t_end, context, report.is_explicit);
   if (!std::isfinite(is_complete ? space_.norm(candidate_, weights_) : report.error)) {
     failRecoverably(ARK_ERR_FAILURE, "the step gave values that are not finite");
   }
   next_ = {t_end, estimate, report.is_explicit, context, t_end};
   call.leaves(Held::kCandidate);
   return report;
+}
+
+void Trajectory::markFirstStage(double t_far) {
+  if (!marks_stages_ || isExplicitProgram()) return;
+  const ScopedValue stage(stage_, Stage::kFirst);
+  try {
+    derivative(justAfter(time_, t_far), state_, candidate_);
+  } catch (const Failure& failure) {
+    if (!failure.recoverable()) throw;  // Otherwise the attempt will meet it again.
+  }
+}
+
+// What a Runge-Kutta method does in its last stage, for a step that has none.
+void Trajectory::finishAttempt(double t_end, const StepContext& context, bool is_explicit) {
+  const ScopedValue stage(stage_, Stage::kLast);
+  if (!is_explicit && settings_.postprocess_attempt) {
+    settings_.postprocess_attempt(t_end, candidate_);
+  }
+  if (!marks_stages_ || (is_explicit && isExplicitProgram())) return;
+  const Vector slope = space_.borrow();
+  method().derivative(context.avoids_end ? justAfter(t_end, time_) : t_end, candidate_, weights_,
+                      slope);
 }
 
 double Trajectory::errorAtCandidate(const Tolerances& tolerances) {
@@ -180,22 +233,22 @@ void Trajectory::relaxCandidate(double factor, double t_end) {
   next_.relaxed_end = t_end;
 }
 
-// Only handles move, so the vectors that the method points to keep their contents.
 void Trajectory::accept() {
   std::swap(start_state_, state_);
-  std::swap(state_, candidate_);
+  takeCandidate();
+  marks_stages_ = stage_was_asked_;
   std::swap(start_weights_, weights_);
   last_ = next_;
   settings_of_last_step_.reset();
   start_time_ = std::exchange(time_, last_.relaxed_end);
   last_length_ = std::abs(time_ - start_time_);
   step_begun_ = false;
-  slope_holds_ = held_ == Held::kCandidate;
+  slope_holds_ = held_ == Held::kCandidate && (last_.is_explicit || !settings_.postprocess_attempt);
   held_ = held_ == Held::kCandidate ? Held::kLastStep : Held::kNothing;
 }
 
 void Trajectory::acceptPart() {
-  std::swap(state_, candidate_);
+  takeCandidate();
   held_ = Held::kNothing;
   forgetSlope();
 }

@@ -23,6 +23,8 @@ class Trajectory {
   const WorkCounters& work() const { return counters_; }
   double time() const { return time_; }
   N_Vector state() const { return state_; }
+  // A copy of state() whose vector stays the same, and is kept up to date from now on.
+  N_Vector lastingState();
   // Where the last step ended before any truncate(). States up to there are still known.
   double endTime() const { return last_.relaxed_end; }
   // Where the last step began; time() if there is none.
@@ -41,6 +43,14 @@ class Trajectory {
   // Of the method that made the candidate.
   int methodOrder() const;
 
+  // ARKODE's stage index. An explicit program has the stages of its table, and any other three.
+  // While a program asks for it, a step that has no such stages calls f once more for the last, on
+  // its result, and once for the first unless the program is explicit. Other calls are stage 1.
+  StageIndex askStage();
+  // The program may ask during the next step.
+  void expectStageQuestions() { marks_stages_ = true; }
+  bool marksStages() const { return marks_stages_; }
+
   void restart(double t, N_Vector y);
   // Gives up the part of the last step that lies beyond t.
   void truncate(double t);
@@ -55,6 +65,7 @@ class Trajectory {
 
   // A step is beginStep(), attempts until a candidate is good, and accept().
   void beginStep(const Tolerances& tolerances);
+  void markFirstStage(double t_far);
   double suggestFirstStep(double t_far);
   StepReport attempt(double t_end, bool estimate, StepContext context);
   N_Vector candidate() const { return candidate_; }
@@ -81,6 +92,7 @@ class Trajectory {
   // What the method knows.
   enum class Held { kNothing, kCurrentPoint, kCandidate, kLastStep };
   class MethodCall;
+  enum class Stage { kFirst, kBetween, kLast };
 
   // What it takes to repeat an attempt, and what relaxation has made of it.
   struct Attempt {
@@ -93,6 +105,8 @@ class Trajectory {
   };
 
   void startAtCurrentPoint();
+  void finishAttempt(double t_end, const StepContext& context, bool is_explicit);
+  void takeCandidate();
   void repeatLastStep(bool estimate);
   void relaxedStateAt(double t, N_Vector state);
 
@@ -113,6 +127,10 @@ class Trajectory {
   bool slope_holds_ = false;
   bool step_begun_ = false;
   bool in_method_ = false;
+  Vector lasting_state_;  // Null until it is asked for.
+  Stage stage_ = Stage::kBetween;
+  bool marks_stages_ = false;
+  bool stage_was_asked_ = false;
 };
 
 }  // namespace exprb

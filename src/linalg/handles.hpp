@@ -22,11 +22,17 @@ struct SundialsDeleter {
 template <typename Handle>
 using Owned = std::unique_ptr<std::remove_pointer_t<Handle>, SundialsDeleter>;
 
-// Takes over what a SUNDIALS constructor returned, which is NULL when memory ran out.
+// A release build of SUNDIALS 7 returns an object without its arrays when memory runs out.
+bool hasStorage(N_Vector vector);
+bool hasStorage(SUNMatrix matrix);
+inline bool hasStorage(SUNLinearSolver solver) { return solver->content != nullptr; }
+
+// Takes over what a SUNDIALS constructor returned, and fails if memory ran out.
 template <typename Handle>
 Owned<Handle> own(Handle handle) {
-  if (handle == nullptr) fail(ARK_MEM_FAIL, "a SUNDIALS object could not be allocated");
-  return Owned<Handle>(handle);
+  Owned<Handle> owned(handle);
+  if (!owned || !hasStorage(handle)) fail(ARK_MEM_FAIL, "memory ran out in a SUNDIALS constructor");
+  return owned;
 }
 
 // N_VClone and SUNMatClone write the context into a clone without asking whether there is one.
@@ -38,7 +44,7 @@ Owned<Handle> cloneBy(Handle (*operation)(Handle), Handle model) {
   return clone;
 }
 
-inline Owned<N_Vector> cloneOf(N_Vector model) { return cloneBy(model->ops->nvclone, model); }
+Owned<N_Vector> cloneOf(N_Vector model);
 inline Owned<SUNMatrix> cloneOf(SUNMatrix model) { return cloneBy(model->ops->clone, model); }
 inline Owned<N_Vector> emptyCloneOf(N_Vector model) {
   return cloneBy(model->ops->nvcloneempty, model);

@@ -11,12 +11,16 @@
 
 namespace exprb {
 
+// Sees a state, and may change it or throw.
+using StateHook = std::function<void(double t, N_Vector y)>;
+
 // For a problem that has only an explicit right-hand side.
 struct RungeKuttaSettings {
   // Only under ARKODE's names, and until one of exprb's tables or engines is chosen.
   bool allowed = false;
   int order = 0;  // Chooses the table, unless one is named. 0: ARKODE's default.
   ButcherTable::Shared named;
+  bool lacks_estimate = false;  // Whether a table that was named, implicit or explicit, has none.
 };
 
 struct MethodSettings {
@@ -25,7 +29,9 @@ struct MethodSettings {
   EngineSettings engine;
   RungeKuttaSettings runge_kutta;
   // Called on each stage value before the right-hand side sees it.
-  std::function<void(double t, N_Vector stage)> postprocess_stage;
+  StateHook postprocess_stage;
+  // Called on the result of each attempt, in place of that if the result is also the last stage.
+  StateHook postprocess_attempt;
 };
 
 }  // namespace exprb

@@ -46,6 +46,7 @@ struct StepContext {
   // The step's length is this part of t_end - t. It is below 1 only where y changes faster than t
   // can be resolved. Callbacks and output still see the times from t to t_end.
   double part = 1;
+  bool takes_all_stages = false;  // Also those that only an error estimate needs.
   // Set if an accepted step is taken again for output, to its StepReport::is_explicit.
   std::optional<bool> repeats_explicit = std::nullopt;
 };
@@ -87,7 +88,7 @@ class OneStepMethod {
   virtual void derivative(double t, N_Vector y, N_Vector weights, N_Vector out) = 0;
 
   virtual const SolvePoint& solvePoint() const = 0;
-  // Empty unless f is being called for a stage of a Runge-Kutta method.
+  // Empty unless f or a hook is being called for a stage of a Runge-Kutta method.
   virtual std::optional<StageIndex> stageIndex() const { return std::nullopt; }
   // The Jacobian at solvePoint(), in the format of the attached matrix; null if there is none.
   virtual SUNMatrix jacobianMatrix() { return nullptr; }

@@ -1,5 +1,6 @@
 exprb_add_test(drop_in_test
-  SOURCES drop_in_test.cpp events_test.cpp explicit_test.cpp relaxation_test.cpp solvers_test.cpp
+  SOURCES drop_in_test.cpp events_test.cpp explicit_test.cpp memory_test.cpp
+    relaxation_test.cpp solvers_test.cpp
   LIBRARIES exprb_test_support exprb::arkode SUNDIALS::cvode SUNDIALS::sunlinsolspgmr)
 
 # One source, on exprb and on ARKODE.

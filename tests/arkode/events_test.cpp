@@ -104,6 +104,27 @@ TEST_P(Events, ANarrowRangeThatARootMarksIsResolved) {
   }
 }
 
+// The same without a root, and with a peak that is wide enough to be found.
+TEST_P(Events, ALatentHeatIsFoundAtLooseTolerances) {
+  for (std::uint32_t member = 0; member < 4 * kMembers; ++member) {
+    Draws draws(member);
+    const double width = draws.between(0.35, 1);
+    const double melting = draws.between(269, 281);
+    const double relative = draws.powerOfTen(-5, -4);
+    ArkProgram water(
+        On::kExprb,
+        [&](double, const double* y, double* out) {
+          const double peak = 30 / width * std::exp(-std::pow((y[0] - melting) / width, 2));
+          out[0] = (253.15 - y[0]) / (1 + peak);
+        },
+        {293.15}, GetParam());
+    ARKStepSStolerances(water, relative, relative);
+    // To first order in the width, the peak delays the decay by its area over the distance to go.
+    const double delay = 30 * std::sqrt(M_PI) / (melting - 253.15);
+    EXPECT_NEAR(water.evolve(delay + std::log(4)), 263.15, 0.3) << "member " << member;
+  }
+}
+
 TEST_P(Events, APulseThatARootInTimeMarksIsResolved) {
   ArkProgram tank(
       On::kExprb,

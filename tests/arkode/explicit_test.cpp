@@ -225,6 +225,24 @@ TEST(Explicit, AdaptiveStepsAreExponentialWhileTheProblemIsStiff) {
   EXPECT_EQ(exponential_steps_until(30), 0);
 }
 
+TEST(Explicit, OutputsLeaveTheStepsTheSameToTheLastBit) {
+  for (const double rate : {1.0, 300.0, 1e5}) {
+    Values ends;
+    for (const int outputs : {1, 200}) {
+      ArkProgram program(On::kExprb, stiffSine([&](double) { return rate; }), {0});
+      program.evolve(0.01);
+      for (int i = 1; i <= outputs; ++i) {
+        program.evolve(10.0 * i / outputs);
+        if (i < outputs) ARKStepGetDky(program, program.t, 1, program.y);
+      }
+      N_Vector state = nullptr;
+      ExpRBStepGetLastState(program, &state);
+      ends.push_back(dataOf(state)[0]);
+    }
+    EXPECT_EQ(ends[0], ends[1]) << rate;
+  }
+}
+
 // Explicit steps would be stable here, but the error test would keep 2000 of them short.
 TEST(Explicit, StiffnessIsSeenAtTightTolerancesToo) {
   ArkProgram program(On::kExprb, stiffSine([](double) { return 1e3; }), {0});
@@ -306,6 +324,10 @@ TEST(Explicit, ShowsItsTableAndRefusesBadOnes) {
   ASSERT_EQ(ARKStepGetCurrentButcherTables(program, &tables[0], &tables[1]), ARK_SUCCESS);
   EXPECT_EQ(tables[0], nullptr);
   EXPECT_EQ(tables[1]->stages, 7);
+  tables[1]->b[0] = 7;  // Must not reach another integrator.
+  ArkProgram other(On::kExprb, towardsSine, {0});
+  ARKStepSetTableNum(other, ARKODE_DIRK_NONE, ARKODE_DORMAND_PRINCE_7_4_5);
+  EXPECT_NEAR(other.evolve(1), std::sin(1), 1e-3);
   ExpRBStepSetEngine(program, "auto");
   EXPECT_EQ(ARKStepGetCurrentButcherTables(program, &tables[0], &tables[1]), ARK_ILL_INPUT);
 }

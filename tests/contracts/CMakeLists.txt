@@ -11,14 +11,30 @@ set(libraries exprb_test_support SUNDIALS::sunlinsolspgmr SUNDIALS::sunlinsolpcg
 exprb_add_test(contracts_test SOURCES ${sources} LIBRARIES ${libraries} exprb::arkode)
 target_compile_definitions(contracts_test PRIVATE ON_EXPRB)
 
-add_executable(contracts_on_arkode ${sources})
-set_target_properties(contracts_on_arkode PROPERTIES UNITY_BUILD ON)
-target_include_directories(contracts_on_arkode PRIVATE ${PROJECT_SOURCE_DIR}/tests)
-target_link_libraries(contracts_on_arkode PRIVATE ${libraries} GTest::gtest_main)
-exprb_compile_cheaply(contracts_on_arkode)
-exprb_build_with_label(contracts_on_arkode unit)
-add_test(NAME Contracts.HoldOnArkodeItself COMMAND contracts_on_arkode)
-set_tests_properties(Contracts.HoldOnArkodeItself PROPERTIES LABELS unit TIMEOUT 120)
+function(add_contract_on_arkode suite target)
+  add_executable(${target} ${ARGN})
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON)
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/tests)
+  target_link_libraries(${target} PRIVATE ${libraries} GTest::gtest_main)
+  exprb_compile_cheaply(${target})
+  exprb_build_with_label(${target} unit)
+  add_test(NAME ${suite}.HoldOnArkodeItself COMMAND ${target})
+  set_tests_properties(${suite}.HoldOnArkodeItself PROPERTIES LABELS unit TIMEOUT 120)
+endfunction()
+add_contract_on_arkode(Contracts contracts_on_arkode ${sources})
+
+# The hooks of SUNDIALS 7.7 and later: recompiled, on ARKODE itself, and under exprb-run.
+if(SUNDIALS_VERSION VERSION_GREATER_EQUAL 7.7)
+  set(hook_sources hooks_test.cpp)
+  exprb_add_test(hooks_test SOURCES ${hook_sources} LIBRARIES ${libraries} exprb::arkode)
+  add_contract_on_arkode(Hooks hooks_on_arkode ${hook_sources})
+  if(TARGET exprb_run AND NOT EXPRB_SANITIZE)
+    add_dependencies(hooks_on_arkode exprb_run)
+    add_test(NAME Hooks.HoldUnderExprbRun COMMAND exprb_run $<TARGET_FILE:hooks_on_arkode>)
+    set_tests_properties(Hooks.HoldUnderExprbRun
+      PROPERTIES LABELS unit TIMEOUT 120 FAIL_REGULAR_EXPRESSION "exprb-run:")
+  endif()
+endif()
 
 # The target time_contracts compares time and memory with 1e5 unknowns, for the tests that scale.
 file(READ contracts_test.cpp source)

@@ -2,7 +2,7 @@ include(ScanArkode.cmake)
 set(generated ${PROJECT_BINARY_DIR}/include)
 exprb_scan_arkode(${generated}/exprb/arkode_names.h ${CMAKE_CURRENT_BINARY_DIR}/arkode_functions.inc)
 
-target_sources(exprb_objects PRIVATE adapters.cpp aliases.cpp options.cpp)
+target_sources(exprb_objects PRIVATE adapters.cpp aliases.cpp hooks.cpp options.cpp)
 target_include_directories(exprb_objects SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 
 # Objects that define ARKODE's functions, for programs that may have no C++ runtime.

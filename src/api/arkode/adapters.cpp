@@ -1,5 +1,9 @@
 #include "api/arkode/adapters.hpp"
 
+#include <arkode/arkode_butcher_dirk.h>
+
+#include <algorithm>
+#include <string>
 #include <string_view>
 
 #include "api/handle.hpp"
@@ -8,24 +12,44 @@ namespace exprb::arkode {
 
 namespace {
 
+// What a program has named. Of an implicit table, only whether it has an error estimate counts.
+struct NamedTables {
+  ButcherTable::Shared explicit_table;
+  bool implicit_lacks_estimate = false;
+};
+
+void takeTables(Handle& handle, NamedTables tables) {
+  RungeKuttaSettings& settings = handle.integrator.editMethod().runge_kutta;
+  settings.named = std::move(tables.explicit_table);
+  settings.lacks_estimate =
+      tables.implicit_lacks_estimate || (settings.named && settings.named->embeddedOrder() == 0);
+}
+
 template <typename Load>
 int nameTable(void* mem, const char* function, const Load& load) {
+  return guarded(mem, function, [&](Handle& handle) { takeTables(handle, {load()}); });
+}
+
+// Nothing changes unless the tables are good and their parts of the right-hand side exist.
+template <typename Load>
+int selectPartsAndTables(void* mem, const char* function, bool use_explicit, bool use_implicit,
+                         const Load& load) {
   return guarded(mem, function, [&](Handle& handle) {
-    ButcherTable::Shared table = load();
-    handle.integrator.editMethod().runge_kutta.named = std::move(table);
+    NamedTables tables = load();
+    const int status = selectParts(mem, use_explicit, use_implicit);
+    if (status == 0) takeTables(handle, std::move(tables));
+    return status;
   });
 }
 
-// Nothing changes unless the table is good and its part of the right-hand side exists.
-template <typename Load>
-int selectPartsAndTable(void* mem, const char* function, bool use_explicit, bool use_implicit,
-                        const Load& load) {
-  return guarded(mem, function, [&](Handle& handle) {
-    ButcherTable::Shared table = use_explicit ? load() : nullptr;
-    const int status = selectParts(mem, use_explicit, use_implicit);
-    if (status == 0) handle.integrator.editMethod().runge_kutta.named = std::move(table);
-    return status;
-  });
+bool lacksEstimate(ARKodeButcherTable table) { return table->d == nullptr || table->p < 1; }
+
+// Frees what one of ARKODE's loaders has returned for the name.
+bool implicitTableLacksEstimate(ARKodeButcherTable loaded, const char* name) {
+  if (loaded == nullptr) fail(ARK_ILL_INPUT, "itable \"%.60s\" is no implicit Butcher table", name);
+  const bool lacks = lacksEstimate(loaded);
+  ARKodeButcherTable_Free(loaded);
+  return lacks;
 }
 
 ButcherTable::Shared tableInUse(Handle& handle) {
@@ -42,6 +66,13 @@ void chooseTableOfOrderTwo(Handle& handle) {
   if (integrator.method().table.order != order) integrator.editMethod().table = tableOfOrder(order);
 }
 
+void warnOfInactiveRoots(Handle& handle) {
+  if (!handle.integrator.roots().hasInactiveFunction()) return;
+  if (!std::exchange(handle.warns_of_inactive_roots, false)) return;
+  handle.reporter.warnAsArkode("ExpRBStepEvolve",
+                               "a root function is still identically 0 after the first step");
+}
+
 }  // namespace
 
 void* create(ARKRhsFn fe, ARKRhsFn fi, double t0, N_Vector y0, SUNContext context) {
@@ -49,6 +80,7 @@ void* create(ARKRhsFn fe, ARKRhsFn fi, double t0, N_Vector y0, SUNContext contex
   if (Handle* handle = Handle::find(mem)) {
     handle->has_arkode_name = true;
     handle->integrator.editMethod().runge_kutta.allowed = !handle->environment.choosesMethod();
+    if (kHasStageHooks) handle->integrator.trajectory().expectStageQuestions();
   }
   return mem;
 }
@@ -64,12 +96,30 @@ int refuse(const char* function, void* mem) {
   });
 }
 
+int init(void* mem) {
+  return guarded(mem, "ARKodeInit", [](Handle& handle) {
+    Integrator& integrator = handle.integrator;
+    if (integrator.method().runge_kutta.lacks_estimate &&
+        !integrator.stepping().schedule.isFixed()) {
+      fail(ARK_ILL_INPUT, "the Butcher table has no error estimate, so it needs a fixed step");
+    }
+    chooseTableOfOrderTwo(handle);
+    integrator.initialize();
+  });
+}
+
+int setNoInactiveRootWarn(void* mem) {
+  return guarded(mem, "SetNoInactiveRootWarn",
+                 [](Handle& handle) { handle.warns_of_inactive_roots = false; });
+}
+
 int evolve(void* mem, double t_out, N_Vector y_out, double* t_returned, int task) {
   constexpr bool kOutputOutranksStopTime =
       !EXPRB_SUNDIALS_AT_LEAST(6, 6) ||
       (!EXPRB_SUNDIALS_AT_LEAST(6, 7) && SUNDIALS_VERSION_PATCH == 0);
   int status = guarded(mem, "ExpRBStepEvolve", chooseTableOfOrderTwo);
   if (status == 0) status = ExpRBStepEvolve(mem, t_out, y_out, t_returned, task);
+  if (status >= 0) guarded(mem, "ExpRBStepEvolve", warnOfInactiveRoots);
   if (!kOutputOutranksStopTime || status != ARK_TSTOP_RETURN || task != ARK_NORMAL) return status;
   double step = 0;
   ExpRBStepGetLastStep(mem, &step);
@@ -90,21 +140,31 @@ int selectParts(void* mem, bool use_explicit, bool use_implicit) {
 // A table's own orders count, as in ARKStep when it is the only one.
 int setTables(void* mem, int /*order*/, int /*embedded_order*/, ARKodeButcherTable implicit,
               ARKodeButcherTable other) {
-  return selectPartsAndTable(mem, "ARKStepSetTables", other != nullptr, implicit != nullptr, [&] {
-    return implicit == nullptr ? std::make_shared<ButcherTable>(other) : nullptr;
+  return selectPartsAndTables(mem, "ARKStepSetTables", other != nullptr, implicit != nullptr, [&] {
+    if (implicit != nullptr) return NamedTables{nullptr, lacksEstimate(implicit)};
+    return NamedTables{other != nullptr ? std::make_shared<ButcherTable>(other) : nullptr};
   });
 }
 
 int setTableNumbers(void* mem, int implicit, int other) {
-  return selectPartsAndTable(mem, "ARKStepSetTableNum", other >= 0, implicit >= 0,
-                             [&] { return ButcherTable::numbered(other); });
+  return selectPartsAndTables(mem, "ARKStepSetTableNum", other >= 0, implicit >= 0, [&] {
+    const auto id = static_cast<ARKODE_DIRKTableID>(std::min<int>(implicit, ARKODE_MAX_DIRK_NUM));
+    return NamedTables{
+        other >= 0 ? ButcherTable::numbered(other) : nullptr,
+        implicit >= 0 &&
+            implicitTableLacksEstimate(id == implicit ? ARKodeButcherTable_LoadDIRK(id) : nullptr,
+                                       std::to_string(implicit).c_str())};
+  });
 }
 
 int setTableNames(void* mem, const char* implicit, const char* other) {
-  return selectPartsAndTable(
-      mem, "ARKStepSetTableName", other != nullptr && std::string_view(other) != "ARKODE_ERK_NONE",
-      implicit != nullptr && std::string_view(implicit) != "ARKODE_DIRK_NONE",
-      [&] { return ButcherTable::named(other); });
+  const bool use_explicit = other != nullptr && std::string_view(other) != "ARKODE_ERK_NONE";
+  const bool use_implicit = implicit != nullptr && std::string_view(implicit) != "ARKODE_DIRK_NONE";
+  return selectPartsAndTables(mem, "ARKStepSetTableName", use_explicit, use_implicit, [&] {
+    return NamedTables{use_explicit ? ButcherTable::named(other) : nullptr,
+                       use_implicit && implicitTableLacksEstimate(
+                                           ARKodeButcherTable_LoadDIRKByName(implicit), implicit)};
+  });
 }
 
 int setTable(void* mem, ARKodeButcherTable table) {
@@ -160,7 +220,11 @@ int getButcherTable(void* mem, ARKodeButcherTable* table) {
   return guarded(mem, "GetCurrentButcherTable", [&](Handle& handle) {
     const ButcherTable::Shared in_use = tableInUse(handle);
     if (!in_use) fail(ARK_ILL_INPUT, "all steps are exponential, and have no Butcher table");
-    *required(table, "the output argument") = in_use->get();
+    // Integrators share the table itself, and a user may write to what this returns.
+    auto& [original, copy] = handle.lent_table;
+    if (original != in_use)
+      handle.lent_table = {in_use, std::make_shared<ButcherTable>(in_use->get())};
+    *required(table, "the output argument") = copy->get();
   });
 }
 

@@ -6,11 +6,17 @@
 
 namespace exprb::arkode {
 
+// Whether ARKODE has GetStageIndex, and the hooks that came with it.
+constexpr bool kHasStageHooks = EXPRB_SUNDIALS_AT_LEAST(7, 7);
+
 // As ExpRBStepCreateSplit, but fe alone may be stepped explicitly.
 void* create(ARKRhsFn fe, ARKRhsFn fi, double t0, N_Vector y0, SUNContext context);
 
 // Reports that the named function cannot work on exprb, and returns the code.
 int refuse(const char* function, void* mem);
+
+// As ExpRBStepInit, but refuses adaptive steps with a Butcher table that has no error estimate.
+int init(void* mem);
 
 // When tout is the stop time, ARKODE before 6.6.1 returns ARK_SUCCESS, and the programs written for
 // it expect that.
@@ -39,7 +45,17 @@ int setMassLinearSolver(void* mem, SUNLinearSolver solver, SUNMatrix matrix,
                         sunbooleantype time_dependent);
 int setJacFn(void* mem, ARKLsJacFn jacobian);
 
-// The table of the explicit steps, which stays the integrator's. Refused if there are none.
+// The function is called before the step counts as taken, so the last time and state are its start.
+int setPostStepFn(void* mem, ExpRBPostStepFn function);
+// With kHasStageHooks, the function sees each attempt.
+int setPostprocessStepFn(void* mem, ARKPostProcessFn function);
+int getStageIndex(void* mem, int* stage, int* max_stages);
+// In a hook these give its own t and y.
+int getCurrentTime(void* mem, double* t);
+int getCurrentState(void* mem, N_Vector* y);
+int setNoInactiveRootWarn(void* mem);
+
+// A copy of the table of the explicit steps, which the integrator frees. Refused if there are none.
 int getButcherTable(void* mem, ARKodeButcherTable* table);
 int getButcherTables(void* mem, ARKodeButcherTable* implicit, ARKodeButcherTable* other);
 int writeButcher(void* mem, FILE* file);

@@ -79,14 +79,14 @@ struct AnyRungeKutta : OtherStepper {
   EXPRB_SAME(SetStabilityFn); EXPRB_SAME(SetCFLFraction); EXPRB_SAME(SetAdaptivityMethod);
   EXPRB_SAME(SetAdaptivityFn);
   EXPRB_SAME(SetConstraints); EXPRB_SAME(RootInit); EXPRB_SAME(SetRootDirection);
-  EXPRB_SAME(GetRootInfo); EXPRB_SAME(SetPostprocessStepFn); EXPRB_SAME(SetPostprocessStageFn);
+  EXPRB_SAME(GetRootInfo); EXPRB_SAME(SetPostprocessStageFn);
   EXPRB_SAME(GetJac); EXPRB_SAME(GetJacTime); EXPRB_SAME(GetJacNumSteps); EXPRB_SAME(SetJacTimes);
   EXPRB_SAME(SetLinSysFn); EXPRB_SAME(SetPreconditioner); EXPRB_SAME(GetNonlinearSystemData);
   EXPRB_SAME(GetCurrentGamma); EXPRB_SAME(SetMassFn);
   EXPRB_SAME(SetMassTimes); EXPRB_SAME(SetMassPreconditioner); EXPRB_SAME(GetCurrentMassMatrix);
   EXPRB_SAME(CreateMRIStepInnerStepper);
-  EXPRB_SAME(PrintAllStats); EXPRB_SAME(WriteParameters); EXPRB_SAME(GetCurrentTime);
-  EXPRB_SAME(GetCurrentState); EXPRB_SAME(GetActualInitStep); EXPRB_SAME(GetLastStep);
+  EXPRB_SAME(PrintAllStats); EXPRB_SAME(WriteParameters);
+  EXPRB_SAME(GetActualInitStep); EXPRB_SAME(GetLastStep);
   EXPRB_SAME(GetCurrentStep); EXPRB_SAME(GetStepDirection); EXPRB_SAME(GetStepStats);
   EXPRB_SAME(GetTolScaleFactor); EXPRB_SAME(GetErrWeights); EXPRB_SAME(GetEstLocalErrors);
   EXPRB_SAME(GetUserData); EXPRB_SAME(GetWorkSpace);
@@ -132,13 +132,17 @@ struct AnyRungeKutta : OtherStepper {
   EXPRB_ACCEPT(SetInterpolantType); EXPRB_ACCEPT(SetInterpolantDegree);
   EXPRB_ACCEPT(SetDenseOrder); EXPRB_ACCEPT(SetInterpolateStopTime);
   EXPRB_ACCEPT(SetUseCompensatedSums); EXPRB_ACCEPT(SetMaxHnilWarns);
-  EXPRB_ACCEPT(SetNoInactiveRootWarn); EXPRB_ACCEPT(SetDiagnostics);
+  EXPRB_ACCEPT(SetDiagnostics);
 
   using Evolve = Calls<evolve>;
   using GetResWeights = Calls<ExpRBStepGetErrWeights>;
   using SetLinearSolver = Calls<setLinearSolver>;
   using SetMassLinearSolver = Calls<setMassLinearSolver>;
   using SetJacFn = Calls<setJacFn>;
+  using SetPostprocessStepFn = Calls<setPostprocessStepFn>;
+  using GetCurrentTime = Calls<getCurrentTime>;
+  using GetCurrentState = Calls<getCurrentState>;
+  using SetNoInactiveRootWarn = Calls<setNoInactiveRootWarn>;
   using SetOrder = Calls<setOrder>;
   using WriteButcher = Calls<writeButcher>;
   using PrintMem = Calls<ExpRBStepWriteParameters>;
@@ -179,11 +183,11 @@ struct ARKode : AnyRungeKutta {
   using GetNumRhsEvals = Calls<getPartitionRhsEvals>;
   using SetOptions = Calls<setOptions>;
   // From SUNDIALS 7.7 on.
-  using Init = CallsIfDeclaredAlike<ExpRBStepInit>;
+  using Init = CallsIfDeclaredAlike<init>;
   using SetPreStepFn = CallsIfDeclaredAlike<ExpRBStepSetPreStepFn>;
-  using SetPostStepFn = CallsIfDeclaredAlike<ExpRBStepSetPostStepFn>;
+  using SetPostStepFn = CallsIfDeclaredAlike<setPostStepFn>;
   using SetPreRhsFn = CallsIfDeclaredAlike<ExpRBStepSetPreRhsFn>;
-  using GetStageIndex = CallsIfDeclaredAlike<ExpRBStepGetStageIndex>;
+  using GetStageIndex = CallsIfDeclaredAlike<getStageIndex>;
   using GetLastTime = CallsIfDeclaredAlike<ExpRBStepGetLastTime>;
   using GetLastState = CallsIfDeclaredAlike<ExpRBStepGetLastState>;
 };

@@ -37,11 +37,12 @@ bool Schedule::isBreakpoint(double t) const {
 }
 
 std::optional<double> Schedule::latestEnd(double t) const {
-  const std::optional<double> breakpoint = breakpointAfter(t);
-  if (!breakpoint) return stop_time_;
-  const bool stops_first =
-      stop_time_ && lead(*stop_time_, *breakpoint) <= shortestStep(*breakpoint);
-  return stops_first ? stop_time_ : breakpoint;
+  std::optional<double> end = stop_time_;
+  for (const auto& other : {breakpointAfter(t), isFixed() ? std::nullopt : output_time_}) {
+    if (!other || lead(*other, t) <= shortestStep(t)) continue;
+    if (!end || lead(*end, *other) > shortestStep(*other)) end = other;
+  }
+  return end;
 }
 
 void Schedule::setFixedStep(double step) {

@@ -19,12 +19,16 @@ class Schedule {
   const std::optional<double>& stopTime() const { return stop_time_; }
   void setStopTime(std::optional<double> t) { stop_time_ = t; }
 
+  // An output time that adaptive steps must not pass.
+  void setOutputTime(std::optional<double> t) { output_time_ = t; }
+
   // In ascending order, whatever the direction.
   void setBreakpoints(std::vector<double> times) { breakpoints_ = std::move(times); }
   // The first that is far enough beyond t to take a step to.
   std::optional<double> breakpointAfter(double t) const;
   bool isBreakpoint(double t) const;
-  // The stop time or the next breakpoint. Where they differ only by rounding, it is the stop time.
+  // The stop time, that output time or the next breakpoint. Where they differ only by rounding, it
+  // is the stop time, or else the breakpoint.
   std::optional<double> latestEnd(double t) const;
 
   // Signed; 0 means adaptive steps.
@@ -45,6 +49,7 @@ class Schedule {
 
   double direction_ = 0;
   std::optional<double> stop_time_;
+  std::optional<double> output_time_;
   std::vector<double> breakpoints_;
   double fixed_step_ = 0;
   double origin_ = 0;

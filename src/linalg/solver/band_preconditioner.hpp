@@ -18,7 +18,7 @@ class BandPreconditioner {
   // out = g(y), without communication.
   using Function = std::function<void(N_Vector y, N_Vector out)>;
 
-  BandPreconditioner(sunindextype size, HalfWidths kept, SUNContext context);
+  BandPreconditioner(sunindextype size, HalfWidths kept);
 
   // Columns further apart than the widths are perturbed together, by this fraction (0: the square
   // root of the rounding) of their size.
@@ -36,7 +36,11 @@ class BandPreconditioner {
   HalfWidths kept_;
   HalfWidths differenced_;
   double relative_increment_ = 0;
-  Owned<SUNMatrix> factors_;
+  // SUNDIALS' layout for a band with room for its factors. Its own matrix does not notice in every
+  // version when memory runs out.
+  sunindextype stored_upper_;
+  std::vector<double> factors_;
+  std::vector<double*> columns_;
   std::vector<sunindextype> pivots_;
   long evaluations_ = 0;
 };

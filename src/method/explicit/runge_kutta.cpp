@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "support/scoped_value.hpp"
+
 namespace exprb {
 namespace {
 
@@ -10,9 +12,9 @@ namespace {
 constexpr double kLongestFirstExplicitStep = 0.1;
 // The error estimate sees f only at the stages, so a step must not leap far beyond the last.
 constexpr double kMostExplicitGrowth = 5;
-// An estimate can vanish by chance, as where a derivative of y changes sign. So a step exceeds the
-// length that the estimate before the last one called for by at most this factor.
-constexpr double kGrowthBeyondEarlierEstimate = 1.2;
+// The estimate is C k^(q + 1), and vanishes by chance where C changes sign. So a step grows only as
+// far as it could if C were this many times its change since the last step.
+constexpr double kWeightOfChange = 2;
 // A step that moves y by this part of its size has its stages as close together as the samples of
 // an exponential step. So it finds the same narrow ranges of y.
 constexpr double kResolvedMove = 0.008;
@@ -56,6 +58,8 @@ void RungeKutta::start(double t, N_Vector y, N_Vector weights) {
 void RungeKutta::prepare(const StepContext& context) {
   if (context.avoids_start && !context_.avoids_start) has_first_slope_ = false;
   context_ = context;
+  // end_slope_ belongs to the result before any hook has seen it.
+  if (at_end_ == &end_slope_ && settings_.postprocess_attempt) at_end_ = nullptr;
   if (!has_first_slope_ && context.continues && at_end_ != nullptr) {
     std::swap(slopes_[0], *at_end_);
     has_first_slope_ = true;
@@ -85,17 +89,22 @@ StepReport RungeKutta::attempt(double t_end, bool estimate, N_Vector y_end, bool
   evaluateFirstSlope();
 
   // A hook may count on seeing every stage.
-  const auto& postprocess = settings_.postprocess_stage;
-  stages_taken_ = estimate || postprocess ? table_.stages() : table_.stagesOfSolution();
+  const bool takes_all = estimate || context_.takes_all_stages || settings_.postprocess_stage;
+  stages_taken_ = takes_all ? table_.stages() : table_.stagesOfSolution();
+  const bool ends_with_stage = table_.isFirstSameAsLast() && stages_taken_ == table_.stages();
   for (std::size_t i = 1; i < stages_taken_; ++i) {
     sumSlopes(table_.row(i), i, start_.y, y_end);
-    if (postprocess) postprocess(timeAt(table_.node(i)), y_end);
+    const bool is_result = ends_with_stage && i + 1 == stages_taken_;
+    const bool replaces_hook = is_result && settings_.postprocess_attempt;
+    postprocess(replaces_hook ? settings_.postprocess_attempt : settings_.postprocess_stage, i,
+                timeAt(table_.node(i)), y_end);
     evaluateStage(i, y_end);
   }
-  if (table_.isFirstSameAsLast() && stages_taken_ == table_.stages()) {
+  if (ends_with_stage) {
     at_end_ = &slopes_.back();
   } else {
     sumSlopes(table_.weights(), stages_taken_, start_.y, y_end);
+    postprocess(settings_.postprocess_attempt, table_.stages() - 1, t_end, y_end);
   }
 
   StepReport report;
@@ -116,10 +125,12 @@ StepReport RungeKutta::attempt(double t_end, bool estimate, N_Vector y_end, bool
 // The first step is only a guess, and may be far too short.
 double RungeKutta::limitGrowth(const StepReport& report) {
   const double length = std::abs(step());
-  const double earlier =
-      std::exchange(accurate_length_, length * std::pow(report.error, -1.0 / (report.order + 1)));
-  if (earlier == 0) return kInfinity;
-  return std::clamp(kGrowthBeyondEarlierEstimate * earlier / length, 1.0, kMostExplicitGrowth);
+  const double earlier_length = std::exchange(estimated_length_, length);
+  const double earlier_error = std::exchange(estimate_, report.error);
+  if (earlier_length == 0) return kInfinity;
+  const double expected = earlier_error * std::pow(length / earlier_length, report.order + 1);
+  const double change = kWeightOfChange * std::abs(report.error - expected);
+  return std::clamp(std::pow(change, -1.0 / (report.order + 1)), 1.0, kMostExplicitGrowth);
 }
 
 // A quantity such as an absolute temperature varies by a small part of its size. A relative
@@ -148,11 +159,21 @@ void RungeKutta::evaluateFirstSlope() {
   has_first_slope_ = true;
 }
 
+void RungeKutta::postprocess(const StateHook& hook, std::size_t stage, double t, N_Vector y) {
+  if (!hook) return;
+  const ScopedValue<std::optional<std::size_t>> current(stage_, stage);
+  hook(t, y);
+}
+
 void RungeKutta::evaluateStage(std::size_t stage, N_Vector y) {
   if (slopes_[stage] == nullptr) slopes_[stage] = space_.borrow();
-  stage_index_ = {static_cast<int>(stage), static_cast<int>(table_.stages())};
+  const ScopedValue<std::optional<std::size_t>> current(stage_, stage);
   derivative(timeAt(table_.node(stage)), y, start_.weights, slopes_[stage]);
-  stage_index_.reset();
+}
+
+std::optional<StageIndex> RungeKutta::stageIndex() const {
+  if (!stage_) return std::nullopt;
+  return StageIndex{static_cast<int>(*stage_), static_cast<int>(table_.stages())};
 }
 
 void RungeKutta::derivative(double t, N_Vector y, N_Vector weights, N_Vector out) {

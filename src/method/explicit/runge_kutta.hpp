@@ -31,7 +31,7 @@ class RungeKutta final : public OneStepMethod {
   N_Vector localError() const override { return error_; }
   void derivative(double t, N_Vector y, N_Vector weights, N_Vector out) override;
   const SolvePoint& solvePoint() const override { return problem_ ? problem_->point() : start_; }
-  std::optional<StageIndex> stageIndex() const override { return stage_index_; }
+  std::optional<StageIndex> stageIndex() const override;
 
   // The last slope of the last attempt minus its first, in which an unstable mode shows early. A
   // method of one stage compares with the step before.
@@ -43,6 +43,7 @@ class RungeKutta final : public OneStepMethod {
   std::optional<double> moveOfShortTravel();
   double step() const { return context_.part * (t_end_ - start_.t); }
   double timeAt(double theta) const;
+  void postprocess(const StateHook& hook, std::size_t stage, double t, N_Vector y);
   void evaluateStage(std::size_t stage, N_Vector y);
   void evaluateFirstSlope();
   void sumSlopes(const double* weights, std::size_t count, N_Vector base, N_Vector out);
@@ -62,12 +63,13 @@ class RungeKutta final : public OneStepMethod {
   double t_end_ = 0;
   std::vector<Vector> slopes_;
   std::size_t stages_taken_ = 0;
-  std::optional<StageIndex> stage_index_;
+  std::optional<std::size_t> stage_;  // That f or a hook is being called for.
   Vector error_;
-  double accurate_length_ = 0;  // At which the last estimate would have been 1.
-  double move_ = 0;  // Of y in the last attempt, over its size.
-  double travel_ = 0;  // The sum of those of the steps so far.
-  Vector earlier_slope_;        // For changeOfSlope() with one stage.
+  double estimate_ = 0;          // Of the last step that passed the error test,
+  double estimated_length_ = 0;  // and its length.
+  double move_ = 0;              // Of y in the last attempt, over its size.
+  double travel_ = 0;            // The sum of those of the steps so far.
+  Vector earlier_slope_;         // For changeOfSlope() with one stage.
   bool has_first_slope_ = false;
 
   // The slope at the end of the last attempt is one of the stages, or end_slope_, or not known.
