@@ -15,10 +15,11 @@ constexpr int kMaxStalledSteps = 1000;
 constexpr double kMoveNearRoot = 10;
 // and within this part of its length.
 constexpr double kPartNearRoot = 1e-3;
-// A step that moves y by less than this part of its size, or than the tolerance, is at rest.
-constexpr double kMoveAtRest = 1e-3;
-// The way to the first output takes at least this many such steps.
+// A step that moves y by fewer tolerances than this is at rest. The way to the first output takes
+// at least kStepsAtRest such steps, and one if they move y by less than the given part of its size.
+constexpr double kMoveAtRest = 10;
 constexpr double kStepsAtRest = 8;
+constexpr double kPartOfSizeNearRest = 1e-3;
 // The weights are those of the step's start, but in a long step a component may fall so far that
 // they say nothing about its end. They may be too lenient there by this factor.
 constexpr double kAllowedFall = 3;
@@ -359,10 +360,10 @@ void StepLoop::limitStepAtRest(const Step& step) {
   const double longest = std::max(first_span_ / kStepsAtRest, beyond);
   if (controller.length() <= longest) return;
   Trajectory& trajectory = step.trajectory;
+  const double move = moveOfCandidate(trajectory);
   const double size = trajectory.space().norm(trajectory.state(), trajectory.weights());
-  if (moveOfCandidate(trajectory) < std::max(kMoveAtRest * size, 1.0)) {
-    controller.limit(longest, "rest");
-  }
+  if (move < kMoveAtRest) controller.limit(longest, "rest");
+  if (move < kPartOfSizeNearRest * size) controller.limit(std::max(first_span_, beyond), "rest");
 }
 
 // Otherwise the candidate becomes the start of the next part.
