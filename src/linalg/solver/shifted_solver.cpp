@@ -9,6 +9,7 @@
 #include <cmath>
 
 #include "linalg/matrix/matrix_exchange.hpp"
+#include "linalg/operation_costs.hpp"
 #include "linalg/solver/row_scale.hpp"
 #include "support/cost_model.hpp"
 
@@ -24,6 +25,8 @@ constexpr double kCallsPerSolve = 4;
 // The same for one iteration of a solver, beyond its product. A preconditioner that cannot stand
 // alone is a weak one, and those are cheap.
 constexpr double kCallsPerIteration = 0.5;
+// The inner products of an iteration, each of which comes with about two other operations.
+constexpr double kReductionsPerIteration = 5;
 // The iterations of a solve without a preconditioner, until some have been counted.
 constexpr double kUnpreconditionedIterations = 20;
 // The mean of the iterations follows about five solves.
@@ -122,7 +125,8 @@ FactorCosts ShiftedSolver::costs() const {
       mean_iterations_.value_or(preconditioned ? 1 : kUnpreconditionedIterations);
   const MassOperator* mass = source_.mass();
   const double each =
-      source_.jacobian().cost() + (mass != nullptr ? mass->cost() : 0) + kCallsPerIteration * call;
+      source_.jacobian().cost() + (mass != nullptr ? mass->cost() : 0) + kCallsPerIteration * call +
+      kReductionsPerIteration * (cost::reduction(space_) + 2 * cost::launch(space_));
   return {definition_.preconditioner_setup != nullptr ? kCallsPerSetUp * call : 0,
           iterations * each};
 }

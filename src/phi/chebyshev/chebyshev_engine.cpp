@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "linalg/operation_costs.hpp"
 #include "phi/taylor_series.hpp"
 #include "support/cost_model.hpp"
 #include "support/factorial.hpp"
@@ -71,8 +72,9 @@ double ChebyshevEngine::boundsCost() const {
 }
 
 double ChebyshevEngine::termCost() const {
+  constexpr double kLaunchesOfTerm = 4;  // The product, the recurrence and the sums.
   const auto size = static_cast<double>(space_.size());
-  return system_.l->cost() + kSetUpOfTerm +
+  return system_.l->cost() + kSetUpOfTerm + kLaunchesOfTerm * cost::launch(space_) +
          size * cost::kStreamedEntry * cost::cacheFactor(kVectorsOfTerm * size) * kStreamsOfTerm;
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "linalg/operation_costs.hpp"
 #include "phi/krylov/stopping_test.hpp"
 #include "phi/krylov/subspace/inner_product.hpp"
 #include "support/cost_model.hpp"
@@ -31,6 +32,7 @@ constexpr double kPriceOfSubsteps = 0.5;
 // Passes over a vector in one iteration: for each vector of the basis, and besides.
 constexpr double kPassesPerBasisVector = 2.4;
 constexpr double kOtherPasses = 30;
+constexpr double kLaunches = 9;
 
 }  // namespace
 
@@ -61,7 +63,8 @@ double ArnoldiEngine::productsFor(double step, double digits) {
 double ArnoldiEngine::iterationCost(double dimension) const {
   const double pass = static_cast<double>(space_.size()) * cost::kStreamedEntry + cost::kCall / 3;
   const double mass = system_.mass != nullptr ? kProductsPerMassSolve * system_.mass->cost() : 0;
-  return system_.l->cost() + mass + (kPassesPerBasisVector * dimension + kOtherPasses) * pass;
+  return system_.l->cost() + mass + (kPassesPerBasisVector * dimension + kOtherPasses) * pass +
+         kLaunches * cost::launch(space_) + cost::dots(space_, 3) + cost::dots(space_, dimension);
 }
 
 double ArnoldiEngine::predictCost(const Workload& load, double limit) {

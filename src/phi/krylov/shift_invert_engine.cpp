@@ -4,6 +4,7 @@
 #include <cmath>
 #include <optional>
 
+#include "linalg/operation_costs.hpp"
 #include "phi/krylov/rational_krylov.hpp"
 #include "phi/krylov/unstable_state.hpp"
 
@@ -108,6 +109,7 @@ double ShiftInvertEngine::predictCost(const Workload& load, double /*limit*/) {
   constexpr double kSolvesPerCall = 2;
   constexpr double kSolvesPerRootOfFrequency = 3;
   constexpr double kStepsPerSetUp = 4;
+  constexpr double kDotsOfIteration = 4;
   constexpr double kSamples = 4;        // Of the residual.
   constexpr double kTypicalNorm = 1e4;  // Of the projected matrix; only its logarithm counts.
   double solves = kSolvesPerDigit * load.digits + kSolvesPerCall * load.calls;
@@ -125,8 +127,10 @@ double ShiftInvertEngine::predictCost(const Workload& load, double /*limit*/) {
   const FactorCosts solver = system_.solver->costs();
   const double residuals = blockCost(space_, 2 * dimension + 2 * kSamples, kSamples) +
                            DensePropagator::forcingCost(dimension, kTypicalNorm);
-  const double iteration = solver.solve + products + blockCost(space_, dimension + kSamples, 2) +
-                           residuals + DensePropagator::matrixCost(dimension, kTypicalNorm);
+  const double waits = kDotsOfIteration * cost::dots(space_, dimension);
+  const double iteration = solver.solve + products + waits +
+                           blockCost(space_, dimension + kSamples, 2) + residuals +
+                           DensePropagator::matrixCost(dimension, kTypicalNorm);
   const double reprojection = kept * system_.l->cost() + 3 * blockCost(space_, dimension, kept);
   return solver.factor / kStepsPerSetUp + reprojection + solves * iteration +
          2 * load.calls * residuals;

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "linalg/matrix/small_product.hpp"
+#include "linalg/operation_costs.hpp"
 #include "support/cost_model.hpp"
 #include "support/host_loops.hpp"
 #include "support/limits.hpp"
@@ -223,7 +224,10 @@ void blockCombine(VectorSpace& space, Span<const N_Vector> x, const double* c, s
 double blockCost(const VectorSpace& space, double x_vectors, double y_vectors) {
   const auto size = static_cast<double>(space.size());
   const double pairs = x_vectors * y_vectors;
-  if (!space.onHost()) return pairs * (3 * size * cost::kStreamedEntry + cost::kCall);
+  if (!space.onHost()) {
+    return pairs * (3 * size * cost::kStreamedEntry + cost::kCall) +
+           y_vectors * cost::launch(space);
+  }
   const double entries = (x_vectors + y_vectors) * size;
   return entries * cost::kStreamedEntry * cost::cacheFactor(entries) +
          pairs * (size * cost::kDenseFlop + 2) + cost::kCall;

@@ -4,6 +4,8 @@
 #include <array>
 #include <cmath>
 
+#include "linalg/operation_costs.hpp"
+
 namespace exprb {
 namespace {
 
@@ -43,6 +45,7 @@ void Projection::truncate(Eigen::Index count) {
 
 void Projection::dots(Span<const N_Vector> x, Span<const N_Vector> y, double* local_sums) {
   localBlockDots(space_, x, equations_.d, y, local_sums, x.size());
+  work_ += cost::dots(space_, static_cast<double>(x.size()));
   work_ += blockCost(space_, static_cast<double>(x.size()), static_cast<double>(y.size()));
 }
 
