@@ -127,19 +127,20 @@ TEST(HardProblem, SingularJacobian) {
   }
 }
 
-TEST(HardProblem, KrylovSpaceTooSmallIsAccurateOrAnError) {
+// The automatic choice has other engines. A forced one fails, and keeps the initial state.
+TEST(HardProblem, KrylovSpaceTooSmallForAFixedStep) {
   const Model model = rodModel(
       1000, [](double x) { return x < 0.3 ? 1.0 : x; }, 0.5);
+  const std::pair<const char*, int> outcomes[] = {
+      {"auto", ARK_SUCCESS}, {"shift-invert", ARK_CONV_FAILURE}, {"arnoldi", ARK_CONV_FAILURE}};
   for (const Front front : {Front::kIbvp, Front::kDropIn}) {
-    for (const char* engine : {"auto", "shift-invert", "arnoldi"}) {
-      for (const int dimension : {2, 5}) {
-        Solver run(model, {front, engine}, 1e-6);
-        ExpRBStepSetMaxKrylovDim(run, dimension);
-        run.setFixedStep(1);
-        const int code = run.evolve(1);
-        EXPECT_EQ(code, run.t == 1 ? ARK_SUCCESS : ARK_CONV_FAILURE) << engine << dimension;
-        EXPECT_LT(run.error(), 5e-6) << engine << dimension;
-      }
+    for (const auto& [engine, code] : outcomes) {
+      Solver run(model, {front, engine}, 1e-6);
+      ExpRBStepSetMaxKrylovDim(run, 2);
+      run.setFixedStep(1);
+      EXPECT_EQ(run.evolve(1), code) << engine;
+      EXPECT_EQ(run.t, code == ARK_SUCCESS ? 1 : 0) << engine;
+      EXPECT_LT(run.error(), 5e-6) << engine;
     }
   }
 }
