@@ -7,6 +7,8 @@ namespace {
 
 // More parts would need more colours, and fewer would need more levels.
 constexpr std::size_t kPartsOfBlock = 4;
+// About the products of a short run that does without the pattern.
+constexpr std::size_t kMostCalls = 1500;
 
 // The entries (row, block) for the parts of these blocks, of which there are so many in all.
 EntryList splitBlocks(const EntryList& entries, std::size_t blocks) {
@@ -94,7 +96,7 @@ std::optional<EntryList> findEntries(Differences& differences, const Differences
     const std::size_t blocks = (size + width - 1) / width;
     const Pattern candidates = Pattern::of(size, blocks, splitBlocks(*entries, blocks));
     calls += candidates.colours.size();
-    if (calls > size) return std::nullopt;
+    if (calls > std::min(size, kMostCalls)) return std::nullopt;
     entries = entriesThatRespond(differences, f, candidates, width);
     if (!entries || longestRow(*entries, size) > longest_row) return std::nullopt;
   }
