@@ -27,6 +27,8 @@ class LinearOperator {
   // To be called before the user's preconditioner or linear system function. These may use what f
   // saved in its last call, so that call must have been at the point of linearisation.
   virtual void revisitPoint() {}
+  // The same before the preconditioner's solve, which needs it in few programs.
+  virtual void revisitPointForSolve() {}
 
   // The entries, if they are known and the vectors are addressable.
   virtual const AssembledMatrix* assembled() const { return nullptr; }

@@ -343,6 +343,42 @@ TEST(SingularJacobian, OfAReactionIsPassedAtOneState) {
   ExpRBStepFree(&mem);
 }
 
+// y' = cos t + r(t) (sin^3 t - y^3) has the solution sin t. f saves r and y, which J v may read.
+TEST(UsersProduct, FollowsACallOfFAtItsPointOnlyIfItReadsWhatFSaved) {
+  struct Saved {
+    bool reads_rate;
+    bool reads_state;
+    double rate = 0;
+    double state = 0;
+  };
+  static const auto rate = [](double t) { return 100 * (1 + t); };
+  const ARKLsJacTimesVecFn product = [](N_Vector v, N_Vector out, double t, N_Vector y, N_Vector,
+                                        void* self, N_Vector) {
+    const Saved& saved = *static_cast<Saved*>(Program::from(self).data);
+    const double state = saved.reads_state ? saved.state : dataOf(y)[0];
+    N_VScale(-3 * (saved.reads_rate ? saved.rate : rate(t)) * state * state, v, out);
+    return 0;
+  };
+  const auto further_calls = [&](Saved saved) {
+    Program program({0}, [&](double t, const double* y, double* out) {
+      saved.rate = rate(t);
+      saved.state = y[0];
+      out[0] = std::cos(t) + saved.rate * (std::pow(std::sin(t), 3) - std::pow(y[0], 3));
+      return 0;
+    });
+    program.data = &saved;
+    program.setTolerances(1e-8, 1e-8);
+    program.attachGmres();
+    ARKStepSetJacTimes(program.mem, nullptr, product);
+    EXPECT_EQ(program.evolve(2), ARK_SUCCESS);
+    EXPECT_NEAR(dataOf(program.y)[0], std::sin(2), 1e-7);
+    return program.count(ARKStepGetNumLinRhsEvals);
+  };
+  const long independent = further_calls({false, false});
+  EXPECT_LT(3 * independent, further_calls({true, false}));
+  EXPECT_LT(3 * independent, further_calls({false, true}));
+}
+
 // A stiff unknown follows a slow one. The Jacobian's slow entry is wrong by a factor, from the
 // start or once that unknown has fallen to some level. One that is far too stiff would freeze it.
 TEST(WrongJacobian, NeverGivesAWrongAnswer) {

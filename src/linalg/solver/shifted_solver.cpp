@@ -146,8 +146,7 @@ void ShiftedSolver::applyShifted(N_Vector x, N_Vector out) {
 }
 
 void ShiftedSolver::callPreconditioner(N_Vector r, N_Vector z, double tolerance, int side) {
-  // With products by differences, ARKODE too has called f elsewhere since.
-  if (source_.jacobian().noise() <= kEpsilon) source_.jacobian().revisitPoint();
+  source_.jacobian().revisitPointForSolve();
   const SolvePoint& at = source_.point();
   checkStatus(definition_.preconditioner_solve(at.t, at.y, at.f, r, z, at.gamma, tolerance, side,
                                                preconditionerData()),

@@ -76,7 +76,10 @@ OdeJacobian::Source OdeJacobian::firstAvailable(Source from) const {
 
 void OdeJacobian::call(ARKRhsFn f, double t, N_Vector y, N_Vector out, long& count) {
   ++count;
-  if (f == ode_.implicit_rhs) last_call_at_point_ = product_set_up_ = false;
+  if (f == ode_.implicit_rhs) {
+    last_call_at_point_ = product_set_up_ = false;
+    last_call_time_ = t;
+  }
   checkRhsStatus(f(t, y, out, ode_.rhsData(definition_.user_data)), domain_.name());
 }
 
@@ -132,6 +135,30 @@ void OdeJacobian::revisitPoint() {
   if (ode_.before_rhs) ode_.before_rhs(at_.t, at_.y);
   call(ode_.implicit_rhs, at_.t, at_.y, space_.borrow(), counters_.difference_rhs_evals);
   last_call_at_point_ = true;
+}
+
+// Unless the user gives J v, ARKODE too has called f elsewhere before each solve.
+void OdeJacobian::revisitPointForSolve() {
+  if (ode_.jacobian_product != nullptr && productMayReadSavedData()) revisitPoint();
+}
+
+// ARKODE promises the set-up of J v that f was last called at its point. J v itself has no such
+// promise, but can rely on that too. One without a set-up is tried after a call of f elsewhere.
+bool OdeJacobian::productMayReadSavedData() {
+  if (ode_.jacobian_product_setup != nullptr) return true;
+  if (!product_reads_saved_data_ && !last_call_at_point_ && last_call_time_ != at_.t) {
+    const Vector v = differences_.unevenDirection(1);
+    const Vector work = space_.borrow();
+    const auto product = [&](N_Vector out) {
+      return ode_.jacobian_product(v, out, at_.t, at_.y, at_.f, definition_.user_data, work) == 0;
+    };
+    const Vector before = space_.borrow();
+    const Vector after = space_.borrow();
+    const bool answers = product(before);
+    revisitPoint();
+    product_reads_saved_data_ = !(answers && product(after) && space_.equal(before, after));
+  }
+  return product_reads_saved_data_.value_or(true);
 }
 
 // False if differences must stand in.
@@ -216,7 +243,11 @@ void OdeJacobian::update(double step_guess, Accuracy accuracy) {
   differences_.moveTo(at_.y, at_.weights, step_guess,
                       ode_.mass.solver == nullptr ? value() : nullptr, accuracy);
   product_tested_ = false;
-  if (audit_.beginUpdate()) source_ = firstAvailable(Source::kUserMatrix);
+  if (audit_.beginUpdate()) {
+    source_ = firstAvailable(Source::kUserMatrix);
+    // What f saves may have been the same at both states by chance.
+    if (product_reads_saved_data_ == false) product_reads_saved_data_.reset();
+  }
   do {
     fillMatrix();
   } while (isMended());
@@ -244,7 +275,7 @@ void OdeJacobian::applyDifferences(N_Vector x, double norm, N_Vector out) {
 void OdeJacobian::applyUsers(N_Vector x, double norm, N_Vector out) {
   const Vector work = space_.borrow();
   if (ode_.jacobian_product != nullptr) {
-    revisitPoint();
+    revisitPointForSolve();
     if (ode_.jacobian_product_setup != nullptr && !product_set_up_) {
       ++counters_.jacobian_product_setups;
       checkStatus(ode_.jacobian_product_setup(at_.t, at_.y, at_.f, definition_.user_data),

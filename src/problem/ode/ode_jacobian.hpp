@@ -45,6 +45,7 @@ class OdeJacobian final : public LinearOperator {
   void apply(N_Vector x, N_Vector out) override { applyKnowingNorm(x, 0, out); }
   void applyKnowingNorm(N_Vector x, double norm, N_Vector out) override;
   void revisitPoint() override;
+  void revisitPointForSolve() override;
   const AssembledMatrix* assembled() const override;
   SUNMatrix asUsersMatrix() override;
   void countProduct() override { ++counters_.jacobian_products; }
@@ -67,6 +68,7 @@ class OdeJacobian final : public LinearOperator {
   bool usesDifferences() const { return !usesUsers() || explicit_ != nullptr; }
   bool hasMatrixFunction() const { return user_matrix_ != nullptr; }
   bool coloursMatrix() const;
+  bool productMayReadSavedData();
   bool callUsersMatrix();
   void fillMatrix();
   bool takeNextSource();
@@ -83,6 +85,8 @@ class OdeJacobian final : public LinearOperator {
   SolvePoint at_;
   bool last_call_at_point_ = false;  // Of implicit_rhs.
   bool product_set_up_ = false;      // Since that call.
+  double last_call_time_ = 0;
+  std::optional<bool> product_reads_saved_data_;
   bool product_tested_ = false;
   Vector explicit_;
   Vector implicit_;
