@@ -128,7 +128,8 @@ double RungeKutta::limitGrowth(const StepReport& report) {
   const double earlier_length = std::exchange(estimated_length_, length);
   const double earlier_error = std::exchange(estimate_, report.error);
   if (earlier_length == 0) return kInfinity;
-  const double expected = earlier_error * std::pow(length / earlier_length, report.order + 1);
+  double expected = earlier_error;
+  for (int i = 0; i <= report.order; ++i) expected *= length / earlier_length;
   const double change = kWeightOfChange * std::abs(report.error - expected);
   return std::clamp(std::pow(change, -1.0 / (report.order + 1)), 1.0, kMostExplicitGrowth);
 }
