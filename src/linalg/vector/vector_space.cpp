@@ -17,7 +17,7 @@ namespace {
 constexpr std::size_t kMaxCombined = 2 * (kMaxKrylovDimension + kMaxForcingTerms + 1);
 
 // Up to this length the set-up of a vectorised loop costs more than a plain loop.
-constexpr std::size_t kTinyLength = 8;
+constexpr std::size_t kTinyLength = 12;
 // Up to this length a clone costs more than the arithmetic that a short run does with it.
 constexpr std::size_t kBatchedLength = 256;
 // For a vector that cannot tell its length: too long for anything meant for small systems.
@@ -29,6 +29,17 @@ std::size_t lengthOf(N_Vector x) {
 }
 
 constexpr auto kSerialData = [](N_Vector x) -> double* { return NV_DATA_S(x); };
+
+// Calls action with a tiny length as a compile-time constant, so that its loops are unrolled.
+template <typename Action, std::size_t... Length>
+void withLength(std::size_t n, const Action& action, std::index_sequence<Length...> /*lengths*/) {
+  ((n == Length + 1 && (action(std::integral_constant<std::size_t, Length + 1>()), true)) || ...);
+}
+
+template <typename Action>
+void withLength(std::size_t n, const Action& action) {
+  withLength(n, action, std::make_index_sequence<kTinyLength>());
+}
 
 // out[i] = formula(x[i], ...) on serial vectors.
 template <typename Formula, typename... Inputs>
@@ -252,12 +263,13 @@ bool VectorSpace::errorWeights(double relative, double absolute, N_Vector y, N_V
 void VectorSpace::combine(const double* c, Span<const N_Vector> x, N_Vector out) const {
   if (x.empty()) return fill(0, out);
   if (tiny_) {
-    for (std::size_t i = 0; i < size_; ++i) {
-      double sum = 0;
-      for (std::size_t k = 0; k < x.size(); ++k) sum += c[k] * kSerialData(x[k])[i];
-      kSerialData(out)[i] = sum;
-    }
-    return;
+    return withLength(size_, [&](auto n) {
+      std::array<double, n> sum{};
+      for (std::size_t k = 0; k < x.size(); ++k) {
+        for (std::size_t i = 0; i < n; ++i) sum[i] += c[k] * kSerialData(x[k])[i];
+      }
+      std::copy_n(sum.begin(), n(), kSerialData(out));
+    });
   }
   if (!hasArrays()) {
     if (x.size() == 1) return N_VScale(c[0], x[0], out);
