@@ -38,6 +38,21 @@ TEST(DenseEngine, TakesAJordanBlockAndAMassMatrix) {
   EXPECT_LE(distance(answer.at(0), {1000 * (1 - 2 / std::exp(1)), 1 - 1 / std::exp(1)}), 1e-10);
 }
 
+// Large enough to keep its exponential from step to step.
+TEST(DenseEngine, AnswersForOtherStepsWithTheSameJacobian) {
+  constexpr Index kSize = 20;
+  std::vector<SparseMatrix::Entry> entries;
+  for (Index i = 0; i < kSize; ++i) entries.push_back({i, i, -std::pow(3.0, i) / 100});
+  Trial trial(SparseMatrix::fromEntries(kSize, kSize, entries));
+  for (const double step : {1.0, 1.7, 0.3, 0.01, 5.0, 4.0}) {
+    const Answer answer = trial.ask(EngineKind::kDense, {step, {{}, {}, Values(kSize, 1)}, {0.6}});
+    for (const auto& [i, j, rate] : entries) {
+      const double exact = step * exactResponse(step * rate, 2, 0.6).real();
+      EXPECT_NEAR(answer.at(0)[i], exact, 1e-13 * exact) << step << ", " << rate;
+    }
+  }
+}
+
 enum class Variant { kPlain, kBackwards, kUnevenWeights, kMass, kProductsOnly };
 constexpr int kVariants = 5;
 

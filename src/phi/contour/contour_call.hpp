@@ -8,8 +8,8 @@
 
 namespace exprb {
 
-// A fit costs as much as a sweep of a thousand rows, and a table asks for the same few at each
-// step.
+// The calls of a step ask for the same few weights, whose interpolation costs as much as a sweep of
+// a hundred rows.
 class RecentWeights {
  public:
   // Good until kMaxPhiOutputs others have been asked for.

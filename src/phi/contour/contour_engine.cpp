@@ -40,8 +40,8 @@ constexpr double kFewestStepsToCome = 30;
 constexpr double kWidestWindow = 0.375 / kContourWindow;
 constexpr double kNewWindow = 1.25;
 constexpr double kStepsOfSharedFactors = 2.5;
-// Each such step has to fit the weights of its nodes anew.
-constexpr double kCostOfNewWeights = 2.5e4;
+// That costs a third of a digit and interpolated weights, which cheaper factors do not repay.
+constexpr double kCheapestSharedFactors = 1e4;
 
 // Beyond these the squares in a complex division could leave the range of a double.
 bool isRepresentable(const RegionChoice& regions, double step) {
@@ -79,8 +79,8 @@ void ContourEngine::release() {
 }
 
 bool ContourEngine::sharesFactors() const {
-  return keepsJacobians(system_) &&
-         solver_.costs().factorise * (1 - 1 / kStepsOfSharedFactors) > kCostOfNewWeights;
+  const PoleSolver::Costs costs = solver_.costs();
+  return costs.factorise > std::max(kCheapestSharedFactors, costs.solve);
 }
 
 // A power of two, so that outputs at the quarters fall on the quarters of substeps.
@@ -99,8 +99,8 @@ int ContourEngine::substepsFor(const Rectangle& spectrum, double step) const {
 double ContourEngine::predictCost(const Workload& load, double limit) {
   const auto cost_of_pack = [&](double calls) {
     const PoleSolver::Costs costs = solver_.costs();
-    const double shared = costs.factorise / kStepsOfSharedFactors + kCostOfNewWeights;
-    return (sharesFactors() ? shared : costs.factorise) + calls * costs.solve;
+    const bool shared = keepsJacobians(system_) && sharesFactors();
+    return costs.factorise / (shared ? kStepsOfSharedFactors : 1) + calls * costs.solve;
   };
   const double overhead =
       kOverheadOfStep +
@@ -142,7 +142,7 @@ bool ContourEngine::solveAnyhow(const PhiRequest& request) {
   if (std::exchange(memory_.attempt, system_.attempt) != system_.attempt) {
     memory_.call = 0;
     memory_.longest_substep *= kGrowthOfSubstep;
-    countWork(kOverheadOfStep + (sharesFactors() ? kCostOfNewWeights : 0));
+    countWork(kOverheadOfStep);
   }
   if (!isRepresentable(memory_.regions, request.step)) return false;
   const Memory before = memory_;

@@ -12,6 +12,11 @@ namespace {
 constexpr double kRoundingOfRow = 8 * kEpsilon;
 // Relative to x. No tolerance is taken to be tighter, since the terms of x itself round to this.
 constexpr double kTightestTolerance = 256 * kEpsilon;
+// From this size on, a new exponential costs more than to evaluate an old one between its levels.
+constexpr std::size_t kFewestToShare = 16;
+// Each factor of 2 by which its step exceeds the request's is a level more, of about twenty.
+constexpr double kRoomToGrow = 2;
+constexpr double kLongestShared = 8;
 // Of a product in 32 digits, over that of doubles.
 constexpr double kPriceOfDigits = 12;
 
@@ -52,7 +57,10 @@ double DenseEngine::predictCost(const Workload& load, double /*limit*/) {
   // Only its logarithm counts, and the selector learns by how much the work differs.
   constexpr double kTypicalNorm = 1e3;
   const double gathering = system_.l->assembled() != nullptr ? 0 : n * system_.l->cost();
-  return gathering + DensePropagator::matrixCost(n, kTypicalNorm) +
+  const bool shares = space_.size() >= kFewestToShare && system_.version < system_.attempt;
+  const double renewals =
+      shares ? static_cast<double>(system_.version) / static_cast<double>(system_.attempt) : 1;
+  return renewals * (gathering + DensePropagator::matrixCost(n, kTypicalNorm)) +
          load.calls * DensePropagator::forcingCost(n, kTypicalNorm);
 }
 
@@ -78,6 +86,8 @@ bool DenseEngine::readPencil() {
   pencil_.size = space_.size();
   pencil_.singular_mass = system_.singular_mass;
   gather(*system_.l, pencil_.l);
+  const double* weights = VectorSpace::data(system_.weights);
+  pencil_.weights.assign(weights, weights + pencil_.size);
   pencil_.mass.clear();
   if (system_.mass != nullptr) gather(*system_.mass, pencil_.mass);
   for (const std::vector<double>* entries : {&pencil_.l, &pencil_.mass}) {
@@ -87,12 +97,19 @@ bool DenseEngine::readPencil() {
   return true;
 }
 
+// The propagator of a step also answers for shorter ones.
+double DenseEngine::stepOfPropagator(double step) const {
+  if (pencil_.size < kFewestToShare) return step;
+  const double longer = plain_.version == version_ ? plain_.step / step : 0;
+  return longer >= 1 && longer <= kLongestShared ? plain_.step : kRoomToGrow * step;
+}
+
 template <typename Real>
 bool DenseEngine::prepare(Solver<Real>& solver, double step) {
   const std::size_t n = pencil_.size;
   if (solver.version != version_) {
     solver.step = 0;
-    if (!solver.form.assign(pencil_, VectorSpace::data(system_.weights))) return false;
+    if (!solver.form.assign(pencil_)) return false;
     solver.version = version_;
     solver.forcing.resize(n * kMaxForcingTerms);
     solver.algebraic.resize(n * kMaxForcingTerms);
@@ -109,23 +126,26 @@ bool DenseEngine::prepare(Solver<Real>& solver, double step) {
 
 template <typename Real>
 bool DenseEngine::solveWith(Solver<Real>& solver, const PhiRequest& request) {
-  if (!prepare(solver, request.step)) return false;
+  if (!prepare(solver, stepOfPropagator(request.step))) return false;
   const std::size_t n = pencil_.size;
   const std::size_t terms = request.forcing.size();
   const std::size_t algebraic_terms = solver.form.s().empty() ? 0 : terms;
   std::fill_n(solver.forcing.begin(), terms * n, 0.0);
   std::fill_n(solver.algebraic.begin(), algebraic_terms * n, 0.0);
-  for (std::size_t m = 0; m < terms; ++m) {
+  const double longer = solver.step / request.step;
+  double scale = 1;
+  for (std::size_t m = 0; m < terms; ++m, scale *= longer) {
     if (request.forcing[m] == nullptr) continue;
     const double* w = VectorSpace::data(request.forcing[m]);
     multiplyByRows(solver.form.q(), n, w, &solver.forcing[m * n]);
+    for (std::size_t i = m * n; i < (m + 1) * n; ++i) solver.forcing[i] = scale * solver.forcing[i];
     if (m < algebraic_terms) multiplyByRows(solver.form.s(), n, w, &solver.algebraic[m * n]);
   }
-  solver.propagator.setForcing(terms, solver.forcing.data(), n, request.step);
+  solver.propagator.setForcing(terms, solver.forcing.data(), n, solver.step);
   countWork(kPriceOf<Real> *
             DensePropagator::forcingCost(static_cast<double>(n), solver.propagator.norm()));
   for (const PhiOutput& output : request.outputs) {
-    solver.propagator.evaluate(output.theta, solver.x.data());
+    solver.propagator.evaluate(output.theta / longer, solver.x.data());
     double* x = VectorSpace::data(output.x);
     for (std::size_t i = 0; i < n; ++i) {
       Real sum = 0;

@@ -20,6 +20,7 @@ class DenseEngine final : public PhiEngine {
   const char* refusal() const override;
   double predictCost(const Workload& load, double limit) override;
   bool solve(const PhiRequest& request) override;
+  void release() override { version_ = plain_.version = precise_.version = -1; }
 
  private:
   // All that is computed in one precision.
@@ -36,6 +37,7 @@ class DenseEngine final : public PhiEngine {
 
   void gather(LinearOperator& map, std::vector<double>& entries);
   bool readPencil();
+  double stepOfPropagator(double step) const;
   template <typename Real>
   bool prepare(Solver<Real>& solver, double step);
   template <typename Real>

@@ -23,13 +23,13 @@ void addRow(std::size_t length, Real factor, const Entry* row, Real* out) {
 }  // namespace
 
 template <typename Real>
-bool ExplicitForm<Real>::assign(const DensePencil& pencil, const double* weights) {
+bool ExplicitForm<Real>::assign(const DensePencil& pencil) {
   const std::size_t n = size_ = pencil.size;
   a_.assign(pencil.l.begin(), pencil.l.end());
   q_.clear();
   s_.clear();
   if (!pencil.mass.empty()) {
-    if (!eliminate(pencil, weights)) return false;
+    if (!eliminate(pencil)) return false;
     std::fill(a_.begin(), a_.end(), 0.0);
     for (const std::size_t i : row_of_unknown_) {
       q_.insert(q_.end(), row(i, kOfP), row(i, kOfP) + n);
@@ -49,20 +49,20 @@ bool ExplicitForm<Real>::assign(const DensePencil& pencil, const double* weights
 }
 
 template <typename Real>
-bool ExplicitForm<Real>::eliminate(const DensePencil& pencil, const double* weights) {
+bool ExplicitForm<Real>::eliminate(const DensePencil& pencil) {
   rows_.assign(kParts * size_ * size_, 0.0);
   row_of_unknown_.assign(size_, size_);
   algebraic_rows_.clear();
   for (std::size_t i = 0; i < size_; ++i) {
     std::copy_n(&pencil.mass[i * size_], size_, row(i));
     row(i, kOfP)[i] = 1;
-    if (findPivot(pencil, weights, i)) continue;
+    if (findPivot(pencil, i)) continue;
     if (!pencil.singular_mass) return false;
     algebraic_rows_.push_back(i);
   }
   for (const std::size_t i : algebraic_rows_) {
     differentiate(pencil, i);
-    if (findPivot(pencil, weights, i)) continue;
+    if (findPivot(pencil, i)) continue;
     failRecoverably(ARK_CONV_FAILURE,
                     "the algebraic equation in row %zu determines no unknown: the pencil of the "
                     "mass matrix and the Jacobian is singular, or its index is above 1",
@@ -85,8 +85,7 @@ void ExplicitForm<Real>::differentiate(const DensePencil& pencil, std::size_t i)
 
 // Reduces row i by the rows that have a pivot, and those by it. False if nothing is left of it.
 template <typename Real>
-bool ExplicitForm<Real>::findPivot(const DensePencil& pencil, const double* weights,
-                                   std::size_t i) {
+bool ExplicitForm<Real>::findPivot(const DensePencil& pencil, std::size_t i) {
   const std::size_t n = size_;
   const auto magnitude = [](Real value) { return std::abs(static_cast<double>(value)); };
   for (std::size_t j = 0; j < n; ++j) {
@@ -104,9 +103,9 @@ bool ExplicitForm<Real>::findPivot(const DensePencil& pencil, const double* weig
   double largest = 0;
   for (std::size_t j = 0; j < n; ++j) {
     const double size = magnitude(row(i)[j]);
-    if (size <= kRoundingOfEntry * cancelled_[j] || size <= largest * weights[j]) continue;
+    if (size <= kRoundingOfEntry * cancelled_[j] || size <= largest * pencil.weights[j]) continue;
     pivot = j;
-    largest = size / weights[j];
+    largest = size / pencil.weights[j];
   }
   if (pivot == n) return false;
   const Real inverse = 1 / row(i)[pivot];

@@ -11,6 +11,8 @@ struct DensePencil {
   std::vector<double> l;
   std::vector<double> mass;  // Empty: the identity.
   bool singular_mass = false;
+  std::vector<double>
+      weights;  // Of the error. They make the choice of pivots independent of units.
 };
 
 // The same equation as
@@ -23,9 +25,9 @@ struct DensePencil {
 template <typename Real>
 class ExplicitForm {
  public:
-  // The error weights make the choice of pivots independent of units. False if M is singular
-  // against its word. Fails if the algebraic equations do not have index 1.
-  bool assign(const DensePencil& pencil, const double* weights);
+  // False if M is singular, but not declared so. Fails if the algebraic equations do not have
+  // index 1.
+  bool assign(const DensePencil& pencil);
 
   // By columns.
   const Real* a() const { return a_.data(); }
@@ -38,8 +40,8 @@ class ExplicitForm {
   enum Part { kLeft, kOfP, kOfS, kParts };
   Real* row(std::size_t i, Part part = kLeft) { return &rows_[(i * kParts + part) * size_]; }
 
-  bool eliminate(const DensePencil& pencil, const double* weights);
-  bool findPivot(const DensePencil& pencil, const double* weights, std::size_t i);
+  bool eliminate(const DensePencil& pencil);
+  bool findPivot(const DensePencil& pencil, std::size_t i);
   void differentiate(const DensePencil& pencil, std::size_t i);
 
   std::size_t size_ = 0;

@@ -132,12 +132,54 @@ std::vector<double> ContourRule::fittedFunctions() const {
   return matrix;
 }
 
-ContourRule::Weights ContourRule::weightsAt(double theta) const {
-  const double place = theta * static_cast<double>(tabulated_.size());
-  if (place != std::floor(place)) return fit(theta);
-  Tabulated& entry = tabulated_.at(static_cast<std::size_t>(place) - 1);
+const ContourRule::Weights& ContourRule::fitOnce(Tabulated& entry, double theta) const {
   std::call_once(entry.made, [&] { entry.weights = fit(theta); });
   return entry.weights;
+}
+
+ContourRule::Weights ContourRule::weightsAt(double theta) const {
+  const double place = theta * static_cast<double>(at_sixteenths_.size());
+  if (place != std::floor(place)) return interpolate(theta);
+  return fitOnce(at_sixteenths_.at(static_cast<std::size_t>(place) - 1), theta);
+}
+
+// A fit costs as much as a sweep of a thousand rows. It is linear in exp(theta z), so its weights
+// are interpolated as well as that is, at Chebyshev's points. The bounds are those of the two
+// nearest points, with a margin.
+ContourRule::Weights ContourRule::interpolate(double theta) const {
+  constexpr double kMargin = 1.25;
+  static const auto points = [] {
+    std::array<double, kPointsOfOctave> in_octave{};
+    for (std::size_t i = 0; i < kPointsOfOctave; ++i) {
+      in_octave[i] = 1.5 - 0.5 * std::cos(M_PI * static_cast<double>(i) / (kPointsOfOctave - 1));
+    }
+    return in_octave;
+  }();
+  const std::size_t octave = theta < 2 * kContourWindow ? 0 : 1;
+  const double start = kContourWindow * static_cast<double>(octave + 1);
+  const double* const above = std::upper_bound(&points[1], &points.back(), theta / start);
+  const auto widen = [&](double& bound, double known) { bound = std::max(bound, kMargin * known); };
+  Weights weights;
+  for (std::size_t i = 0; i < kPointsOfOctave; ++i) {
+    const Weights& known = fitOnce(in_octaves_[octave * kPointsOfOctave + i], start * points[i]);
+    double at_theta = 1;
+    double at_point = 1;
+    for (std::size_t other = 0; other < kPointsOfOctave; ++other) {
+      at_theta *= other == i ? 1 : theta / start - points[other];
+      at_point *= other == i ? 1 : points[i] - points[other];
+    }
+    const double share = at_theta / at_point;
+    for (std::size_t j = 1; j < poles_.size(); ++j) weights.values[j] += share * known.values[j];
+    if (&points[i] != above && &points[i] != above - 1) continue;
+    for (std::size_t m = 0; m < kMaxForcingTerms; ++m) {
+      widen(weights.error[m], known.error[m]);
+      widen(weights.amplification[m], known.amplification[m]);
+    }
+    widen(weights.filter_factor, known.filter_factor);
+    widen(weights.near_filter_factor, known.near_filter_factor);
+    widen(weights.rounding_factor, known.rounding_factor);
+  }
+  return weights;
 }
 
 ContourRule::Weights ContourRule::fit(double theta) const {

@@ -75,6 +75,7 @@ class ContourRule {
   PoleWeights weightsFrom(const LeastSquares::Column& parts) const;
   PoleWeights fitFilter() const;
   Weights fit(double theta) const;
+  Weights interpolate(double theta) const;
   void measure(double theta, const LeastSquares::Column& residuals, Weights& weights) const;
   void calibrateFilter(double theta, Weights& weights) const;
 
@@ -87,12 +88,17 @@ class ContourRule {
   std::vector<Complex> outside_;     // Points at which the filter is calibrated,
   std::vector<double> filter_gain_;  // and the size of its sum there.
 
-  // The method's nodes are sixteenths. Each is fitted once, for all threads.
+  // Each is fitted at its first use, for all threads.
   struct Tabulated {
     std::once_flag made;
     Weights weights;
   };
-  mutable std::vector<Tabulated> tabulated_ = std::vector<Tabulated>(16);
+  const Weights& fitOnce(Tabulated& entry, double theta) const;
+
+  // With this many points, exp(theta z) over an octave of theta errs by 5.8^-18 for any z < 0.
+  static constexpr std::size_t kPointsOfOctave = 18;
+  mutable std::vector<Tabulated> at_sixteenths_ = std::vector<Tabulated>(16);  // The usual nodes.
+  mutable std::vector<Tabulated> in_octaves_ = std::vector<Tabulated>(2 * kPointsOfOctave);
 };
 
 }  // namespace exprb
