@@ -45,12 +45,10 @@ constexpr double kStiffPartOfInterval = 0.5;
 // At tight tolerances stiffness shortens the steps through the error test, well inside that region.
 // It is then told by a spectral radius this many times the rate |y''| / |y'| of the solution,
 constexpr double kStiffnessRatio = 30;
-// unless the step covers less than this part of the interval, and so has some other limit.
+// unless the step covers less than this part of the interval, as where y'' passes through zero.
 constexpr double kLeastPartOfInterval = 0.03;
 // A test for stiffness takes about as much work as a step, so this keeps it to 3 %.
 constexpr long kStepsBetweenTests = 32;
-// After this many rejections in a row ARKODE gives up, and an exponential step may do better.
-constexpr int kMostExplicitRejections = 7;
 // In an exponential step each evaluation comes with this much work on vectors, itself included.
 constexpr double kWorkPerExponentialEvaluation = 3;
 constexpr double kEvaluationsOfShortExponentialStep = 30;
@@ -118,7 +116,6 @@ class MethodSwitch final : public OneStepMethod {
   bool fixedStepWasStable(double t_end);
   bool explicitStepIsNearlyExact(double t_end, N_Vector y_end);
   void testForStiffness(double t_end);
-  void beginTrial(double explicit_length);
   void compareWork(double step, long evaluations, StepReport& report);
   long evaluations() const { return counters_.explicit_rhs_evals + counters_.difference_rhs_evals; }
   double explicitWork(double steps) const {
@@ -149,7 +146,6 @@ class MethodSwitch final : public OneStepMethod {
   long pause_ = 0;          // Of the tests in an implicit program,
   long rest_of_pause_ = 1;  // and what is left of it. The first step is always exponential.
 
-  int rejections_ = 0;  // In a row, with the attempt in progress.
   long steps_since_test_ = 0;
   double explicit_work_ = 0;  // Since the last trial,
   double stiff_work_ = 0;     // and the same weighted by stiffness.
@@ -303,10 +299,8 @@ bool MethodSwitch::isUnstable(double step) const {
 }
 
 StepReport MethodSwitch::attemptAdaptive(double t_end, N_Vector y_end) {
-  if (next_is_explicit_ && ++rejections_ > kMostExplicitRejections) beginTrial(kInfinity);
   const long evaluations_before = evaluations();
   StepReport report = attemptWith(next_is_explicit_, t_end, true, y_end);
-  if (report.error <= 1) rejections_ = 0;
   if (!is_explicit_) {
     if (report.error <= 1) estimateSpectrum(t_end);
     compareWork(t_end - start_.t, evaluations() - evaluations_before, report);
@@ -316,6 +310,7 @@ StepReport MethodSwitch::attemptAdaptive(double t_end, N_Vector y_end) {
   return report;
 }
 
+// Begins a trial of exponential steps once enough explicit work is at stake.
 void MethodSwitch::testForStiffness(double t_end) {
   const double length = std::abs(t_end - start_.t);
   const auto steps = static_cast<double>(std::exchange(steps_since_test_, 0));
@@ -334,11 +329,7 @@ void MethodSwitch::testForStiffness(double t_end) {
   const double ahead = looks_ahead ? explicitWork(std::abs(context_.horizon - t_end) / length) : 0;
   const double trial = kStepsOfTrial * exponentialWork(kEvaluationsOfShortExponentialStep);
   if (std::max(stiff_work_, ahead) < trial_threshold_ * trial) return;
-  beginTrial(is_at_limit ? kInfinity : length);
-}
-
-void MethodSwitch::beginTrial(double explicit_length) {
-  explicit_length_ = explicit_length;
+  explicit_length_ = is_at_limit ? kInfinity : length;
   next_is_explicit_ = false;
   allowed_loss_ = kPartOfWorkForTrial * std::exchange(explicit_work_, 0);
   stiff_work_ = saved_work_ = most_saved_work_ = 0;
