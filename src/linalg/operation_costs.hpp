@@ -7,16 +7,22 @@
 
 namespace exprb::cost {
 
-// A vector without a host array is taken to lie on a device, which starts a kernel each time.
+// A vector without a host array is taken to lie on a device, unless it is too short for one.
+inline bool isOnDevice(const VectorSpace& space) {
+  constexpr std::size_t kShortest = 1000;
+  return !space.hasArrays() && space.size() >= kShortest;
+}
+
+// The start of a kernel.
 inline double launch(const VectorSpace& space) {
   constexpr double kOnDevice = 3000;
-  return space.hasArrays() ? 0 : kOnDevice;
+  return isOnDevice(space) ? kOnDevice : 0;
 }
 
 // The host waits for the device, or each process for all others.
 inline double reduction(const VectorSpace& space) {
   constexpr double kWait = 15000;
-  return space.hasArrays() && !space.distributed() ? 0 : kWait;
+  return isOnDevice(space) || space.distributed() ? kWait : 0;
 }
 
 // So many inner products with one vector.

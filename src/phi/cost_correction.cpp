@@ -12,10 +12,10 @@ double CostCorrection::at(long step, double most_favourable) const {
   return most_favourable * std::pow(factor_ / most_favourable, remaining);
 }
 
-// A mean over about three steps, since a step may end early or renew a factorisation. The first
+// A mean over about five steps, since a step may end early or renew a factorisation. The first
 // steps replace the initial guess, which can be wrong by far more.
 void CostCorrection::learn(double counted_over_predicted) {
-  constexpr double kWeightOfNewest = 0.35;
+  constexpr double kWeightOfNewest = 0.2;
   factor_ += std::max(kWeightOfNewest, 1 / ++steps_learnt_) * (counted_over_predicted - factor_);
 }
 

@@ -19,8 +19,6 @@ namespace {
 constexpr double kLeastGain = 1.15;
 // The start-up of an engine is spread over the steps to come: as many as have passed, or these.
 constexpr double kFewestStepsToCome = 10;
-// Of the last step, in the mean number of calls.
-constexpr double kWeightOfLastStep = 0.35;
 // A request's budget, in steps of the next best engine.
 constexpr double kBudget = 2;
 // A single decline often comes from a step that is far too long. Repeated ones multiply the
@@ -48,13 +46,11 @@ EngineSelector::EngineSelector(VectorSpace& space, const LinearSystem& system,
       settings_(settings),
       counters_(counters),
       spectrum_(space, system) {
-  // Shift-and-invert starts with an analysis, a factorisation and an empty space.
-  constexpr Traits kOfShiftInvert = {0.7, 4, 3, 4};
+  // Shift-and-invert starts with an analysis, a factorisation and an empty space. Later its space
+  // may hold so much of the solution that half of the solves do.
+  constexpr Traits kOfShiftInvert = {0.5, 4, 3, 4};
   // The contour starts with new memory, its lists of updates and a test of the fast modes.
   constexpr Traits kOfContour = {1, 1, 1, 2};
-  // Arnoldi's method needs far fewer products than predicted if the eigenvalues cluster. A short
-  // try shows that.
-  constexpr Traits kOfArnoldi = {0.02, 0.25, 0, 0};
   const auto dimension = static_cast<std::size_t>(settings.max_krylov_dimension);
   using std::make_unique;
   candidates_ = {{
@@ -64,18 +60,8 @@ EngineSelector::EngineSelector(VectorSpace& space, const LinearSystem& system,
       {EngineKind::kChebyshev, make_unique<ChebyshevEngine>(space, system, spectrum_)},
       {EngineKind::kContour, make_unique<ContourEngine>(space, system, counters.shifted),
        kOfContour},
-      {EngineKind::kArnoldi, make_unique<ArnoldiEngine>(space, system, spectrum_, dimension),
-       kOfArnoldi},
+      {EngineKind::kArnoldi, make_unique<ArnoldiEngine>(space, system, spectrum_, dimension)},
   }};
-}
-
-// Arnoldi's tries are wasted where shift-and-invert has a matrix, or where a basis could hold the
-// whole space, which is then the dense engine's method.
-double EngineSelector::correctionOf(const Candidate& candidate) const {
-  const bool needless =
-      candidate.kind == EngineKind::kArnoldi &&
-      (system_.l->assembled() != nullptr || space_.size() <= kDefaultKrylovDimension);
-  return candidate.correction.at(step_, needless ? 1 : candidate.traits.least_correction);
 }
 
 void EngineSelector::choose(const Workload& load, bool can_cut) {
@@ -83,9 +69,8 @@ void EngineSelector::choose(const Workload& load, bool can_cut) {
   learnFromStep();
   for_output_ = false;
   ++step_;
-  announced_calls_ = load.calls;
-  const double calls = std::max(1.0, load.calls + further_calls_);
-  load_ = {load.step, calls, load.digits, load_.work_of_run, static_cast<double>(step_)};
+  load_ = {load.step, std::max(1.0, load.calls), load.digits, load_.work_of_run,
+           static_cast<double>(step_)};
   can_cut_ = can_cut;
   if (settings_.forced) return chooseForced();
   for (Candidate& candidate : candidates_) candidate.declined = false;
@@ -101,14 +86,11 @@ void EngineSelector::choose(const Workload& load, bool can_cut) {
 
 // How many sweeps a step needs is the same for all engines, and must not count against this one.
 void EngineSelector::learnFromStep() {
-  if (announced_calls_ > 0 && calls_ > 0) {
-    further_calls_ += kWeightOfLastStep * (calls_ - announced_calls_ - further_calls_);
-  }
   if (learning_ && calls_ > 0 && counted_ > 0) {
     // Later calls are cheaper than the first, so the work grows about as the root of their number.
     current_->correction.learn(counted_ / predicted_ * std::sqrt(load_.calls / calls_));
   }
-  announced_calls_ = calls_ = 0;
+  calls_ = 0;
   learning_ = false;
   counted_ = 0;
 }

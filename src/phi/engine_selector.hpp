@@ -66,7 +66,9 @@ class EngineSelector {
     bool declined = false;   // In this step.
   };
 
-  double correctionOf(const Candidate& candidate) const;
+  double correctionOf(const Candidate& candidate) const {
+    return candidate.correction.at(step_, candidate.traits.least_correction);
+  }
   void chooseForced();
   bool comparisonIsDue() const;
   bool chooseCheapest(double limit);
@@ -90,13 +92,10 @@ class EngineSelector {
   Workload load_{};
   bool can_cut_ = true;
 
-  double announced_calls_ = 0;  // For this step; 0 once it has ended.
-  double calls_ = 0;            // In this step.
-  double further_calls_ = 0;    // The mean excess over the announced ones.
-
   Candidate* current_ = nullptr;
   long current_since_ = 0;  // A step.
   double predicted_ = 0;    // For this step, without the correction.
+  double calls_ = 0;        // In this step.
   double counted_ = 0;      // In this step.
   bool learning_ = false;   // Whether the two can be compared.
 

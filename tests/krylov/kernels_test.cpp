@@ -1,4 +1,4 @@
-// The factorisation, the scaling and the block operations of shift-and-invert.
+// The factorisation, the scaling, the block operations and the stopping test of shift-and-invert.
 
 #include <gtest/gtest.h>
 
@@ -8,6 +8,7 @@
 
 #include "linalg/solver/supernodal_lu.hpp"
 #include "linalg/solver/symmetric_scaling.hpp"
+#include "phi/krylov/stopping_test.hpp"
 #include "phi/krylov/subspace/block_operations.hpp"
 #include "support/objects.hpp"
 
@@ -114,6 +115,46 @@ TEST(BlockOperations, AgreeWithPlainLoops) {
   for (const std::size_t length : {1U, 7U, 16U, 1031U}) checkBlocks(length, Storage::kHost, 1);
   checkBlocks(20001, Storage::kHost, 2);
   checkBlocks(37, Storage::kOpaque, 1);
+}
+
+// The solves until the test passes, if each multiplies the error and the residual by these factors.
+// Writes the error that is then left.
+int solvesToPass(double& error, double contraction, double of_residual, double attainable = 0) {
+  StoppingTest test;
+  int solves = 0;
+  for (double residual = 1; !test.passes(residual, attainable) && !test.stalled(); ++solves) {
+    // A solve shows only the part of the error that it removes.
+    test.record(residual, std::max(1 - contraction, 0.01) * error);
+    error *= contraction;
+    residual *= of_residual;
+  }
+  return solves;
+}
+
+TEST(StoppingTest, StopsSoonAfterTheErrorIsBelowTheTolerance) {
+  for (const double contraction : {0.1, 0.3, 0.6, 0.9}) {
+    double error = 1e5;
+    const int solves = solvesToPass(error, contraction, contraction);
+    EXPECT_LE(error, 1) << contraction;
+    EXPECT_LE(solves, 2 + std::log(3e5) / -std::log(contraction)) << contraction;
+  }
+}
+
+TEST(StoppingTest, IsNotMisledByAResidualThatFallsFasterThanTheError) {
+  double error = 1e5;
+  solvesToPass(error, 0.5, 1e-3);
+  EXPECT_LE(error, 1);
+}
+
+TEST(StoppingTest, NeedsOneSolveForASmallCorrection) {
+  double error = 0.5;
+  EXPECT_EQ(solvesToPass(error, 0.3, 0.3), 1);
+}
+
+TEST(StoppingTest, ForgivesAStallOnlyAtTheAttainableError) {
+  double error = 1e3;
+  EXPECT_LT(solvesToPass(error, 1, 1, 20), 10);
+  EXPECT_GE(solvesToPass(error, 1, 1, 5), 30);
 }
 
 }  // namespace

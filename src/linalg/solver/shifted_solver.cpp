@@ -25,6 +25,8 @@ constexpr double kCallsPerSolve = 4;
 // The same for one iteration of a solver, beyond its product. A preconditioner that cannot stand
 // alone is a weak one, and those are cheap.
 constexpr double kCallsPerIteration = 0.5;
+// GMRES orthogonalises against each earlier iteration, in two passes that SUNDIALS does not fuse.
+constexpr double kCallsPerBasisVector = 0.5;
 // The inner products of an iteration, each of which comes with about two other operations.
 constexpr double kReductionsPerIteration = 5;
 // The iterations of a solve without a preconditioner, until some have been counted.
@@ -38,6 +40,10 @@ constexpr double kReductionOfPreconditioner = 0.1;
 
 bool hasType(SUNLinearSolver solver, SUNLinearSolver_Type type) {
   return solver != nullptr && SUNLinSolGetType(solver) == type;
+}
+
+bool hasId(SUNLinearSolver solver, SUNLinearSolver_ID id) {
+  return solver->ops->getid != nullptr && SUNLinSolGetID(solver) == id;
 }
 
 // One of SUNDIALS' direct solvers, with no operation replaced.
@@ -124,8 +130,12 @@ FactorCosts ShiftedSolver::costs() const {
   const double iterations =
       mean_iterations_.value_or(preconditioned ? 1 : kUnpreconditionedIterations);
   const MassOperator* mass = source_.mass();
+  const bool keeps_basis = usesOwnGmres() || hasId(definition_.solver, SUNLINEARSOLVER_SPGMR) ||
+                           hasId(definition_.solver, SUNLINEARSOLVER_SPFGMR);
+  const double basis = keeps_basis ? std::min<double>(iterations, kGmresDimension) / 2 : 0;
   const double each =
-      source_.jacobian().cost() + (mass != nullptr ? mass->cost() : 0) + kCallsPerIteration * call +
+      source_.jacobian().cost() + (mass != nullptr ? mass->cost() : 0) +
+      (kCallsPerIteration + kCallsPerBasisVector * basis) * call +
       kReductionsPerIteration * (cost::reduction(space_) + 2 * cost::launch(space_));
   return {definition_.preconditioner_setup != nullptr ? kCallsPerSetUp * call : 0,
           iterations * each};
@@ -326,9 +336,8 @@ int ShiftedSolver::iterate(N_Vector b, N_Vector x, const SolveGoal& goal) {
   constexpr int kMostTries = 6;
   constexpr double kTighter = 0.03;
   const auto* ops = solver()->ops;
-  const bool pcg = ops->getid != nullptr && SUNLinSolGetID(solver()) == SUNLINEARSOLVER_PCG;
   const int sides = sides_.value_or(SUN_PREC_NONE);
-  const bool left = (sides & SUN_PREC_LEFT) != 0 && !pcg;
+  const bool left = (sides & SUN_PREC_LEFT) != 0 && !hasId(solver(), SUNLINEARSOLVER_PCG);
   N_Vector weights = point().weights;
   N_Vector residual_weights = weights;
   Vector scaled;

@@ -11,8 +11,10 @@ namespace {
 // The weight of a solution falls by this factor with each step or restart, so the last two or three
 // count. The solves change little from 0.07 to 0.3.
 constexpr double kFading = 0.12;
-// A direction is kept only if some solution has this many tolerances along it.
-constexpr double kLeastKept = 0.01;
+// A step starts with the directions along which some solution has this many tolerances. A restart
+// must lose far less than one.
+constexpr double kLeastKeptForStep = 0.3;
+constexpr double kLeastKeptForRestart = 0.01;
 // A direction takes two vectors, or three if both L V and M V are kept. With this part of the
 // dimension, those take the same memory.
 constexpr double kPartWithTwoImages = 0.7;
@@ -96,7 +98,7 @@ bool RationalKrylov::startStep(double step) {
   equations_.d = inner_product_.diagonal();
   equations_.symmetric = inner_product_.symmetric();
   if (new_operators || was_weighted || inner_product_.weighted()) {
-    projection_.renew(equations_, new_operators, directionsToKeep());
+    projection_.renew(equations_, new_operators, directionsToKeep(kLeastKeptForStep));
   } else {
     projection_.measureNorms();
   }
@@ -104,10 +106,9 @@ bool RationalKrylov::startStep(double step) {
   return true;
 }
 
-SmallBlock RationalKrylov::directionsToKeep() {
+SmallBlock RationalKrylov::directionsToKeep(double least) {
   const auto most = static_cast<Eigen::Index>(kKeptPart * static_cast<double>(dimension()));
-  return history_.dominantDirections(projection_.size(), most,
-                                     kLeastKept / projection_.largestNorm());
+  return history_.dominantDirections(projection_.size(), most, least / projection_.largestNorm());
 }
 
 bool RationalKrylov::converge(const PhiRequest& request, bool may_restart) {
@@ -125,7 +126,7 @@ bool RationalKrylov::iterate(const PhiRequest& request, const PhiRequest& projec
                              bool may_restart) {
   const Vector residual = space_.borrow();
   const bool may_give_way = !isInverted() && system_.solver->canPrecondition();
-  StoppingTest test(equations_.symmetric);
+  StoppingTest test;
   while (!test.stalled() && work_ <= request.budget) {
     double norm = solution_.largestResidual(residual);
     if (!std::isfinite(norm)) return false;
@@ -169,7 +170,7 @@ double RationalKrylov::attainable() const {
 void RationalKrylov::restart(const PhiRequest& projected) {
   history_.fade(kFading);
   if (solution_.valid()) history_.add(solution_.trajectory());
-  projection_.reduce(directionsToKeep());
+  projection_.reduce(directionsToKeep(kLeastKeptForRestart));
   projection_.setForcing(projected.forcing);
   solution_.update();
 }

@@ -33,7 +33,7 @@ class RationalKrylov {
   bool isInverted() const { return kind_ == Preconditioning::kInverse; }
   bool isCurrent() const;
   bool startStep(double step);
-  SmallBlock directionsToKeep();
+  SmallBlock directionsToKeep(double least);
   bool converge(const PhiRequest& request, bool may_restart);
   bool iterate(const PhiRequest& request, const PhiRequest& projected, bool may_restart);
   bool isUnstable() const;

@@ -106,9 +106,10 @@ const char* ShiftInvertEngine::refusal() const {
 double ShiftInvertEngine::predictCost(const Workload& load, double /*limit*/) {
   // Typical counts on diffusion in two dimensions. The selector corrects them as the run goes on.
   constexpr double kSolvesPerDigit = 1.5;
-  constexpr double kSolvesPerCall = 2;
+  constexpr double kSolvesPerCall = 1.5;
+  constexpr double kKeptPerDigit = 3.5;
   constexpr double kSolvesPerRootOfFrequency = 3;
-  constexpr double kStepsPerSetUp = 4;
+  constexpr double kStepsPerSetUp = 4;  // The step length changes, even if L lasts.
   constexpr double kDotsOfIteration = 4;
   constexpr double kSamples = 4;        // Of the residual.
   constexpr double kTypicalNorm = 1e4;  // Of the projected matrix; only its logarithm counts.
@@ -121,8 +122,8 @@ double ShiftInvertEngine::predictCost(const Workload& load, double /*limit*/) {
     }
   }
   const auto capacity = static_cast<double>(std::min(max_dimension_, space_.size()));
-  const double kept = RationalKrylov::kKeptPart * capacity;
-  const double dimension = (kept + capacity) / 2;
+  const double kept = std::min(RationalKrylov::kKeptPart * capacity, kKeptPerDigit * load.digits);
+  const double dimension = (kept + std::min(kept + solves, capacity)) / 2;
   const double products = system_.l->cost() + (system_.mass != nullptr ? system_.mass->cost() : 0);
   const FactorCosts solver = system_.solver->costs();
   const double residuals = blockCost(space_, 2 * dimension + 2 * kSamples, kSamples) +
@@ -132,7 +133,10 @@ double ShiftInvertEngine::predictCost(const Workload& load, double /*limit*/) {
                            blockCost(space_, dimension + kSamples, 2) + residuals +
                            DensePropagator::matrixCost(dimension, kTypicalNorm);
   const double reprojection = kept * system_.l->cost() + 3 * blockCost(space_, dimension, kept);
-  return solver.factor / kStepsPerSetUp + reprojection + solves * iteration +
+  const double steps_per_jacobian =
+      std::max(1.0, static_cast<double>(system_.attempt) /
+                        static_cast<double>(std::max(1L, system_.version)));
+  return solver.factor / kStepsPerSetUp + reprojection / steps_per_jacobian + solves * iteration +
          2 * load.calls * residuals;
 }
 

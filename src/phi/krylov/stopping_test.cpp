@@ -11,10 +11,6 @@ namespace {
 // cause a larger error for their size. So the ratio gets a margin, and is forgotten only slowly.
 constexpr double kMargin = 4;
 constexpr double kMemory = 0.6;
-// A symmetric projection is nearly the best in its space, and converges more evenly.
-constexpr double kMarginIfSymmetric = 3;
-// An error that seems to fall faster than this in one solve was measured in a stiff direction.
-constexpr double kFastestContraction = 0.03;
 // Corrections that contract by q add up to 1 / (1 - q) times the first. The margin covers the
 // usual q of 1/2, and a q beyond the slowest is noise in the measurements.
 constexpr double kUsualContraction = 0.5;
@@ -25,8 +21,6 @@ constexpr int kSolvesToBeSlow = 3;
 constexpr int kSolvesToStall = 30;
 
 }  // namespace
-
-StoppingTest::StoppingTest(bool symmetric) : margin_(symmetric ? kMarginIfSymmetric : kMargin) {}
 
 void StoppingTest::record(double residual, double error) {
   ++solves_since_best_;
@@ -43,19 +37,18 @@ void StoppingTest::record(double residual, double error) {
 double StoppingTest::estimate(double residual) const {
   if (residual == 0) return 0;
   if (known_ == 0) return kInfinity;
-  double error = std::max(margin_ * error_per_residual_ * residual, errors_[0]);
+  double error = std::max(kMargin * error_per_residual_ * residual, errors_[0]);
   if (known_ == 1) return error;
-  // On a fine mesh the residual may be mostly rounding, so its norm need not fall with the error.
+  // Near rounding the residual is mostly noise, so its norm need not fall with the error.
   if (known_ > 2) {
     const double recent =
         std::max({errors_[0], kMemory * errors_[1], kMemory * kMemory * errors_[2]});
-    error = std::min(error, margin_ * recent);
+    error = std::min(error, kMargin * recent);
   }
   const double oldest = errors_[static_cast<std::size_t>(known_ - 1)];
   const double contraction = std::clamp(std::pow(errors_[0] / oldest, 1.0 / (known_ - 1)),
                                         kUsualContraction, kSlowestContraction);
-  return std::max(error * (1 - kUsualContraction) / (1 - contraction),
-                  kFastestContraction * errors_[1]);
+  return error * (1 - kUsualContraction) / (1 - contraction);
 }
 
 bool StoppingTest::passes(double residual, double attainable) {

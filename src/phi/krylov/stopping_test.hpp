@@ -14,8 +14,6 @@ constexpr double kAttainable = 1e-11;
 // All sizes are in tolerances.
 class StoppingTest {
  public:
-  explicit StoppingTest(bool symmetric);
-
   // A solve has found this error for a residual of this norm. An infinite error tells nothing.
   void record(double residual, double error);
   // For the present residual. attainable is the error that no iteration can remove.
@@ -29,7 +27,6 @@ class StoppingTest {
 
   double estimate(double residual) const;
 
-  double margin_;
   std::array<double, kWindow> errors_{};  // The latest first.
   int known_ = 0;
   double error_per_residual_ = 0;

@@ -9,6 +9,9 @@ namespace {
 
 // Slower growth over a step could be rounding in a row sum, and takes thousands of steps to matter.
 constexpr double kLeastGrowth = 1e-3;
+// A tail of a front falls below this part of the tolerance. A state that passes through zero seldom
+// does.
+constexpr double kDepthOfTail = 1e-3;
 // Both methods are poor where they meet, at the size of the tolerance. This factor moves that place
 // further out in the tail, where it no longer sets the speed of the front.
 constexpr double kTighter = 0.03;
@@ -31,15 +34,15 @@ void UnstableState::zeroWhere(N_Vector mask, N_Vector x) {
   space_.add(-1, mask, x);
 }
 
-// Whether a uniform perturbation grows somewhere that the state is below the tolerance. Where the
-// state only changes its sign, |y| has a kink, and diffusion would lift it within the step.
+// Whether a uniform perturbation grows somewhere that the state is far below the tolerance. Where
+// the state only changes its sign, |y| has a kink, and diffusion would lift it within the step.
 bool UnstableState::present(double step) {
   N_Vector y = system_.solver->point().y;
   if (y == nullptr || system_.singular_mass || y->ops->nvcompare == nullptr) return false;
   const Vector sizes = space_.borrow();
   space_.fill(0, sizes);
   addScaledSize(1, y, sizes);
-  if (N_VMin(sizes) >= 1) return false;
+  if (N_VMin(sizes) >= kDepthOfTail) return false;
 
   const Vector input = space_.borrow();
   const Vector masses = space_.borrow();
@@ -57,7 +60,7 @@ bool UnstableState::present(double step) {
   space_.errorWeights(1, kEpsilon * N_VMaxNorm(masses), masses, masses);  // A row may sum to zero.
   space_.multiply(lift, masses, lift);
   addScaledSize(std::abs(step), lift, sizes);
-  N_VCompare(1, sizes, sizes);
+  N_VCompare(kDepthOfTail, sizes, sizes);
   zeroWhere(sizes, decay);
   return N_VMin(decay) < 0;
 }
