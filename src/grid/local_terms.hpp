@@ -31,19 +31,6 @@ struct LocalTerms {
     checkRhsStatus(function(t, x.data(), u, values, user_data), name);
   }
 
-  // Unlike the others, it returns the first status that is not 0.
-  int callAtAll(ExpRBLocalFn function, const std::vector<Box::Point>& points, const double* u,
-                double* values) const {
-    const std::size_t species = problem.species.size();
-    std::fill_n(values, points.size() * species, 0.0);
-    for (const Box::Point& x : points) {
-      if (const int status = function(t, x.data(), u, values, user_data)) return status;
-      u += species;
-      values += species;
-    }
-    return 0;
-  }
-
   void diffusivity(const Box::Point& x, const double* u, double* d) const {
     call(problem.diffusivity, kDiffusivity, x, u, d);
     for (std::size_t i = 0; i < problem.species.size(); ++i) checkDiffusivity(x, i, u[i], d[i]);

@@ -25,8 +25,6 @@ class NodeFunction {
   const std::vector<std::size_t>& inputsOf(std::size_t i) const { return inputs_[i]; }
 
  private:
-  bool differentiateOutwards(std::size_t j, const double* u, const double* increments);
-  void differentiateNodeByNode(const double* u, const double* increments);
   void findMoreInputs();
 
   ExpRBLocalFn function_;
@@ -34,7 +32,7 @@ class NodeFunction {
   const LocalTerms& terms_;
   const std::vector<Box::Point>& nodes_;
   std::size_t species_;
-  std::vector<double> values_, slopes_, moved_;
+  std::vector<double> values_, slopes_;
   std::vector<std::vector<std::size_t>> inputs_;
   LocalDifferences differences_;
 };

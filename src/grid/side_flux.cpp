@@ -14,9 +14,6 @@ constexpr double kConvergedCorrection = 4;
 constexpr double kNoisyCorrection = 1e3;
 // Far from its root, an iteration on w^4 reduces w by a quarter; 50 of them span six decades.
 constexpr int kMaxNewtonIterations = 50;
-// The typical increments change with each Jacobian. They matter only for a state below this
-// fraction of its typical size, so that elsewhere equal arguments give an equal flux.
-constexpr double kTypicalFraction = 1.0 / 16;
 // Used where the state is zero. Its square does not underflow.
 constexpr double kSmallestIncrement = 1e-150;
 // Of the d in the cell, which is itself small beside a zero of d.
@@ -111,8 +108,8 @@ void SideFlux::conductionAndInflow(const Box::OuterFace& face, const Cell& cell,
 bool SideFlux::factorNewtonMatrix(const Box::OuterFace& face, const Cell& cell) {
   for (std::size_t j = 0; j < species_; ++j) {
     const double size = std::max(std::abs(w_[j]), std::abs(cell.u[j]));
-    increments_[j] = std::max({kLocalIncrement * size,
-                               kTypicalFraction * cell.typical_increments[j], kSmallestIncrement});
+    increments_[j] =
+        std::max({kLocalIncrement * size, cell.typical_increments[j], kSmallestIncrement});
   }
   const auto f = [&](const double* w, double* both) { conductionAndInflow(face, cell, w, both); };
   differences_.differentiate(

@@ -231,14 +231,15 @@ TEST(GridEquations, BalanceAnUptakeThatSaturates) {
   }
 }
 
-// The steady state is a straight line from u = 0 to the root w = 2 / 3 of w = 2 (1 - w).
+// The steady state is a straight line from u = 0 to the root w of w = 20 (0.7 - w). The inflow is
+// the small difference of two terms, whose rounding keeps Newton's method from converging fully.
 TEST(GridEquations, BalanceAnInflowInSinglePrecision) {
   Grid grid({{20, 0, 1}});
   grid.setInflow(EXPRB_X_UPPER, [](double, Input, Input u, Output q) {
-    q[0] = 2 * (1 - static_cast<float>(u[0]));
+    q[0] = 20 * (100.7 - static_cast<float>(100 + u[0]));
   });
   const VectorXd line = grid.sample([](double, Input x, Output u) { u[0] = 2 * x[0] / 3; });
-  EXPECT_LT(largest(solve(grid, VectorXd::Zero(20), 0, 10, 1e-4) - line), 1e-4);
+  EXPECT_LT(largest(solve(grid, VectorXd::Zero(20), 0, 10, 1e-3) - line), 1e-3);
 }
 
 // This d is -1e-16 at x = 1, so nothing flows in whatever the slope there.
