@@ -19,10 +19,11 @@ const SolvePoint& pointOfJacobian(Integrator& integrator) {
   return *point;
 }
 
-// Each exponential step takes one at its start.
 long stepsBeforeJacobian(Integrator& integrator) {
-  const bool is_current = pointOfJacobian(integrator).y == integrator.trajectory().state();
-  return std::max(integrator.stepping().counters.steps - (is_current ? 0 : 1), 0L);
+  pointOfJacobian(integrator);
+  const StepCounters& counters = integrator.stepping().counters;
+  const bool is_newer = integrator.work().jacobian_evals != counters.jacobians;
+  return is_newer ? counters.steps : counters.steps_before_jacobian;
 }
 
 SUNMatrix currentJacobian(Integrator& integrator) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "driver/control/time_rounding.hpp"
 #include "driver/later_codes.hpp"
@@ -218,7 +219,7 @@ bool StepLoop::attempt(Step& step) {
 
   StepContext context;
   context.horizon = first_time_ + schedule.direction() * first_span_;
-  context.avoids_start = schedule.isBreakpoint(t);
+  context.avoids_start = context.is_at_breakpoint = schedule.isBreakpoint(t);
   context.avoids_end = schedule.isBreakpoint(t_end) || (adapts && schedule.stopTime() == t_end);
   context.is_held_back = adapts && std::abs(step_in_progress_) < kHeldBack * controller.length();
   context.part = step.part;
@@ -397,6 +398,10 @@ void StepLoop::accept(Step& step) {
   if (step.is_modified) roots.forgetLookAhead();
   // The caller may change f at a stop time.
   if (step.is_modified || schedule.stopTime() == outcome.t) step.trajectory.forgetSlope();
+  const long jacobians = step.trajectory.work().jacobian_evals;
+  if (std::exchange(counters.jacobians, jacobians) != jacobians) {
+    counters.steps_before_jacobian = counters.steps;
+  }
   if (++counters.steps == 1) counters.first_step = length;
   if (step.report->is_explicit) ++counters.explicit_steps;
   counters.last_step = length;

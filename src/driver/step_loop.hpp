@@ -40,6 +40,8 @@ struct StepCounters {
   long constraint_failures = 0;
   long stability_limited = 0;  // This and the next add up to the adaptive attempts.
   long accuracy_limited = 0;
+  long jacobians = 0;  // Up to the last step, and the steps before the last of them.
+  long steps_before_jacobian = 0;
   double first_step = 0;
   double last_step = 0;
   double tolerance_scale = 1;  // By how much the tolerances must be raised to be attainable.

@@ -39,6 +39,7 @@ struct StepContext {
   // The data may jump at that end of the step, so f must be sampled just inside.
   bool avoids_start = false;
   bool avoids_end = false;
+  bool is_at_breakpoint = false;  // The start is one, so the data are not smooth there.
   // A bound, a stop time or a breakpoint keeps the step well below what accuracy would allow.
   bool is_held_back = false;
   // The start is the end of the last attempt, and f is still the same there.

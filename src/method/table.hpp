@@ -32,8 +32,8 @@ struct Table {
   std::vector<Row> a;
   Row b;
   Row embedded_b;
-  // The stages are the first sweeps of a SweepSolver, which can go on until they converge.
-  bool sweeps = false;
+  // Unless a correction order is set, the name stands for the Collocation of the same order.
+  bool collocates = false;
 
   // Whether every row sum holds for all z.
   bool hasExactRowSums() const;

@@ -38,7 +38,7 @@ Table sixthOrderTable() {
     table.c.push_back(theta);
     table.a.push_back(fitRow(1, coarse, theta));
   }
-  table.sweeps = true;
+  table.collocates = true;
   return table;
 }
 

@@ -29,6 +29,9 @@ class Polynomial {
   // Drops the powers from size on.
   void truncate(std::size_t size);
 
+  // Takes term j for the value at node j, and makes this the polynomial through those values.
+  void interpolate(Span<const double> nodes);
+
   // out += weight * (the value at theta).
   void addValue(double weight, double theta, N_Vector out) const;
 

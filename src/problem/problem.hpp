@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "linalg/solver/shifted_solver.hpp"
+#include "problem/jacobian/differences.hpp"
 #include "problem/polynomial.hpp"
 #include "problem/problem_definition.hpp"
 #include "problem/step_interval.hpp"
@@ -31,27 +32,35 @@ struct StepForcing {
   int residual_order = 0;  // It shrinks like the step to the power residual_order + 1.
 };
 
-// Either form of problem, as a step sees it. With x = y(t + tau) - y(t):
-//
-//   M dx/dtau = L x + forcing(tau) + remainder(tau, x).
+// Either form of problem, as a step sees it: M y' = f(t, y), and a Jacobian L of f.
 class Problem : public ShiftedSource {
  public:
-  // at.t is the first time inside the step. step_guess gives the sign and rough size of the step.
-  virtual void linearise(const SolvePoint& at, double step_guess) = 0;
-  // M y' at that point, roughly.
+  // at.y may move into the domain of f. step_guess gives the sign and rough size of the step.
+  virtual void linearise(const SolvePoint& at, double step_guess, Accuracy accuracy) = 0;
+  // About how many calls of f that is worth.
+  virtual double linearisationCost() const = 0;
+  // f at that point, but for terms that are small or need an interval.
   virtual N_Vector slope() const = 0;
+  // Whether M depends on time. It is then frozen at that point, and f is scaled to make up for it.
+  virtual bool massVaries() const { return false; }
 
+  // Comes before the next two, whose times lie inside the interval.
+  virtual void beginStep(const StepInterval& /*interval*/) {}
+  virtual void rhs(double t, N_Vector y, N_Vector out) = 0;
+  // The same at the point of linearisation, which has done most of the work.
+  virtual void rhsAtPoint(N_Vector out) = 0;
+
+  // A table takes L at the start, and splits the rest. With x = y(t + tau) - y(t):
+  //
+  //   M dx/dtau = L x + forcing(tau) + remainder(tau, x).
   virtual void expand(const StepInterval& interval, const ExpansionRule& rule,
                       StepForcing& forcing) = 0;
   // stage is y + x.
   virtual void remainder(double theta, N_Vector x, N_Vector stage, const StepForcing& forcing,
                          N_Vector out) = 0;
 
-  // False if the remainder is known to be zero.
+  // False if f is known to be linear in y.
   virtual bool hasRemainder() const { return true; }
-
-  // Whether the remainder is known to hold no derivatives in space, which would make it stiff.
-  virtual bool hasPointwiseRemainder() const { return false; }
 
   // Whether the boundary is known, so that the two functions below give the paper's terms.
   virtual bool hasBoundaryTerms() const { return false; }

@@ -9,23 +9,6 @@ namespace {
 
 constexpr std::size_t kHighestDegree = kMaxForcingTerms - 2;
 
-// Bjorck and Pereyra's algorithm: divided differences, then Newton's form multiplied out. Its
-// rounding errors are those of slightly different samples, unlike an inverse Vandermonde matrix's.
-void valuesToCoefficients(VectorSpace& space, const double* nodes, Polynomial& values) {
-  const std::size_t degree = values.size() - 1;
-  for (std::size_t level = 1; level <= degree; ++level) {
-    for (std::size_t i = degree; i >= level; --i) {
-      const double inverse = 1 / (nodes[i] - nodes[i - level]);
-      space.linearSum(inverse, values[i], -inverse, values[i - 1], values[i]);
-    }
-  }
-  for (std::size_t level = degree; level-- > 0;) {
-    for (std::size_t i = level; i < degree && nodes[level] != 0; ++i) {
-      space.add(-nodes[level], values[i + 1], values[i]);
-    }
-  }
-}
-
 double evenTime(const StepInterval& interval, int index) {
   return interval.timeAt((index + 0.5) / interval.evenSamples());
 }
@@ -92,31 +75,22 @@ void TimeInterpolation::interpolate(const StepInterval& interval, std::size_t de
 
   has_varied_ = true;
 
-  // Far from t = 0 a sample lies where its time was rounded to. In a step of only a few roundings
-  // those positions may coincide, and the intended ones serve.
-  constexpr double kLeastRounding = 1e-15;
-  constexpr double kMostRounding = 1e-3;
-  const double rounding = interval.thetaOf(interval.timeAt(0));
-  const bool follows_rounding = rounding > kLeastRounding && rounding < kMostRounding;
-  const auto positionOf = [&](double theta) {
-    return follows_rounding ? interval.thetaOf(interval.timeAt(theta)) : theta;
-  };
-  std::array<double, kMaxForcingTerms> nodes{positionOf(0)};
+  std::array<double, kMaxForcingTerms> nodes{interval.positionOf(0)};
   space_.fill(0, change.overwrite(0));
   for (std::size_t i = 1; i <= degree; ++i) {
     const double theta = lobattoPoint(static_cast<double>(i), degree);
-    nodes[i] = positionOf(theta);
+    nodes[i] = interval.positionOf(theta);
     if (i < degree) q(interval.timeAt(theta), change.overwrite(i));
     space_.add(-1, first, change[i]);
   }
-  valuesToCoefficients(space_, nodes.data(), change);
+  change.interpolate({nodes.data(), degree + 1});
   if (residual == nullptr) return;
 
   q(interval.timeAt(1 - early), at_late);
   for (const auto& [theta, error] : {std::pair<double, N_Vector>(early, at_early),
                                      std::pair<double, N_Vector>(1 - early, at_late)}) {
     space_.add(-1, first, error);
-    change.addValue(-1, positionOf(theta), error);
+    change.addValue(-1, interval.positionOf(theta), error);
   }
   // The error of smooth data is odd about the middle if the degree is even.
   const double sign = degree % 2 == 0 ? -1 : 1;

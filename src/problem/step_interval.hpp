@@ -28,25 +28,38 @@ class StepInterval {
   // The step's length may be only a part of end - start: see StepContext::part.
   StepInterval(double start, double end, int even_samples = 0, double part = 1)
       : start_(start),
-        span_(end - start),
-        length_(part * span_),
+        end_(end),
+        length_(part * (end - start)),
         first_(justAfter(start, end)),
         last_(justAfter(end, start)),
         even_samples_(even_samples) {}
 
+  // Lets timeAt(1) be the end itself, where the data are known not to jump.
+  void includeEnd() { last_ = end_; }
+
   double start() const { return start_; }
+  double end() const { return end_; }
   double length() const { return length_; }
   // At how many further, evenly spaced times the data are to be checked for short events.
   int evenSamples() const { return even_samples_; }
 
   double timeAt(double theta) const {
-    return std::clamp(start_ + theta * span_, std::min(first_, last_), std::max(first_, last_));
+    return std::clamp(start_ + theta * (end_ - start_), std::min(first_, last_),
+                      std::max(first_, last_));
   }
-  double thetaOf(double t) const { return (t - start_) / span_; }
+  double thetaOf(double t) const { return (t - start_) / (end_ - start_); }
+  // Where timeAt(theta) really lies. In a step of only a few roundings
+  // those positions may coincide, and the intended ones serve.
+  double positionOf(double theta) const {
+    constexpr double kLeastRounding = 1e-12;
+    constexpr double kMostRounding = 1e-3;
+    const double rounding = thetaOf(first_);
+    return rounding > kLeastRounding && rounding < kMostRounding ? thetaOf(timeAt(theta)) : theta;
+  }
 
  private:
   double start_ = 0;
-  double span_ = 0;
+  double end_ = 0;
   double length_ = 0;
   double first_ = 0;
   double last_ = 0;

@@ -121,7 +121,9 @@ TEST_P(Events, ALatentHeatIsFoundAtLooseTolerances) {
     ARKStepSStolerances(water, relative, relative);
     // To first order in the width, the peak delays the decay by its area over the distance to go.
     const double delay = 30 * std::sqrt(M_PI) / (melting - 253.15);
-    EXPECT_NEAR(water.evolve(delay + std::log(4)), 263.15, 0.3) << "member " << member;
+    // A tolerance at the peak grows by the peak's height. To miss the peak costs 9 degrees.
+    const double allowed = 0.1 + 30 / width * relative * melting;
+    EXPECT_NEAR(water.evolve(delay + std::log(4)), 263.15, allowed) << "member " << member;
   }
 }
 

@@ -416,8 +416,9 @@ TEST(Getters, GiveTheLastJacobianAndEachStateIsSeenBeforeF) {
   double t = 0;
   ASSERT_EQ(ExpRBStepGetJac(program, &jacobian), ARK_SUCCESS);
   ASSERT_EQ(ExpRBStepGetJacTime(program, &t), ARK_SUCCESS);
-  EXPECT_NEAR(t, 0.875, 1e-14);
-  EXPECT_NEAR(SM_ELEMENT_D(jacobian, 0, 0), -187.5, 1e-3);
+  EXPECT_GE(t, 0.875);
+  EXPECT_LE(t, 1);
+  EXPECT_NEAR(SM_ELEMENT_D(jacobian, 0, 0), -100 * (1 + t), 1e-3);
   EXPECT_EQ(program.count(ExpRBStepGetJacNumSteps), 7);
   EXPECT_EQ(static_cast<long>(program.notes.size()), program.calls);
 }

@@ -345,7 +345,7 @@ TEST(KinksAndAnExactJacobian, ItIsKept) {
     });
     ASSERT_EQ(program.evolve(2), ARK_SUCCESS);
     EXPECT_NEAR(dataOf(program.y)[0], std::exp(-2), 1e-5);
-    EXPECT_GE(jacobians, program.count(ARKStepGetNumSteps));
+    EXPECT_EQ(jacobians, program.count(ARKStepGetNumJacEvals));
   }
 }
 
@@ -360,9 +360,9 @@ TEST(RoughJacobian, IsTakenBackOnceItIsRight) {
     return band(1, 0, ++jacobians == 1 ? 0 : -3 * y[0] * y[0]);
   });
   ASSERT_EQ(program.evolve(20), ARK_SUCCESS);
-  const long steps = program.count(ARKStepGetNumSteps);
-  EXPECT_LT(jacobians, steps);
-  EXPECT_GT(jacobians, steps - 30);
+  const long all = program.count(ARKStepGetNumJacEvals);
+  EXPECT_LT(jacobians, all);
+  EXPECT_GT(jacobians, all - 30);
 }
 
 // The solver's matrix is a rough one, and the product is exact.
@@ -430,7 +430,7 @@ TEST_P(Domain, MessageNamesAFunctionThatIsNotFinite) {
 
 TEST_P(Domain, MessageNamesAJacobianThatIsNotFinite) {
   Program program = programFor({1, 1}, [](double, const double* y, double* out) {
-    std::transform(y, y + 2, out, std::negate());
+    std::transform(y, y + 2, out, [](double value) { return -10 * value * value * value; });
     return 0;
   });
   if (GetParam()) {

@@ -65,7 +65,8 @@ TEST(Cpp, SolvesARightHandSideWithAJacobianOrItsPattern) {
     jacobian.diagonal() -= 2 * y;
   });
   EXPECT_LT(rod.error(given), kAllowedError);
-  EXPECT_GE(calls, given.get(ExpRBStepGetNumSteps));
+  EXPECT_GT(calls, 0);
+  EXPECT_EQ(calls, given.get(ExpRBStepGetNumJacEvals));
 }
 
 TEST(Cpp, PassesTheBlocksOfASystemRowByRow) {

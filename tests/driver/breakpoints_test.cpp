@@ -121,7 +121,7 @@ TEST(Breakpoints, SplitFixedStepsInBothDirectionsAndAfterAReset) {
   ExpRBStepReset(ode, 1, ode.y);
   ExpRBStepSetStepDirection(ode, -1);
   EXPECT_EQ(endsOfSteps(ode, 0), Values({0.75, 0.5 + 1e-16, 0.4, 0.3, 0.25, 0}));
-  EXPECT_NEAR(ode.value(), 0, 1e-14);
+  EXPECT_NEAR(ode.value(), 0, 12 * 2e-15);  // The rounding of twelve steps.
 }
 
 TEST(Breakpoints, CountInsideAStepThatHasOvershotTheOutput) {

@@ -131,11 +131,12 @@ TEST(Control, ANewTableDoesNotSpoilOutputFromTheLastStep) {
 
 TEST(Failure, OfARecoverableKindCutsTheStepUnlessItIsFixed) {
   for (const bool fixed : {false, true}) {
-    int refusals = 3;
     const SmallOde::Rhs sine = sineRhs();
+    std::function<bool()> refuses;
     SmallOde ode([&](double t, const double* y,
-                     double* out) { return t > 1 && refusals-- > 0 ? 1 : sine(t, y, out); },
+                     double* out) { return t > 1 && refuses() ? 1 : sine(t, y, out); },
                  {0});
+    refuses = [&] { return ode.get(ExpRBStepGetNumStepSolveFails) < 3; };
     if (fixed) ExpRBStepSetFixedStep(ode, 0.3);
     ASSERT_EQ(ode.evolve(2), fixed ? ARK_REPTD_RHSFUNC_ERR : ARK_SUCCESS) << ode.message();
     EXPECT_EQ(ode.get(ExpRBStepGetNumStepSolveFails), fixed ? 1 : 3);

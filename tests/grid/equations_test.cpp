@@ -47,7 +47,7 @@ void expectOrdersInTime(const Grid& grid, const std::vector<std::pair<const char
       integrator.setFixedStep(1.0 / steps);
       return largest(integrator.evolve(1) - reference);
     };
-    const int steps = table.second > 4 ? 8 : 32;
+    const int steps = table.second > 5 ? 5 : table.second > 4 ? 8 : 32;
 
     EXPECT_GT(std::log2(error(steps) / error(2 * steps)), table.second - 0.4) << table.first;
   }

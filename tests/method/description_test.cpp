@@ -10,10 +10,10 @@ namespace {
 Values resultOf(const Model& model, const Description& description, const char* table) {
   Integrator integrator(model, description);
   integrator.setMethod(table);
-  integrator.setFixedStep(0.25);
+  integrator.setFixedStep(0.5);
   integrator.setTolerance(1e-10);
   // Far above what the tests allow, so that they compare steps and not only solutions.
-  EXPECT_GT(integrator.stopAt(0.5), 1e-6);
+  EXPECT_GT(integrator.stopAt(1), 1e-6);
   return valuesOf(integrator.state());
 }
 

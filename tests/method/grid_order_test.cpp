@@ -33,7 +33,8 @@ void expectClassicalOrders(GridWave& wave) {
     const auto error = [&](int steps) {
       return distance(wave.solve(start, 0, 0.5, 1e-11, table.name, 1.0 / steps), reference);
     };
-    const int steps = stepsToShow(table.order);
+    // The errors of order 6 soon reach those of the reference.
+    const int steps = table.order == 6 ? 4 : stepsToShow(table.order);
     EXPECT_NEAR(std::log2(error(steps) / error(2 * steps)), table.order, 0.3) << table.name;
   }
 }

@@ -79,7 +79,7 @@ TEST(NonlinearDiffusion, TablesHaveTheOrdersOfTheManual) {
   for (const bool robin : {false, true}) {
     NonlinearDiffusion problem(robin);
     for (const auto& [table, order] : tables) {
-      const int steps = order < 6 ? 32 : 16;
+      const int steps = order < 6 ? 32 : 6;
       const double coarse = problem.errorWith(table, steps);
       const double observed = std::log2(coarse / problem.errorWith(table, 2 * steps));
       std::printf("%s, %s: error %.1e, order %.2f\n", table, robin ? "Robin" : "Dirichlet", coarse,

@@ -50,8 +50,8 @@ constexpr double kLeastPartOfInterval = 0.03;
 // A test for stiffness takes about as much work as a step, so this keeps it to 3 %.
 constexpr long kStepsBetweenTests = 32;
 // In an exponential step each evaluation comes with this much work on vectors, itself included.
-constexpr double kWorkPerExponentialEvaluation = 3;
-constexpr double kEvaluationsOfShortExponentialStep = 30;
+constexpr double kWorkPerExponentialEvaluation = 8;
+constexpr double kEvaluationsOfShortExponentialStep = 11;
 constexpr double kNanosecondsOfSmallMatrices = 3000;  // In each exponential step.
 // Exponential steps start short. They may fall behind by the work of this many of them.
 constexpr double kStepsOfTrial = 5;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "method/exponential/residual_response.hpp"
 #include "problem/sampling.hpp"
 
 namespace exprb {
@@ -20,13 +21,18 @@ constexpr double kLeastSignOfKink = 0.3;
 }  // namespace
 
 ErrorEstimate DataError::estimate(double other_error, Vector& as_vector) {
-  const StepForcing& data = problem_.data();
-  const double error = data.residual.size() > 0 ? response(other_error, as_vector) : 0;
+  // A bound serves if it would not hold back the next step.
+  constexpr double kLetsStepDouble = 3e-3;
+  constexpr double kPartOfOtherError = 0.3;
+  const double harmless = std::max(kLetsStepDouble, kPartOfOtherError * other_error);
+  const double error =
+      data_.residual.size() > 0
+          ? respondToResidual(problem_, data_.residual, weight(), harmless, as_vector) / weight()
+          : 0;
   rough_attempts_left_ = std::max(rough_attempts_left_ - 1, 0);
   const double if_rough = rough_attempts_left_ > 0 ? kWeightOfRoughData * error : error;
   if (if_rough > kLeastSignOfKink && looksRough()) rough_attempts_left_ = kAttemptsAfterKink;
-  if (as_vector != nullptr) problem_.space().scale(std::min(weight(), 1.0), as_vector, as_vector);
-  return {weight() * error, data.residual_order};
+  return {weight() * error, data_.residual_order};
 }
 
 double DataError::weight() const {
@@ -37,35 +43,12 @@ double DataError::weight() const {
 // difference of the two checks is about the coefficient two places after the polynomial's last.
 bool DataError::looksRough() const {
   constexpr double kSlowestSmoothFall = 0.2;
-  const StepForcing& data = problem_.data();
-  const auto degree = static_cast<std::size_t>(data.residual_order);
-  if (degree >= data.stages.size() || data.stages[degree] == nullptr) return false;
+  const auto degree = static_cast<std::size_t>(data_.residual_order);
+  if (degree >= data_.stages.size() || data_.stages[degree] == nullptr) return false;
   const double last =
-      std::ldexp(problem_.forcingNorm(data.stages[degree]), 1 - 2 * static_cast<int>(degree));
-  const double later = problem_.forcingNorm(data.residual[1]) / (4 * kWeightOfDifference);
+      std::ldexp(problem_.forcingNorm(data_.stages[degree]), 1 - 2 * static_cast<int>(degree));
+  const double later = problem_.forcingNorm(data_.residual[1]) / (4 * kWeightOfDifference);
   return later > kSlowestSmoothFall * last;
-}
-
-double DataError::response(double other_error, Vector& as_vector) {
-  constexpr double kDuration = 0.25;
-  constexpr double kTolerance = 0.04;  // An estimate needs one digit.
-  // A bound serves, and spares the call, if it would not hold back the next step.
-  constexpr double kLetsStepDouble = 3e-3;
-  constexpr double kPartOfOtherError = 0.3;
-  const double tolerance = kTolerance / weight();
-  VectorSpace& space = problem_.space();
-  const Polynomial& residual = problem_.data().residual;
-  as_vector = space.borrow();
-  const double bound = kDuration * problem_.undampedResponse(residual);
-  if (weight() * bound < std::max(kLetsStepDouble, kPartOfOtherError * other_error)) {
-    space.scale(kDuration * problem_.interval().length(), residual[0], as_vector);
-    return bound;
-  }
-  const Vector later = space.borrow();
-  const std::array<PhiOutput, 2> outputs = {
-      {{kDuration, tolerance, as_vector}, {2 * kDuration, 2 * tolerance, later}}};
-  problem_.respondToAllTerms(residual, outputs);
-  return std::max(problem_.norm(as_vector), problem_.norm(later) / 2);
 }
 
 }  // namespace exprb

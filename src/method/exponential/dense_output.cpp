@@ -37,7 +37,6 @@ double barycentricWeight(std::size_t j) {
 }  // namespace
 
 void DenseOutput::reset() {
-  forcing_.truncate(0);
   for (Vector& value : values_) value.reset();
   from_ = kInfinity;
   halvings_ = 0;
@@ -47,10 +46,9 @@ double DenseOutput::thetaOf(double t) const {
   return std::clamp(problem_.interval().thetaOf(t), 0.0, 1.0);
 }
 
-void DenseOutput::statesAt(StageSolver& stages, double tolerance, Span<const double> times,
+void DenseOutput::statesAt(StageSolver& stages, Span<const double> times,
                            Span<const N_Vector> states) {
-  if (forcing_.size() == 0) stages.forcingOfSolution(forcing_);
-  tolerance_ = tolerance;
+  stages_ = &stages;
   std::array<PhiOutput, kMaxPhiOutputs> direct{};
   std::size_t count = 0;
   const auto answer_directly = [&] {
@@ -68,7 +66,7 @@ void DenseOutput::statesAt(StageSolver& stages, double tolerance, Span<const dou
     } else if (covers(theta)) {
       interpolate(theta, states[i]);
     } else {
-      direct[count++] = {theta, tolerance, states[i]};
+      direct[count++] = {theta, problem_.engineTolerance(), states[i]};
       if (count == direct.size()) answer_directly();
     }
   }
@@ -95,7 +93,8 @@ bool DenseOutput::samplePiece(double from, double to) {
   std::array<N_Vector, kDegree + 1> values{};
   for (std::size_t j = 0; j <= kDegree; ++j) {
     if (values_[j] == nullptr) values_[j] = space.borrow();
-    outputs[j] = {from + (to - from) * nodes()[j], tolerance_, values[j] = values_[j]};
+    outputs[j] = {from + (to - from) * nodes()[j], problem_.engineTolerance(),
+                  values[j] = values_[j]};
   }
   const std::size_t first = from == 0 ? 1 : 0;
   if (from == 0) space.fill(0, values[0]);
@@ -140,12 +139,13 @@ void DenseOutput::respond(Span<const PhiOutput> outputs) {
   problem_.problem().resume();
   problem_.insistOnAnswers();
   try {
-    problem_.respond(forcing_, outputs);
+    stages_->incrementsAt(outputs);
   } catch (const Failure& failure) {
     if (failure.code() != ARK_CONV_FAILURE) throw;
     std::vector<PhiOutput> looser(outputs.begin(), outputs.end());
-    for (PhiOutput& output : looser) output.tolerance = std::max(tolerance_, kLoosestTolerance);
-    problem_.respond(forcing_, looser);
+    for (PhiOutput& output : looser)
+      output.tolerance = std::max(output.tolerance, kLoosestTolerance);
+    stages_->incrementsAt(looser);
   }
 }
 

@@ -13,14 +13,13 @@ namespace exprb {
 // of vectors. A piece is halved until its last coefficients are well within the tolerance.
 class DenseOutput {
  public:
-  explicit DenseOutput(LinearisedProblem& problem) : problem_(problem), forcing_(problem.space()) {}
+  explicit DenseOutput(LinearisedProblem& problem) : problem_(problem) {}
 
   // Another step begins.
   void reset();
 
-  // The times come in the order of the run. tolerance is the engine's.
-  void statesAt(StageSolver& stages, double tolerance, Span<const double> times,
-                Span<const N_Vector> states);
+  // The times come in the order of the run.
+  void statesAt(StageSolver& stages, Span<const double> times, Span<const N_Vector> states);
 
   static constexpr std::size_t kDegree = 8;
 
@@ -33,8 +32,7 @@ class DenseOutput {
   void respond(Span<const PhiOutput> outputs);
 
   LinearisedProblem& problem_;
-  Polynomial forcing_;
-  double tolerance_ = 0;
+  StageSolver* stages_ = nullptr;
   double last_time_ = kInfinity;  // Of an output.
 
   std::array<Vector, kDegree + 1> values_;  // x at the piece's Chebyshev-Lobatto points.

@@ -2,24 +2,17 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
-#include "method/exponential/data_error.hpp"
+#include "method/exponential/collocation/collocation.hpp"
 #include "method/exponential/dense_output.hpp"
 #include "method/exponential/linearised_problem.hpp"
 #include "method/exponential/step_resolution.hpp"
-#include "method/exponential/sweep_solver.hpp"
 #include "method/exponential/table_solver.hpp"
 
 namespace exprb {
 namespace {
 
-// The engine's tolerance, as a part of the user's. Its errors add up over the calls and the steps,
-// but lie well below what it accepts.
-// A fixed step has no error test that would make room for them, and may be far more accurate.
-constexpr double kEngineTolerance = 0.1;
-constexpr double kEngineToleranceOfFixedStep = 0.005;
-// A step that moves y by less than this part of its size gets as much less of that tolerance.
-constexpr double kMoveOfFullStep = 0.05;
 // The first step covers at most this part of the way to the first output.
 constexpr double kLongestFirstStep = 0.05;
 
@@ -45,15 +38,15 @@ class ExponentialRosenbrock final : public OneStepMethod {
   ExponentialRosenbrock(VectorSpace& space, const ProblemDefinition& definition,
                         const MethodSettings& settings, WorkCounters& counters);
 
-  void start(double t, N_Vector y, N_Vector weights) override;
-  double suggestFirstStep(double t_far) override;
-  void prepare(const StepContext& context) override {
-    goal_.is_held_back = context.is_held_back;
-    part_ = context.part;
+  void start(double t, N_Vector y, N_Vector weights) override {
+    problem_.start(t, y, weights);
+    is_retry_ = false;
   }
+  double suggestFirstStep(double t_far) override;
+  void prepare(const StepContext& context) override { context_ = context; }
   StepReport attempt(double t_end, bool estimate, N_Vector y_end, bool must_complete) override;
   void statesAt(Span<const double> times, Span<const N_Vector> states) override {
-    output_.statesAt(*stages_, goal_.engine_tolerance, times, states);
+    output_.statesAt(*stages_, times, states);
   }
   N_Vector localError() const override { return stages_->localError(); }
   void derivative(double t, N_Vector y, N_Vector weights, N_Vector out) override {
@@ -63,22 +56,14 @@ class ExponentialRosenbrock final : public OneStepMethod {
   SUNMatrix jacobianMatrix() override { return problem_.problem().jacobian().asUsersMatrix(); }
 
  private:
-  void lineariseTowards(double t_end, double step_guess);
-  void chooseEngine();
-
   VectorSpace& space_;
   const Table& table_;
   LinearisedProblem problem_;
-  std::optional<int> correction_;
   std::unique_ptr<StageSolver> stages_;
-  DataError data_error_;
   StepResolution resolution_;
   DenseOutput output_;
-  SolvePoint start_;
-  std::optional<double> linearised_at_;
-  StepGoal goal_;
-  double part_ = 1;
-  double last_remainder_error_ = 0;
+  StepContext context_;
+  bool is_retry_ = false;
 };
 
 // One step, from top to bottom. The driver accepts it if the reported error is at most 1.
@@ -88,37 +73,43 @@ StepReport ExponentialRosenbrock::attempt(double t_end, bool estimate, N_Vector 
     fail(ARK_ILL_INPUT, "the table %s has no embedded weights, so it needs a fixed step",
          table_.name.c_str());
   }
-  const double k = part_ * (t_end - start_.t);
-  goal_.estimate = goal_.can_cut = estimate;
+  const double k = context_.part * (t_end - problem_.startTime());
+  const bool continues = std::exchange(is_retry_, true) || context_.continues;
+  const StepGoal goal{estimate,      estimate,
+                      must_complete, context_.is_held_back,
+                      continues,     context_.is_at_breakpoint};
   output_.reset();
+  StepInterval interval(problem_.startTime(), t_end, resolution_.dataSamplesFor(k), context_.part);
+  // No jump is expected where an adaptive step happens to end.
+  if (estimate && !context_.avoids_end) interval.includeEnd();
+  problem_.beginAttempt(interval);
 
-  // 1. Linearise at the start.
-  lineariseTowards(t_end, k);
-
-  // 2. Replace the data by polynomials in time, and see what that costs.
-  problem_.expandData({start_.t, t_end, resolution_.dataSamplesFor(k), part_},
-                      {table_.order, correction_, estimate});
-  chooseEngine();
-  Vector data_error;
-  const ErrorEstimate data = data_error_.estimate(last_remainder_error_, data_error);
-  if (data.error > 1 && !must_complete) {
-    resolution_.record(k, data.error);
-    return {data.error, data.order, 1};
+  // 1. Solve for the stages.
+  StepReport report;
+  const ErrorEstimate of_stages = stages_->solve(goal, report.details);
+  report.details.engine = problem_.engine();
+  report.error = of_stages.error;
+  report.order = of_stages.order;
+  N_Vector x = stages_->increment();
+  x != nullptr ? space_.linearSum(1, problem_.state(), 1, x, y_end)
+               : space_.copy(problem_.state(), y_end);
+  if (!estimate) {
+    report.error = 0;
+    return report;
   }
 
-  // 3. Solve for the stages.
-  ErrorEstimate remainder = stages_->solve(goal_);
-  space_.linearSum(1, start_.y, 1, stages_->increments().back(), y_end);
-  if (!estimate) return {};
-
-  // 4. Look between them, if the step is so exact that it could have passed over something.
-  remainder = larger(remainder, resolution_.inspect(*stages_, remainder));
-  last_remainder_error_ = std::min(remainder.error, 1.0);
-
-  // 5. Add up the errors.
-  if (data_error != nullptr) space_.add(1, data_error, localError());
-  const StepReport report{std::hypot(data.error, remainder.error), larger(remainder, data).order,
-                          remainder.max_growth};
+  // 2. Look between them, if the step is so exact that it could have passed over something.
+  if (report.error <= 1) {
+    const auto found = resolution_.inspect(*stages_, report.error, goal.is_held_back);
+    report.details.sampling_error = found.error;
+    report.error = std::max(report.error, found.error);
+    report.max_growth = found.max_growth;
+    report.growth_limit = "shape";
+    if (stages_->maxGrowth() < report.max_growth) {
+      report.max_growth = stages_->maxGrowth();
+      report.growth_limit = "sweeps";
+    }
+  }
   resolution_.record(k, report.error);
   return report;
 }
@@ -129,58 +120,25 @@ ExponentialRosenbrock::ExponentialRosenbrock(VectorSpace& space,
     : space_(space),
       table_(settings.table),
       problem_(space, definition, settings, counters),
-      correction_(correctionFor(settings, problem_.problem())),
-      data_error_(problem_),
       resolution_(problem_),
       output_(problem_) {
-  if (table_.sweeps && !correction_) {
-    stages_ = std::make_unique<SweepSolver>(problem_);
+  const std::optional<int> correction = correctionFor(settings, problem_.problem());
+  if (table_.collocates && !correction) {
+    stages_ = std::make_unique<Collocation>(problem_);
   } else {
-    stages_ = std::make_unique<TableSolver>(problem_, settings, correction_);
+    stages_ = std::make_unique<TableSolver>(problem_, settings, correction);
   }
-}
-
-void ExponentialRosenbrock::start(double t, N_Vector y, N_Vector weights) {
-  start_ = {t, 0, y, nullptr, weights};
-  linearised_at_.reset();
-}
-
-// One linearisation serves all attempts from a point in one direction.
-void ExponentialRosenbrock::lineariseTowards(double t_end, double step_guess) {
-  const double first = justAfter(start_.t, t_end);
-  if (linearised_at_ == first) return;
-  linearised_at_.reset();
-  problem_.linearise({first, 0, start_.y, nullptr, start_.weights}, step_guess);
-  linearised_at_ = first;
 }
 
 // y changes by itself in the time |y| / |y'|. The error of a step that long is about |y|.
 double ExponentialRosenbrock::suggestFirstStep(double t_far) {
-  const double longest = kLongestFirstStep * (t_far - start_.t);
-  lineariseTowards(t_far, longest);
+  const double longest = kLongestFirstStep * (t_far - problem_.startTime());
+  problem_.lineariseAtStart(problem_.startTime() + longest);
   const double state = std::max(problem_.stateNorm(), 1.0);
-  const double slope = problem_.slopeNorm();
+  const double slope = problem_.forcingNorm(problem_.problem().slope());
   if (!(slope > 0 && slope < kInfinity)) return std::abs(longest);
   const int order = std::min(table_.order, table_.embedded_order);
   return std::min(std::abs(longest), state / slope * std::pow(state, -1.0 / (order + 1)));
-}
-
-void ExponentialRosenbrock::chooseEngine() {
-  constexpr double kBelowRounding = 0.01;  // Of y, where more accuracy could not show.
-  const double k = problem_.interval().length();
-  const double state = std::max(problem_.stateNorm(), 1.0);
-  const double move = problem_.undampedResponse(problem_.data().stages);
-  goal_.engine_tolerance =
-      std::max((goal_.can_cut ? kEngineTolerance : kEngineToleranceOfFixedStep) *
-                   std::min(1.0, move / (kMoveOfFullStep * state)),
-               kBelowRounding * kEpsilon * state);
-
-  // The call for the data's error needs few digits, and counts for half.
-  const double calls =
-      stages_->engineCalls(goal_) + (problem_.data().residual.size() > 0 ? 0.5 : 0);
-  const double change = std::min(std::abs(k) * problem_.slopeNorm(), state);
-  const double digits = std::clamp(std::log10(change / goal_.engine_tolerance), 2.0, 14.0);
-  problem_.chooseEngine({k, calls, digits}, goal_.can_cut);
 }
 
 }  // namespace

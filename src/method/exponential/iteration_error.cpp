@@ -20,10 +20,11 @@ double confirmedRate(LinearisedProblem& problem, const LastCorrection& at, N_Vec
   const Vector change = space.borrow();
   const Vector other = space.borrow();
   space.linearSum(1, at.x, kProbe / size, direction, probe);
-  if (!problem.remainderIfDefined(at.theta, probe, change)) return 0;
-  problem.remainder(at.theta, at.x, other);
+  if (!succeeds([&] { problem.rhs(at.theta, probe, change); })) return 0;
+  problem.rhs(at.theta, at.x, other);
   space.add(-1, other, change);
   problem.problem().jacobian().apply(direction, other);
+  space.add(-kProbe / size, other, change);
   const double rate = problem.forcingNorm(other) / size;
   return problem.forcingNorm(change) < kAgreement * kProbe * rate ? rate : 0;
 }
@@ -33,14 +34,14 @@ double confirmedRate(LinearisedProblem& problem, const LastCorrection& at, N_Vec
 // Without damping the two sizes agree within a factor of 2. Half a tolerance is no error.
 bool mayHideError(double undamped, double change) { return undamped > 2 * change + 0.5; }
 
-double iterationError(LinearisedProblem& problem, const LastCorrection& last,
-                      double engine_tolerance) {
+IterationError iterationError(LinearisedProblem& problem, const LastCorrection& last) {
+  const double engine_tolerance = problem.engineTolerance();
   // A change below this part of the engine's tolerance may be the engine's own error.
   constexpr double kUncertainChange = 0.1;
   constexpr double kTiny = 1e-150;  // Keeps a quotient finite.
   const double duration = kStageDuration * std::abs(problem.interval().length());
   const double undamped = duration * requireFiniteRhs(problem.forcingNorm(last.defect));
-  if (undamped <= engine_tolerance) return undamped;
+  if (undamped <= engine_tolerance) return {undamped, undamped};
 
   // errorWeights(a, b, x) is 1 / (a |x| + b).
   VectorSpace& space = problem.space();
@@ -62,14 +63,15 @@ double iterationError(LinearisedProblem& problem, const LastCorrection& last,
   const double size = problem.forcingNorm(error);
 
   // Noise in f does not contract either, but L damps it.
-  if (size < kLeastThatLimitsStep) return size;
+  if (size < kLeastThatLimitsStep) return {size, undamped};
   const double change = problem.norm(last.change);
-  if (size < 2 * change) return size;
+  if (size < 2 * change) return {size, undamped};
   space.invert(problem.weights(), factor);
   space.multiply(factor, problem.forcingWeights(), factor);
   space.multiply(error, factor, error);
   space.scale(std::copysign(1.0, problem.interval().length()), error, error);
-  return std::max(change, size / (1 + duration * confirmedRate(problem, last, error, size)));
+  const double rate_of_noise = confirmedRate(problem, last, error, size);
+  return {std::max(change, size / (1 + duration * rate_of_noise)), undamped};
 }
 
 void requireConvergence(double iteration_error, double increment) {

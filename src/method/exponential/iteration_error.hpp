@@ -26,6 +26,11 @@ struct LastCorrection {
   N_Vector defect;
 };
 
+struct IterationError {
+  double damped = 0;
+  double undamped = 0;  // The defect over the stage's duration.
+};
+
 // The error that is left at one stage. It is taken by entries, so that a switch in one unknown does
 // not hide behind the others:
 //
@@ -35,8 +40,7 @@ struct LastCorrection {
 // rate of damping that the equation has just shown, which alone would give Newton's usual
 // |change| rho / (1 - rho). The cube allows for a rate that is still falling, as on the
 // flank of a smoothed switch. Without any damping the defect acts for the stage's duration.
-double iterationError(LinearisedProblem& problem, const LastCorrection& last,
-                      double engine_tolerance);
+IterationError iterationError(LinearisedProblem& problem, const LastCorrection& last);
 
 // For a step that cannot be cut, and has no error test. Fails if the iteration leaves an error
 // that is above the tolerance and a sizeable part of the step's increment.

@@ -4,11 +4,21 @@
 #include <cmath>
 #include <numeric>
 
+#include "linalg/solver/probe_vector.hpp"
+#include "support/cost_model.hpp"
+
 namespace exprb {
 namespace {
 
 // Of the engine's tolerance. The remainder of a linear problem is rounding, and not worth a call.
 constexpr double kNegligibleTerm = 1e-4;
+// The engine's tolerance, as a part of the user's. Its errors add up over the steps, but lie well
+// below what it accepts. A fixed step has no error test that would make room for them, and may be
+// far more accurate.
+constexpr double kEngineTolerance = 0.1;
+constexpr double kEngineToleranceOfFixedStep = 0.005;
+// A step that moves y by less than this part of its size gets as much less of that tolerance.
+constexpr double kMoveOfFullStep = 0.05;
 
 }  // namespace
 
@@ -19,6 +29,16 @@ double requireFiniteRhs(double norm) {
   return norm;
 }
 
+bool succeeds(FunctionRef<void()> call) {
+  try {
+    call();
+    return true;
+  } catch (const Failure& failure) {
+    if (!failure.recoverable()) throw;
+    return false;
+  }
+}
+
 LinearisedProblem::LinearisedProblem(VectorSpace& space, const ProblemDefinition& definition,
                                      const MethodSettings& settings, WorkCounters& counters)
     : space_(space),
@@ -27,69 +47,135 @@ LinearisedProblem::LinearisedProblem(VectorSpace& space, const ProblemDefinition
       solver_(space, definition.solver, *problem_, counters.shifted),
       system_{&problem_->jacobian(), problem_->mass(), &solver_},
       engines_(space, system_, settings.engine, counters),
-      data_(space) {}
+      point_(space.borrow()) {}
 
-void LinearisedProblem::linearise(const SolvePoint& at, double step_guess) {
+void LinearisedProblem::start(double t, N_Vector y, N_Vector weights) {
+  start_time_ = t;
+  state_ = y;
+  system_.weights = problem_->point().weights = weights;
+  state_norm_ = norm(y);
+  mass_is_weighed_ = false;
+  start_linearised_at_.reset();
+}
+
+void LinearisedProblem::beginAttempt(const StepInterval& interval) {
+  interval_ = interval;
+  ++system_.attempt;
+  if (!mass_is_weighed_ && forcing_weights_ != nullptr) weighMass();
+}
+
+void LinearisedProblem::linearise(double t, double step_guess) {
   ++system_.version;
-  system_.weights = at.weights;
-  problem_->linearise({at.t, solver_.gamma(), at.y, nullptr, at.weights}, step_guess);
-  state_norm_ = norm(at.y);
-  if (system_.mass != nullptr) weighMass();
+  start_linearised_at_.reset();
+  problem_->linearise({t, solver_.gamma(), point_, nullptr, weights()}, step_guess, accuracy_);
+  if (system_.mass != nullptr && (!mass_is_weighed_ || problem_->massVaries())) weighMass();
+}
+
+// The state may move into the domain of f.
+void LinearisedProblem::lineariseAtStart(double t_end) {
+  const double first = justAfter(start_time_, t_end);
+  if (start_linearised_at_ == first) return;
+  space_.copy(state_, point_);
+  linearise(first, t_end - start_time_);
+  space_.copy(point_, state_);
+  start_linearised_at_ = first;
+}
+
+void LinearisedProblem::lineariseAt(double theta, N_Vector x, N_Vector value) {
+  start_linearised_at_.reset();
+  const Vector moved = stageAt(theta, x, point_);
+  linearise(interval_.timeAt(theta), interval_.length());
+  problem_->rhsAtPoint(value);
+  subtractProduct(moved, value);
 }
 
 // M counts as the diagonal matrix that acts as it does on the tolerances. Rows of higher-order
-// elements can sum to zero, so no entry is taken for less than a small part of the mean.
+// elements can sum to zero, so a product with uneven signs counts a little too. A zero row gets the
+// weight 0.
 void LinearisedProblem::weighMass() {
-  constexpr double kLeastPartOfMean = 1e-3;
-  if (forcing_weights_ == nullptr) forcing_weights_ = space_.borrow();
+  constexpr double kPartOfUnevenProduct = 0.01;
+  constexpr double kTiny = 1e-290;  // Keeps 0 / 0 away.
+  if (forcing_weights_ == nullptr) {
+    uneven_ = randomFactors(space_, weights());
+    forcing_weights_ = space_.borrow();
+  }
   const Vector tolerances = space_.borrow();
-  space_.errorWeights(1, 0, weights(), tolerances);
+  const Vector sizes = space_.borrow();
+  space_.invert(weights(), tolerances);
+  system_.mass->apply(tolerances, sizes);
+  space_.abs(sizes, sizes);
+  space_.multiply(tolerances, uneven_, tolerances);
   system_.mass->apply(tolerances, forcing_weights_);
-  const double mean = norm(forcing_weights_);
-  if (!(mean > 0 && mean < kInfinity)) {
-    failRecoverably(ARK_MASSSETUP_FAIL, "the mass matrix is zero or not finite");
+  space_.abs(forcing_weights_, forcing_weights_);
+  space_.add(kPartOfUnevenProduct, forcing_weights_, sizes);
+  space_.multiply(sizes, sizes, forcing_weights_);
+  if (!space_.errorWeights(1, kTiny, forcing_weights_, forcing_weights_)) {
+    failRecoverably(ARK_MASSSETUP_FAIL, "the mass matrix is not finite");
   }
-  space_.multiply(forcing_weights_, weights(), forcing_weights_);
-  space_.errorWeights(1, kLeastPartOfMean * mean, forcing_weights_, forcing_weights_);
-  space_.multiply(forcing_weights_, weights(), forcing_weights_);
+  space_.multiply(sizes, forcing_weights_, forcing_weights_);
+  mass_is_weighed_ = true;
 }
 
-void LinearisedProblem::expandData(const StepInterval& interval, const ExpansionRule& rule) {
-  interval_ = interval;
-  ++system_.attempt;
-  data_.clear();
-  problem_->expand(interval, rule, data_);
+Vector LinearisedProblem::stageAt(double theta, N_Vector x, N_Vector y) {
+  space_.linearSum(1, state_, 1, x, y);
+  if (!settings_.postprocess_stage) return {};
+  Vector moved = space_.borrow();
+  space_.copy(y, moved);
+  settings_.postprocess_stage(interval_.timeAt(theta), y);
+  space_.linearSum(1, y, -1, moved, moved);
+  return moved;
 }
 
-void LinearisedProblem::remainder(double theta, N_Vector x, N_Vector out) {
-  const Vector stage = space_.borrow();
-  space_.linearSum(1, state(), 1, x, stage);
-  if (!settings_.postprocess_stage) return problem_->remainder(theta, x, stage, data_, out);
-  const Vector processed = space_.borrow();
-  settings_.postprocess_stage(interval_.timeAt(theta), stage);
-  space_.linearSum(1, stage, -1, state(), processed);
-  problem_->remainder(theta, processed, stage, data_, out);
+// out -= L x, where x may be null.
+void LinearisedProblem::subtractProduct(N_Vector x, N_Vector out) {
+  if (x == nullptr) return;
+  const Vector image = space_.borrow();
+  system_.l->apply(x, image);
+  space_.add(-1, image, out);
 }
 
-bool LinearisedProblem::remainderIfDefined(double theta, N_Vector x, N_Vector out) {
-  try {
-    remainder(theta, x, out);
-    return true;
-  } catch (const Failure& failure) {
-    if (!failure.recoverable()) throw;
-    return false;
-  }
+void LinearisedProblem::rhs(double theta, N_Vector x, N_Vector out) {
+  const Vector y = space_.borrow();
+  const Vector moved = stageAt(theta, x, y);
+  problem_->rhs(interval_.timeAt(theta), y, out);
+  subtractProduct(moved, out);
+  ++rhs_calls_;
+}
+
+double LinearisedProblem::work() const {
+  return engines_.work() + rhs_calls_ * cost::callback(space_.size());
+}
+
+double LinearisedProblem::jacobianWork() const {
+  return problem_->linearisationCost() * cost::callback(space_.size());
+}
+
+void LinearisedProblem::setEngineTolerance(double move, bool can_cut) {
+  constexpr double kBelowRounding = 0.01;  // Of y, where more accuracy could not show.
+  const double state = std::max(state_norm_, 1.0);
+  engine_tolerance_ = std::max((can_cut ? kEngineTolerance : kEngineToleranceOfFixedStep) *
+                                   std::min(1.0, move / (kMoveOfFullStep * state)),
+                               kBelowRounding * kEpsilon * state);
+}
+
+void LinearisedProblem::chooseEngine(double calls, double answer, bool can_cut) {
+  const double change = std::min(answer, std::max(state_norm_, 1.0));
+  const double digits = std::clamp(std::log10(change / engine_tolerance_), 2.0, 14.0);
+  engines_.choose({interval_.length(), calls, digits}, can_cut);
 }
 
 LinearisedProblem::TermSizes LinearisedProblem::undampedTerms(const Polynomial& forcing) const {
-  TermSizes sizes{};
+  std::array<N_Vector, kMaxForcingTerms> terms{};
+  std::size_t count = 0;
   for (std::size_t m = 0; m < forcing.size(); ++m) {
-    if (forcing[m] != nullptr) sizes[m] = space_.localSquaredNorm(forcing[m], forcingWeights());
+    if (forcing[m] != nullptr) terms[count++] = forcing[m];
   }
-  space_.allReduce({sizes.data(), forcing.size()});
-  for (std::size_t m = 0; m < forcing.size(); ++m) {
+  TermSizes norms{};
+  space_.norms({terms.data(), count}, forcingWeights(), norms.data());
+  TermSizes sizes{};
+  for (std::size_t m = forcing.size(); m-- > 0;) {
     const double duration = std::abs(interval_.length()) / static_cast<double>(m + 1);
-    sizes[m] = requireFiniteRhs(duration * std::sqrt(sizes[m]));
+    if (forcing[m] != nullptr) sizes[m] = requireFiniteRhs(duration * norms[--count]);
   }
   return sizes;
 }
@@ -99,8 +185,8 @@ double LinearisedProblem::undampedResponse(const Polynomial& forcing) const {
   return std::accumulate(sizes.begin(), sizes.end(), 0.0);
 }
 
-void LinearisedProblem::respond(const Polynomial& forcing, Span<const PhiOutput> outputs) {
-  const TermSizes sizes = undampedTerms(forcing);
+void LinearisedProblem::respond(const Polynomial& forcing, const TermSizes& sizes,
+                                Span<const PhiOutput> outputs) {
   std::array<N_Vector, kMaxForcingTerms> terms{};
   std::size_t count = 0;
   for (std::size_t m = 0; m < forcing.size(); ++m) {

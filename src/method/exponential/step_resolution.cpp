@@ -4,29 +4,29 @@
 #include <array>
 #include <cmath>
 
+#include "method/exponential/iteration_error.hpp"
+
 namespace exprb {
 namespace {
 
 // A step may be this many times as long as that of a Runge-Kutta method of order 4.
 constexpr double kRungeKuttaSteps = 8;
-// Such a step checks the data this often, which is eight times in each Runge-Kutta step.
-constexpr double kDataSamplesInLongestStep = 64;
+// In each such Runge-Kutta step it samples f this often, and more often if y moves far.
+constexpr double kLeastSamples = 8;
+constexpr double kMostSamples = 32;
 constexpr double kMostDataSamples = 100;
-// Below these estimates it is not accuracy that limits the step.
-constexpr double kExactForData = 1e-3;
-constexpr double kExactForRemainder = 0.02;
-// With a larger remainder, beside the step's move, a new feature would not stand out.
-constexpr double kNearlyLinear = 0.05;
-// An error of this part of the remainder itself shows that a stage has touched a narrow feature.
-constexpr double kUnresolvedRemainder = 0.004;
-// The remainder is sampled whenever y has moved by this part of its size, up to a limit.
+// Below this estimate it is not accuracy that limits the step,
+constexpr double kNotLimiting = 0.02;
+// and below this one it counts as exact.
+constexpr double kExact = 1e-3;
+// f is sampled whenever y has moved by this part of its size, up to a limit.
 constexpr double kMoveBetweenSamples = 0.002;
 constexpr double kLeastMoveBetweenSamples = 5;  // In tolerances.
-constexpr double kMostRemainderSamples = 28;
+constexpr double kMostSamplesOfPath = 28;
 // The entries of a large field pass through a range of y one after another, so that the stages
 // sample it too. Such a field gets only as many samples as make up this many entries.
 constexpr double kEntriesOfAllSamples = 2000;
-// Between the stages a smooth remainder is never this many times as large as at them.
+// Between the stages a smooth defect is never this many times as large as at them.
 constexpr double kNewFeature = 10;
 // A step moves y at most this many times as far as the last, unless that hardly moved it at all.
 constexpr double kMostGrowthOfMove = 5;
@@ -34,41 +34,28 @@ constexpr double kMostGrowthOfMove = 5;
 // The data are resolved as a solution would be that moves by this many tolerances: to 3 digits.
 constexpr double kNominalLengthOfData = 1000;
 
+// The fewest samples that add to what the stages see.
+constexpr double kFewestSamples = 4;
+
 // A path turns by an angle of about 4 bend / length radians. A method of order 4 errs on it by
-// about length * angle^4, which grows like k^5.
-double growthThatResolves(const StepResolution::Path& path) {
-  if (!(path.bend > 1)) return kInfinity;
+// about length * angle^4, which grows like k^5. Returns how many steps that method would take.
+double rungeKuttaSteps(const StepResolution::Path& path) {
+  if (!(path.bend > 1)) return 0;
   const double angle = 4 * path.bend / path.length();
-  const double growth = kRungeKuttaSteps / std::pow(path.length() * std::pow(angle, 4), 0.2);
+  const double steps = std::pow(path.length() * std::pow(angle, 4), 0.2);
   // Around an extremum the angle is 2 however short the step, so only a larger one may shorten it.
   constexpr double kAboveExtremum = 2.4;
   constexpr double kStrongestCut = 0.7;
-  return std::max(growth, angle > kAboveExtremum ? kStrongestCut : 1.0);
-}
-
-// The polynomial through 0 at s = 0 and x[j] at s = j + 1, in Lagrange's form.
-void interpolate(const VectorSpace& space, Span<const Vector> x, double s, N_Vector out) {
-  std::array<double, StageSolver::kMostIncrements> weights{};
-  std::array<N_Vector, StageSolver::kMostIncrements> values{};
-  for (std::size_t j = 0; j < x.size(); ++j) {
-    const auto node = static_cast<double>(j + 1);
-    values[j] = x[j];
-    weights[j] = 1;
-    for (std::size_t i = 0; i <= x.size(); ++i) {
-      const auto other = static_cast<double>(i);
-      if (i != j + 1) weights[j] *= (s - other) / (node - other);
-    }
-  }
-  space.combine(weights.data(), {values.data(), x.size()}, out);
+  return std::min(steps, kRungeKuttaSteps / (angle > kAboveExtremum ? kStrongestCut : 1.0));
 }
 
 }  // namespace
 
 int StepResolution::dataSamplesFor(double step) const {
-  constexpr double kFewest = 4;  // The interpolation itself samples more densely than that.
-  const double count =
-      std::min(kDataSamplesInLongestStep * std::abs(step) / longest_step_, kMostDataSamples);
-  return count > kFewest ? static_cast<int>(count) : 0;
+  const double count = kLeastSamples * std::abs(step) / runge_kutta_step_;
+  return exact_steps_left_ > 0 && count > kFewestSamples
+             ? static_cast<int>(std::min(count, kMostDataSamples))
+             : 0;
 }
 
 void StepResolution::record(double step, double error) {
@@ -76,104 +63,97 @@ void StepResolution::record(double step, double error) {
   const double length = std::abs(step);
   rejected_ahead_ = error > 1 ? std::max(rejected_ahead_, length) : rejected_ahead_ - length;
   if (rejected_ahead_ > 0) return;
-  longest_step_ = error < kExactForData ? growth_for_shape_ * length : kInfinity;
+  exact_steps_left_ = is_exact_ ? kStepsThatRememberExact : std::max(exact_steps_left_ - 1, 0);
 }
 
-ErrorEstimate StepResolution::inspect(StageSolver& stages, const ErrorEstimate& of_stages) {
-  const Span<const Vector> x = stages.increments();
-  Path path = pathOfSolution(x);
-  growth_for_shape_ = growthThatResolves(path);
-  double max_growth = growth_for_shape_;
-  if (!problem_.problem().hasRemainder()) return {0, of_stages.order, max_growth};
+StepResolution::Finding StepResolution::inspect(StageSolver& stages, double error,
+                                                bool is_held_back) {
+  Path path = pathOfSolution(stages);
+  double steps = rungeKuttaSteps(path);
+  runge_kutta_step_ = std::abs(problem_.interval().length()) / steps;
+  // Any method is nearly exact on a step that is short enough.
+  constexpr double kOrder = 6;
+  is_exact_ = error < kExact * std::pow(std::min(steps, 1.0), kOrder);
+  double max_growth = kInfinity;
+  double samples = stages.samplesData() ? 0 : kLeastSamples * steps;
 
-  // The stages sample the remainder densely enough on a path of up to this length.
-  const double spacing =
-      std::max(kMoveBetweenSamples * problem_.stateNorm(), kLeastMoveBetweenSamples);
-  const double resolved_length = static_cast<double>(x.size()) * spacing;
-  if (path.length() <= resolved_length) {
-    // A stiff term may be holding y still, until the data turn and it lets go. So the step must
-    // resolve the data, however little they move y now.
-    const Path of_data = pathOfData();
-    if (of_data.length() > resolved_length) {
-      path = of_data;
-      const double scale = kNominalLengthOfData / path.length();
-      max_growth =
-          std::min(max_growth, growthThatResolves({scale * path.distance, scale * path.bend}));
+  if (problem_.problem().hasRemainder()) {
+    // The stages sample f densely enough on a path of up to this length.
+    const double spacing =
+        std::max(kMoveBetweenSamples * problem_.stateNorm(), kLeastMoveBetweenSamples);
+    const double resolved_length = kFewestSamples * spacing;
+    if (path.length() <= resolved_length && error < kNotLimiting && !is_held_back) {
+      // A stiff term may be holding y still, until the data turn and it lets go. So the step must
+      // resolve the data, however little they move y now.
+      const Path of_data = pathOfData();
+      if (of_data.length() > resolved_length) {
+        path = of_data;
+        is_exact_ = error < kExact;
+        const double scale = kNominalLengthOfData / path.length();
+        steps = std::max(steps, rungeKuttaSteps({scale * path.distance, scale * path.bend}));
+      }
     }
+    max_growth = std::max(kMostGrowthOfMove, resolved_length / path.length());
+    const double affordable = kEntriesOfAllSamples / static_cast<double>(problem_.space().size());
+    samples = std::max(samples, std::min({path.length() / spacing, kMostSamples * steps,
+                                          kMostSamplesOfPath, affordable}));
   }
-  max_growth = std::min(max_growth, std::max(kMostGrowthOfMove, resolved_length / path.length()));
-
-  const bool samples =
-      path.length() > resolved_length && mayHideFeature(stages, of_stages.error, path);
-  const double error =
-      samples ? sampleRemainder(stages, (path.length() - resolved_length) / spacing) : 0;
-  return {error, of_stages.order, max_growth};
+  const bool samples_f = (is_exact_ || exact_steps_left_ > 0 || stages.isBetweenSwitches()) &&
+                         samples > kFewestSamples;
+  return {samples_f ? sampleDefect(stages, static_cast<int>(samples)) : 0,
+          std::min(max_growth, kRungeKuttaSteps / steps)};
 }
 
-StepResolution::Path StepResolution::pathOfSolution(Span<const Vector> x) const {
+StepResolution::Path StepResolution::pathOfSolution(const StageSolver& stages) const {
   const Vector bend = problem_.space().borrow();
-  problem_.space().linearSum(1, x.back(), -2, x[x.size() / 2 - 1], bend);
-  return {problem_.norm(x.back()), problem_.norm(bend)};
-}
-
-// Whether f could be quite different between the stages without the error test showing it.
-bool StepResolution::mayHideFeature(const StageSolver& stages, double error,
-                                    const Path& path) const {
-  const double remainder = std::abs(problem_.interval().length()) * stages.largestRemainder();
-  const bool is_nearly_linear = remainder < kNearlyLinear * path.length();
-  const bool is_exact = error < kExactForRemainder;
-  const bool is_unresolved = error <= 1 && error > kUnresolvedRemainder * remainder;
-  return is_nearly_linear && (is_exact || is_unresolved);
+  stages.interpolate(0.5, bend);
+  problem_.space().linearSum(1, stages.increment(), -2, bend, bend);
+  return {problem_.norm(stages.increment()), problem_.norm(bend)};
 }
 
 // How the change of the data would move y, if nothing damped it.
 StepResolution::Path StepResolution::pathOfData() const {
-  const Polynomial& q = problem_.data().stages;
-  if (q.size() <= 1) return {};
-  const Vector sum = problem_.space().borrow();
-  const double k = std::abs(problem_.interval().length());
-  problem_.space().scale(-1, q[0], sum);
-  q.addValue(1, 1, sum);
-  const double distance = k * problem_.forcingNorm(sum);
-  problem_.space().add(2, q[0], sum);
-  q.addValue(-2, 0.5, sum);
-  return {distance, k * problem_.forcingNorm(sum)};
+  VectorSpace& space = problem_.space();
+  const StepInterval& interval = problem_.interval();
+  const std::array<Vector, 3> q = {space.borrow(), space.borrow(), space.borrow()};
+  for (std::size_t i = 0; i < q.size(); ++i) {
+    const double t = interval.timeAt(static_cast<double>(i) / 2);
+    if (!succeeds([&] { problem_.problem().rhs(t, problem_.state(), q[i]); })) return {};
+    if (i > 0) space.add(-1, q[0], q[i]);
+  }
+  space.linearSum(1, q[2], -2, q[1], q[1]);
+  const double k = std::abs(interval.length());
+  return {k * problem_.forcingNorm(q[2]), k * problem_.forcingNorm(q[1])};
 }
 
 // The samples lie on the polynomial through the stages. That costs no call of the engine, and
 // follows the solution to an extremum between two stages, where it may just cross a switch.
 // Returns the error that a new feature would cause, or 0.
-double StepResolution::sampleRemainder(StageSolver& stages, double wanted_samples) {
-  VectorSpace& space = problem_.space();
-  const Span<const Vector> x = stages.increments();
-  const Vector point = space.borrow();
-  const Vector remainder = space.borrow();
-  const auto segments = static_cast<double>(x.size());
-  const double affordable = kEntriesOfAllSamples / static_cast<double>(space.size());
-  const double count = std::min({wanted_samples, kMostRemainderSamples, affordable});
-  const auto per_segment = static_cast<std::size_t>(std::ceil(count / segments));
-  const double duration =
-      std::abs(problem_.interval().length()) / (segments * static_cast<double>(per_segment));
-  const double harmless = std::max(kNewFeature * stages.largestRemainder(), 1 / duration);
-  for (std::size_t j = 0; j < x.size(); ++j) {
-    const auto start = static_cast<double>(j);
-    for (std::size_t i = 0; i < per_segment; ++i) {
-      const double s = start + (static_cast<double>(i) + 0.5) / static_cast<double>(per_segment);
-      interpolate(space, x, s, point);
-      if (problem_.remainderIfDefined(s / segments, point, remainder) &&
-          problem_.forcingNorm(remainder) <= harmless)
-        continue;
-      const double size = sampleSolution(stages, start / segments, (start + 1) / segments);
-      if (size > harmless) return size * duration;
-      break;
-    }
+double StepResolution::sampleDefect(StageSolver& stages, int count) {
+  // A large defect is confirmed on one of this many parts of the step.
+  constexpr double kParts = 4;
+  const Vector defect = problem_.space().borrow();
+  const double duration = std::abs(problem_.interval().length()) / count;
+  const double harmless = std::max(kNewFeature * stages.usualDefect(), 1 / duration);
+  double confirmed_to = 0;
+  for (int i = 0; i < count; ++i) {
+    const double theta = (i + 0.5) / count;
+    if (theta < confirmed_to) continue;
+    if (succeeds([&] { stages.defectAt(theta, nullptr, defect); }) &&
+        problem_.forcingNorm(defect) <= harmless)
+      continue;
+    const double from = std::floor(kParts * theta) / kParts;
+    confirmed_to = from + 1 / kParts;
+    const double error = sampleSolution(stages, from, confirmed_to, harmless, duration);
+    if (error > 1) return error;
   }
   return 0;
 }
 
-// The polynomial can stray from the solution, so a large remainder on it must be
-// confirmed on the solution itself. Returns the largest remainder there.
-double StepResolution::sampleSolution(StageSolver& stages, double from, double to) {
+// The polynomial can stray from the solution, so a large defect on it must be confirmed on the
+// solution itself. Returns the error that the largest causes there in this duration.
+double StepResolution::sampleSolution(StageSolver& stages, double from, double to, double harmless,
+                                      double duration) {
   constexpr std::size_t kSamples = 12;
   constexpr double kTolerance = 0.01;  // Keeps a sample on the solution's side of a switch.
   VectorSpace& space = problem_.space();
@@ -183,16 +163,35 @@ double StepResolution::sampleSolution(StageSolver& stages, double from, double t
     const double theta = from + (to - from) * static_cast<double>(i + 1) / kSamples;
     outputs[i] = {theta, kTolerance, x[i] = space.borrow()};
   }
-  Polynomial forcing(space);
-  stages.forcingOfSolution(forcing);
-  problem_.respond(forcing, outputs);
-  const Vector remainder = space.borrow();
-  double largest = 0;
+  stages.incrementsAt(outputs);
+  Vector defect = space.borrow();
+  Vector worst = space.borrow();
+  const PhiOutput* at = nullptr;
+  double largest = harmless;
   for (const PhiOutput& output : outputs) {
-    problem_.remainder(output.theta, output.x, remainder);
-    largest = std::max(largest, requireFiniteRhs(problem_.forcingNorm(remainder)));
+    stages.defectAt(output.theta, output.x, defect);
+    const double size = requireFiniteRhs(problem_.forcingNorm(defect));
+    if (size <= largest) continue;
+    largest = size;
+    at = &output;
+    std::swap(defect, worst);
   }
-  return largest;
+  if (at == nullptr) return 0;
+
+  // A correction shows how much of it the equation damps.
+  Polynomial forcing(space);
+  forcing.add(0, 1, worst);
+  const Vector change = space.borrow();
+  const Vector added = space.borrow();
+  const PhiOutput response{kStageDuration, kTolerance, change};
+  problem_.respondToAllTerms(forcing, {&response, 1});
+  const double damped = problem_.norm(change);
+  if (damped > 1) return std::min(damped, largest * duration);
+  space.add(1, change, at->x);
+  stages.defectAt(at->theta, at->x, defect);
+  space.add(-1, worst, defect);
+  const double hidden = iterationError(problem_, {at->theta, at->x, worst, change, defect}).damped;
+  return std::min(damped + hidden, largest * duration);
 }
 
 }  // namespace exprb

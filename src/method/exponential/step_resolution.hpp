@@ -11,18 +11,21 @@ namespace exprb {
 //
 // Where a problem is nearly linear, an exponential step is exact at any length, and its error
 // estimate says nothing about a pulse in the data or a narrow range of y in which f is different.
-// Such a step therefore grows only as far as the shape of the solution allows, and samples the
-// data and the remainder about as densely as a Runge-Kutta method of order 4 would.
+// Such a step therefore grows only as far as the shape of the solution allows, and samples f about
+// as densely as a Runge-Kutta method of order 4 would.
 class StepResolution {
  public:
   explicit StepResolution(LinearisedProblem& problem) : problem_(problem) {}
 
-  // At how many evenly spaced times a step of this length is to check its data.
+  // At how many evenly spaced times a table's step of this length is to check its data.
   int dataSamplesFor(double step) const;
 
-  // For the step that has just been solved: by what factor the next may grow, and the error that
-  // samples of the remainder between the stages reveal.
-  ErrorEstimate inspect(StageSolver& stages, const ErrorEstimate& of_stages);
+  struct Finding {
+    double error = 0;  // That samples between the stages reveal.
+    double max_growth = kInfinity;
+  };
+  // For the step that has just been solved, with this error.
+  Finding inspect(StageSolver& stages, double error, bool is_held_back);
 
   // To be told of every attempt.
   void record(double step, double error);
@@ -35,16 +38,20 @@ class StepResolution {
   };
 
  private:
-  Path pathOfSolution(Span<const Vector> x) const;
+  Path pathOfSolution(const StageSolver& stages) const;
   Path pathOfData() const;
-  bool mayHideFeature(const StageSolver& stages, double error, const Path& path) const;
-  double sampleRemainder(StageSolver& stages, double wanted_samples);
-  double sampleSolution(StageSolver& stages, double from, double to);
+  double sampleDefect(StageSolver& stages, int count);
+  double sampleSolution(StageSolver& stages, double from, double to, double harmless,
+                        double duration);
 
   LinearisedProblem& problem_;
-  double growth_for_shape_ = kInfinity;  // What the shape of the last solution allows.
+  double runge_kutta_step_ = kInfinity;  // That the shape of the last solution would need.
   double rejected_ahead_ = 0;            // How far a rejected step went beyond the present point.
-  double longest_step_ = kInfinity;      // Finite if the last step was nearly exact.
+  bool is_exact_ = true;                 // The last attempt.
+  // Stages that touch the edges of a feature make the steps around it look inexact. So these many
+  // after an exact one are sampled too, as is the first of all.
+  static constexpr int kStepsThatRememberExact = 2;
+  int exact_steps_left_ = 1;
 };
 
 }  // namespace exprb

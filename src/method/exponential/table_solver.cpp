@@ -19,48 +19,92 @@ TableSolver::TableSolver(LinearisedProblem& problem, const MethodSettings& setti
                           table_.hasExactRowSums()),
       plan_(table_, false, correction > 0 && problem.problem().hasBoundaryTerms()),
       plan_with_estimate_(table_, true, correction > 0 && problem.problem().hasBoundaryTerms()),
+      data_(space_),
+      data_error_(problem, data_),
       fit_(space_),
       difference_(space_) {}
 
-double TableSolver::engineCalls(const StepGoal& goal) const {
-  return static_cast<double>(planFor(goal).calls.size());
-}
-
-Span<const Vector> TableSolver::increments() const {
-  static_assert(StepPlan::kUpdateAtHalf + 1 == StepPlan::kUpdate);
-  if (hasEstimate(goal_)) return {&sums_[StepPlan::kUpdateAtHalf], 2};
-  return {&sums_[StepPlan::kUpdate], 1};
-}
-
-void TableSolver::forcingOfSolution(Polynomial& forcing) {
-  forcing.add(1, problem_.data().stages);
-  forcing.add(1, fit_);
-}
-
-ErrorEstimate TableSolver::solve(const StepGoal& goal) {
+ErrorEstimate TableSolver::solve(const StepGoal& goal, StepDetails& details) {
   goal_ = goal;
-  runStages();
-  if (!hasEstimate(goal)) return {};
+  for (Vector& sum : sums_) sum.reset();
+  expandData();
+  Vector data_error;
+  const ErrorEstimate of_data = data_error_.estimate(last_error_, data_error);
+  details.data_error = of_data.error;
+  if (of_data.error > 1 && !goal.must_complete) return of_data;
 
+  runStages();
+  details.new_nodes = static_cast<int>(table_.c.size()) - 1;
+  if (!hasEstimate(goal)) return {};
+  const ErrorEstimate of_stages = errorOfStages(details);
+  last_error_ = std::min(of_stages.error, 1.0);
+  if (data_error != nullptr) space_.add(1, data_error, localError());
+  return {std::hypot(of_data.error, of_stages.error), larger(of_stages, of_data).order};
+}
+
+// Linearises at the start, replaces the data by polynomials in time, and chooses the engine.
+void TableSolver::expandData() {
+  const StepInterval& interval = problem_.interval();
+  problem_.lineariseAtStart(interval.end());
+  data_.clear();
+  problem_.problem().expand(interval, {table_.order, correction_, goal_.estimate}, data_);
+  problem_.setEngineTolerance(problem_.undampedResponse(data_.stages), goal_.can_cut);
+  // The call for the data's error needs few digits, and counts for half.
+  const double calls =
+      static_cast<double>(planFor(goal_).calls.size()) + (data_.residual.size() > 0 ? 0.5 : 0);
+  const double slope = problem_.forcingNorm(problem_.problem().slope());
+  problem_.chooseEngine(calls, std::abs(interval.length()) * slope, goal_.can_cut);
+}
+
+void TableSolver::remainder(double theta, N_Vector x, N_Vector out) {
+  const Vector stage = space_.borrow();
+  const Vector moved = problem_.stageAt(theta, x, stage);
+  if (moved != nullptr) space_.add(1, x, moved);
+  problem_.problem().remainder(theta, moved != nullptr ? moved : x, stage, data_, out);
+}
+
+void TableSolver::incrementsAt(Span<const PhiOutput> outputs) {
+  Polynomial forcing(space_);
+  forcing.add(1, data_.stages);
+  forcing.add(1, fit_);
+  problem_.respond(forcing, outputs);
+}
+
+void TableSolver::interpolate(double theta, N_Vector x) const {
+  space_.linearSum(4 * theta * (1 - theta), sums_[StepPlan::kUpdateAtHalf], theta * (2 * theta - 1),
+                   sums_[StepPlan::kUpdate], x);
+}
+
+// The whole remainder stands for the defect.
+void TableSolver::defectAt(double theta, N_Vector x, N_Vector out) {
+  if (x != nullptr) return remainder(theta, x, out);
+  const Vector point = space_.borrow();
+  interpolate(theta, point);
+  remainder(theta, point, out);
+}
+
+ErrorEstimate TableSolver::errorOfStages(StepDetails& details) {
   const double change = problem_.norm(sums_[StepPlan::kEstimate]);
   // The update's fit also holds the last boundary terms of a correction order.
   const bool fit_is_remainder = !correction_ || !problem_.problem().hasBoundaryTerms();
   double iteration_error = 0;
-  if (change <= 1 || !goal.can_cut) {
+  if (change <= 1 || !goal_.can_cut) {
     iteration_error = std::max(
         iterationErrorAt(0.5, sums_[StepPlan::kUpdateAtHalf], sums_[StepPlan::kEstimateAtHalf]),
         iterationErrorAt(1, sums_[StepPlan::kUpdate], sums_[StepPlan::kEstimate]));
   }
-  if (change <= 1 && goal.can_cut && fit_is_remainder)
+  if (change <= 1 && goal_.can_cut && fit_is_remainder)
     iteration_error = std::max(iteration_error, errorAfterLastStage());
-  if (!goal.can_cut && checks_fixed_steps_ && iteration_error > change) {
+  if (!goal_.can_cut && checks_fixed_steps_ && iteration_error > change) {
     requireConvergence(iteration_error, problem_.norm(sums_[StepPlan::kUpdate]));
   }
   difference_.truncate(0);
   // A row's excess is small only at the end of the step.
   const double at_half =
       table_.hasExactRowSums() ? problem_.norm(sums_[StepPlan::kEstimateAtHalf]) : 0;
-  const double error = std::max({change, at_half, iteration_error});
+  details.fit_error = std::max(change, at_half);
+  details.iteration_error = iteration_error;
+  const double error = std::max(details.fit_error, iteration_error);
   return {error, std::min(table_.order, table_.embedded_order)};
 }
 
@@ -72,7 +116,7 @@ double TableSolver::errorAfterLastStage() {
   if (rest <= 0 || !problem_.problem().hasRemainder()) return 0;
   const Vector defect = space_.borrow();
   const Vector added = space_.borrow();
-  problem_.remainder(1, sums_[StepPlan::kUpdate], defect);
+  remainder(1, sums_[StepPlan::kUpdate], defect);
   fit_.addValue(-1, 1, defect);
   space_.fill(0, added);
   difference_.addValue(1, 1, added);
@@ -96,23 +140,21 @@ double TableSolver::iterationErrorAt(double theta, N_Vector x, N_Vector change) 
   const Vector defect = space_.borrow();
   const Vector earlier = space_.borrow();
   space_.linearSum(1, x, -1, change, embedded);
-  problem_.remainder(theta, embedded, earlier);
-  problem_.remainder(theta, x, defect);
+  remainder(theta, embedded, earlier);
+  remainder(theta, x, defect);
   space_.add(-1, earlier, defect);
-  return iterationError(problem_, {theta, x, added, change, defect}, goal_.engine_tolerance);
+  return iterationError(problem_, {theta, x, added, change, defect}).damped;
 }
 
 void TableSolver::runStages() {
   const StepPlan& plan = planFor(goal_);
-  StepForcing& data = problem_.data();
   fit_.truncate(0);
   difference_.truncate(0);
-  for (Vector& sum : sums_) sum.reset();
   largest_remainder_ = 0;
 
-  // Without stages, one call serves both parts of the data.
-  if (!plan.has_stages && !needs_curvature_) data.stages.absorb(1, data.update);
-  run(plan.calls[0], data.stages);
+  // Without stages, one call serves both parts of the data_.
+  if (!plan.has_stages && !needs_curvature_) data_.stages.absorb(1, data_.update);
+  run(plan.calls[0], data_.stages);
   for (std::size_t i = 1; i < plan.calls.size(); ++i) {
     const StepPlan::Call& call = plan.calls[i];
     Polynomial forcing(space_);
@@ -138,7 +180,7 @@ void TableSolver::buildForcing(const StepPlan::Call& call, Polynomial& forcing) 
     if (count > 0) space_.combine(c.data(), {remainders.data(), count}, forcing.overwrite(m));
   }
   for (const std::size_t stage : call.spent_stages) sums_[stage].reset();
-  if (call.takes_update_forcing) forcing.absorb(1, problem_.data().update);
+  if (call.takes_update_forcing) forcing.absorb(1, data_.update);
 }
 
 // An excess phi_l brings the terms tau^i phi_(l+i) V_i, as far as the correction order goes.
@@ -166,7 +208,7 @@ void TableSolver::addCurvatureTerm(Span<const PhiOutput> first_outputs) {
   if (!problem_.problem().boundaryCurvature(velocity, curvature)) return;
   const Table::PhiCoefficients defect = table_.squaresDefect();
   for (std::size_t l = 1; l < defect.size(); ++l) {
-    problem_.data().update.add(l, k * k * k * defect[l] / factorial(l), curvature);
+    data_.update.add(l, k * k * k * defect[l] / factorial(l), curvature);
   }
 }
 
@@ -179,7 +221,7 @@ void TableSolver::run(const StepPlan::Call& call, const Polynomial& forcing) {
                                         [](const auto& to) { return to.sum < kMaxStages; });
     responses[i] = space_.borrow();
     outputs[i] = {call.outputs[i].theta,
-                  (for_stages ? kLooserForStages : 1) * goal_.engine_tolerance, responses[i]};
+                  (for_stages ? kLooserForStages : 1) * problem_.engineTolerance(), responses[i]};
   }
   const Span<const PhiOutput> asked(outputs.data(), call.outputs.size());
   problem_.respond(forcing, asked);
@@ -189,12 +231,12 @@ void TableSolver::run(const StepPlan::Call& call, const Polynomial& forcing) {
     distribute(std::move(responses[i]), call.outputs[i].destinations);
   }
   for (const std::size_t stage : call.completed_stages) {
-    Vector remainder = space_.borrow();
-    problem_.remainder(table_.c[stage], sums_[stage], remainder);
+    Vector value = space_.borrow();
+    remainder(table_.c[stage], sums_[stage], value);
     if (goal_.estimate) {
-      largest_remainder_ = std::max(largest_remainder_, problem_.forcingNorm(remainder));
+      largest_remainder_ = std::max(largest_remainder_, problem_.forcingNorm(value));
     }
-    sums_[stage] = std::move(remainder);
+    sums_[stage] = std::move(value);
   }
 }
 

@@ -3,6 +3,7 @@
 #include <array>
 #include <optional>
 
+#include "method/exponential/data_error.hpp"
 #include "method/exponential/linearised_problem.hpp"
 #include "method/exponential/stage_solver.hpp"
 #include "method/exponential/step_plan.hpp"
@@ -20,18 +21,23 @@ class TableSolver final : public StageSolver {
   TableSolver(LinearisedProblem& problem, const MethodSettings& settings,
               std::optional<int> correction);
 
-  double engineCalls(const StepGoal& goal) const override;
-  ErrorEstimate solve(const StepGoal& goal) override;
-  Span<const Vector> increments() const override;
+  ErrorEstimate solve(const StepGoal& goal, StepDetails& details) override;
+  bool samplesData() const override { return true; }
+  N_Vector increment() const override { return sums_[StepPlan::kUpdate]; }
   N_Vector localError() const override { return sums_[StepPlan::kEstimate]; }
-  double largestRemainder() const override { return largest_remainder_; }
-  void forcingOfSolution(Polynomial& forcing) override;
+  void incrementsAt(Span<const PhiOutput> outputs) override;
+  void interpolate(double theta, N_Vector x) const override;
+  void defectAt(double theta, N_Vector x, N_Vector out) override;
+  double usualDefect() const override { return largest_remainder_; }
 
  private:
   bool hasEstimate(const StepGoal& goal) const { return goal.estimate || checks_fixed_steps_; }
   const StepPlan& planFor(const StepGoal& goal) const {
     return hasEstimate(goal) ? plan_with_estimate_ : plan_;
   }
+  void expandData();
+  ErrorEstimate errorOfStages(StepDetails& details);
+  void remainder(double theta, N_Vector x, N_Vector out);
   void runStages();
   void buildForcing(const StepPlan::Call& call, Polynomial& forcing);
   void addRowExcess(const StepPlan::Call& call, Polynomial& forcing);
@@ -51,6 +57,9 @@ class TableSolver final : public StageSolver {
   StepPlan plan_with_estimate_;
 
   StepGoal goal_;
+  StepForcing data_;
+  DataError data_error_;
+  double last_error_ = 0;  // Of the stages.
   Polynomial fit_;         // What the calls after the first add to the update's forcing.
   Polynomial difference_;  // The forcing whose response is the estimate.
   std::array<Vector, StepPlan::kSums> sums_;  // A stage's turns into its remainder.

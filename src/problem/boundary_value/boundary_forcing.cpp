@@ -161,19 +161,58 @@ void BoundaryForcing::addRemainder(double theta, N_Vector stage, N_Vector out) {
   d_.add(-1, values, out);
 }
 
-void BoundaryForcing::addValue(double t, N_Vector y, N_Vector out) {
+void BoundaryForcing::beginStep(const StepInterval& interval) {
+  // The derivative of this interpolant has the order of the default method.
+  constexpr std::size_t kDegree = 7;
+  if (!d_.present()) return;
+  interval_ = interval;
+  const Vector first = boundary_space_.borrow();
+  const auto sample = [this](double t, N_Vector out) { g_.evaluate(t, out); };
+  sample(interval.timeAt(0), first);
+  z_.interpolate(interval, kDegree, sample, first, g_change_, nullptr);
+}
+
+// C g + D z.
+void BoundaryForcing::addTermsWithoutSlope(double t, N_Vector y, N_Vector out) {
   const Vector g = boundary_space_.borrow();
   g_.evaluate(t, g);
   c_.add(1, g, out);
   if (!d_.present()) return;
-  if (g_.derivativesOffered() == 0) {
-    fail(ARK_BAD_K, "with D, y' at a single time needs the first derivative of g");
-  }
   const Vector z = boundary_space_.borrow();
   evaluateZ(t, g, y, z);
   d_.add(1, z, out);
-  g_.evaluate(t, g, 1);
-  d_.add(-1, g, out);
+}
+
+// - D dg/dt.
+void BoundaryForcing::addSlopeTerm(double t, N_Vector out) {
+  for (std::size_t m = 1; m < g_change_.size() && d_.present(); ++m) {
+    const double slope = static_cast<double>(m) * std::pow(interval_.thetaOf(t), m - 1);
+    d_.add(-slope / interval_.length(), g_change_[m], out);
+  }
+}
+
+void BoundaryForcing::addValue(double t, N_Vector y, N_Vector out) {
+  addTermsWithoutSlope(t, y, out);
+  addSlopeTerm(t, out);
+}
+
+void BoundaryForcing::addValueBeyondStart(N_Vector out) {
+  if (!d_.present()) return;
+  const Vector z = boundary_space_.borrow();
+  evaluateZ(at_.t, g_.first(), at_.y, z);
+  d_.add(1, z, out);
+  addSlopeTerm(at_.t, out);
+}
+
+void BoundaryForcing::addValueOutsideStep(double t, N_Vector y, N_Vector out) {
+  if (d_.present() && g_.derivativesOffered() == 0) {
+    fail(ARK_BAD_K, "with D, y' at a single time needs the first derivative of g");
+  }
+  addTermsWithoutSlope(t, y, out);
+  if (!d_.present()) return;
+  const Vector slope = boundary_space_.borrow();
+  g_.evaluate(t, slope, 1);
+  d_.add(-1, slope, out);
 }
 
 bool BoundaryForcing::addCurvature(N_Vector velocity, N_Vector out) {

@@ -20,7 +20,14 @@ class BoundaryForcing {
   void start(const SolvePoint& at, N_Vector slope);
   void expand(const StepInterval& interval, const ExpansionRule& rule, StepForcing& forcing);
   void addRemainder(double theta, N_Vector stage, N_Vector out);
+
+  // Adds C g - D e at a time in the interval of beginStep(), which interpolates g for its slope.
+  void beginStep(const StepInterval& interval);
   void addValue(double t, N_Vector y, N_Vector out);
+  // The same at the point of start(), less what that has added.
+  void addValueBeyondStart(N_Vector out);
+  // The same at any time, for which g must offer its derivative if there is a D.
+  void addValueOutsideStep(double t, N_Vector y, N_Vector out);
 
   // Adds C r. Returns whether that covers the second derivative of h.
   bool addCurvature(N_Vector velocity, N_Vector out);
@@ -31,6 +38,8 @@ class BoundaryForcing {
  private:
   BoundaryReaction& boundaryReaction();
   void evaluateZ(double t, N_Vector g, N_Vector y, N_Vector out);
+  void addTermsWithoutSlope(double t, N_Vector y, N_Vector out);
+  void addSlopeTerm(double t, N_Vector out);
   void expandE(std::size_t degree, Polynomial* residual);
   void interpolate(const ExpansionRule& rule, StepForcing& forcing);
   void correct(const ExpansionRule& rule, StepForcing& forcing);

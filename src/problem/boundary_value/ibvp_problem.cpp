@@ -45,7 +45,7 @@ void IbvpProblem::multiplyTermsByMass(Polynomial& polynomial) {
   }
 }
 
-void IbvpProblem::linearise(const SolvePoint& at, double step_guess) {
+void IbvpProblem::linearise(const SolvePoint& at, double step_guess, Accuracy /*accuracy*/) {
   point() = at;
   point().f = slope_;
   jacobian_.applyA0(at.y, slope_);
@@ -139,19 +139,35 @@ void IbvpProblem::rowExcessTerms(std::size_t highest, Polynomial& terms) {
   if (boundary_) boundary_->addRowExcessTerms(highest, terms);
 }
 
-void IbvpProblem::derivative(double t, N_Vector y, N_Vector /*weights*/, N_Vector out) {
+void IbvpProblem::addReactionAndSource(double t, N_Vector y, bool times_mass, N_Vector out) {
   const Vector part = space_.borrow();
-  jacobian_.applyA0(y, out);
-  if (boundary_) boundary_->addValue(t, y, out);
-  if (mass() != nullptr) mass()->solve(out, out);
+  const auto add = [&] { times_mass ? addMassTimes(part, out) : space_.add(1, part, out); };
   if (reaction_.present()) {
     reaction_.evaluate(y, part);
-    space_.add(1, part, out);
+    add();
   }
   if (source_.present()) {
     source_.evaluate(t, part);
-    space_.add(1, part, out);
+    add();
   }
+}
+
+void IbvpProblem::rhs(double t, N_Vector y, N_Vector out) {
+  jacobian_.applyA0(y, out);
+  if (boundary_) boundary_->addValue(t, y, out);
+  addReactionAndSource(t, y, true, out);
+}
+
+void IbvpProblem::rhsAtPoint(N_Vector out) {
+  space_.copy(slope_, out);
+  if (boundary_) boundary_->addValueBeyondStart(out);
+}
+
+void IbvpProblem::derivative(double t, N_Vector y, N_Vector /*weights*/, N_Vector out) {
+  jacobian_.applyA0(y, out);
+  if (boundary_) boundary_->addValueOutsideStep(t, y, out);
+  if (mass() != nullptr) mass()->solve(out, out);
+  addReactionAndSource(t, y, false, out);
 }
 
 }  // namespace exprb

@@ -15,14 +15,19 @@ class IbvpProblem final : public Problem {
  public:
   IbvpProblem(VectorSpace& space, const ProblemDefinition& definition, WorkCounters& counters);
 
-  void linearise(const SolvePoint& at, double step_guess) override;
+  void linearise(const SolvePoint& at, double step_guess, Accuracy accuracy) override;
   N_Vector slope() const override { return slope_; }
+  double linearisationCost() const override { return static_cast<double>(reaction_.species()); }
+  void beginStep(const StepInterval& interval) override {
+    if (boundary_) boundary_->beginStep(interval);
+  }
+  void rhs(double t, N_Vector y, N_Vector out) override;
+  void rhsAtPoint(N_Vector out) override;
   void expand(const StepInterval& interval, const ExpansionRule& rule,
               StepForcing& forcing) override;
   void remainder(double theta, N_Vector x, N_Vector stage, const StepForcing& forcing,
                  N_Vector out) override;
   bool hasRemainder() const override { return reaction_.present(); }
-  bool hasPointwiseRemainder() const override { return true; }
   bool hasBoundaryTerms() const override { return true; }
   bool boundaryCurvature(N_Vector velocity, N_Vector out) override;
   void rowExcessTerms(std::size_t highest, Polynomial& terms) override;
@@ -34,6 +39,7 @@ class IbvpProblem final : public Problem {
   void* userData() const override { return definition_.user_data; }
 
  private:
+  void addReactionAndSource(double t, N_Vector y, bool times_mass, N_Vector out);
   void addMassTimes(N_Vector x, N_Vector out);
   void multiplyTermsByMass(Polynomial& polynomial);
 

@@ -19,19 +19,19 @@ void OdeProblem::evaluate(double t, N_Vector y, N_Vector out) {
   if (definition_.add_outer_forcing) definition_.add_outer_forcing(t, out);
 }
 
-void OdeProblem::evaluateWithFrozenMass(double t, N_Vector y, N_Vector out) {
+void OdeProblem::rhs(double t, N_Vector y, N_Vector out) {
   evaluate(t, y, out);
-  if (!mass_ || !ode_.mass.time_dependent) return;
+  if (!massVaries()) return;
   const Vector velocity = space_.borrow();
   mass_->solveAt(t, point().weights, out, velocity);
   mass_->apply(velocity, out);
 }
 
-void OdeProblem::linearise(const SolvePoint& at, double step_guess) {
+void OdeProblem::linearise(const SolvePoint& at, double step_guess, Accuracy accuracy) {
   point() = at;
   if (mass_) mass_->freeze(at.t, at.weights);
   jacobian_.moveTo(point());
-  jacobian_.update(step_guess);
+  jacobian_.update(step_guess, accuracy);
   forced_.reset();
   if (!definition_.add_outer_forcing) return;
   forced_ = space_.borrow();
@@ -42,7 +42,7 @@ void OdeProblem::linearise(const SolvePoint& at, double step_guess) {
 void OdeProblem::expand(const StepInterval& interval, const ExpansionRule& rule,
                         StepForcing& forcing) {
   interval_ = interval;
-  const auto q = [this](double t, N_Vector out) { evaluateWithFrozenMass(t, point().y, out); };
+  const auto q = [this](double t, N_Vector out) { rhs(t, point().y, out); };
   forcing.residual_order = rule.correction.value_or(rule.order);
   if (forcing.residual_order == 0) {
     // The plain method has f's derivative in t, and leaves the rest to the remainder.
@@ -63,7 +63,7 @@ void OdeProblem::remainder(double theta, N_Vector x, N_Vector stage, const StepF
   const Vector linear = space_.borrow();
   jacobian_.apply(x, linear);
   forcing.stages.addValue(1, interval_.thetaOf(t), linear);
-  evaluateWithFrozenMass(t, stage, out);
+  rhs(t, stage, out);
   space_.add(-1, linear, out);
 }
 

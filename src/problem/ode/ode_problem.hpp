@@ -16,8 +16,12 @@ class OdeProblem final : public Problem {
  public:
   OdeProblem(VectorSpace& space, const ProblemDefinition& definition, WorkCounters& counters);
 
-  void linearise(const SolvePoint& at, double step_guess) override;
+  void linearise(const SolvePoint& at, double step_guess, Accuracy accuracy) override;
   N_Vector slope() const override { return forced_ != nullptr ? forced_ : jacobian_.value(); }
+  double linearisationCost() const override { return jacobian_.updateCost(); }
+  bool massVaries() const override { return mass_ && ode_.mass.time_dependent; }
+  void rhs(double t, N_Vector y, N_Vector out) override;
+  void rhsAtPoint(N_Vector out) override { space_.copy(slope(), out); }
   void expand(const StepInterval& interval, const ExpansionRule& rule,
               StepForcing& forcing) override;
   void remainder(double theta, N_Vector x, N_Vector stage, const StepForcing& forcing,
@@ -34,7 +38,6 @@ class OdeProblem final : public Problem {
 
  private:
   void evaluate(double t, N_Vector y, N_Vector out);
-  void evaluateWithFrozenMass(double t, N_Vector y, N_Vector out);
 
   VectorSpace& space_;
   const ProblemDefinition& definition_;

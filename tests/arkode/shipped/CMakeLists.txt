@@ -59,7 +59,8 @@ shipped_example(C_serial/ark_heat1D_adapt.c 1e-3 1e-10 COMPARE last 3 ALLOW 100)
 shipped_example(C_serial/ark_KrylovDemo_prec.c 1e-5 1e-5)
 shipped_example(C_serial/ark_robertson.c 1e-4 1e-11)
 shipped_example(C_serial/ark_robertson_constraints.c 1e-3 1e-7)
-shipped_example(C_serial/ark_robertson_root.c 1e-4 1e-11)
+# Its atol is 1e-8 for two species and 1e-11 for the third. The last values are near 1e-8.
+shipped_example(C_serial/ark_robertson_root.c 1e-4 1e-9)
 
 shipped_example(CXX_serial/ark_analytic_sys.cpp 1e-6 1e-10)
 # These print errors too, of solutions near 1: rtol serves as their atol.
