@@ -30,6 +30,7 @@ class ColouredJacobian {
 
   // Whether the last evaluation took every entry, so that none can have been missed.
   bool wasComplete() const { return was_complete_; }
+  bool hasLearntPattern() const { return learnt_.has_value(); }
   // Whether rows were left out because each of their entries would need a colour.
   bool skipsDenseRows() const { return skips_dense_rows_; }
 

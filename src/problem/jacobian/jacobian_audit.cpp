@@ -43,7 +43,10 @@ bool JacobianAudit::appliesRemedy(const Claim& claim, Remedy search_pattern,
                                   Remedy take_next_source) {
   const bool has_differences = claim.use != Use::kTests;
   if (is_singular_) return false;
-  if (!auditing_ && !(has_differences ? update_ >= next_test_ : hasStiffened(claim))) return false;
+  if (claim.use == Use::kColumns || (claim.use == Use::kProducts && auditing_)) {
+    differences_.measureStiffness(claim.derivative);
+  }
+  if (!auditing_ && !testIsDue(claim)) return false;
   const Finding finding = test(claim);
   if (finding != Finding::kFits && claim.use == Use::kColumns && search_pattern()) return true;
   const bool fails = finding == Finding::kImprecise || finding == Finding::kMismatch;
@@ -70,7 +73,14 @@ bool JacobianAudit::excusesState() {
   return true;
 }
 
-// Whether a row of the user's Jacobian has outgrown the one that was last tested. A row that is far
+// Between audits, only those errors are sought that a step would not show by converging slowly, or
+// that would slow it for good.
+bool JacobianAudit::testIsDue(const Claim& claim) {
+  if (claim.use == Use::kProducts || claim.has_learnt_pattern) return update_ >= next_test_;
+  return hasStiffened(claim);
+}
+
+// Whether a row of the Jacobian has outgrown the one that was last tested. A row that is far
 // too stiff hardly lets its unknown move, so that a step seems to have converged.
 bool JacobianAudit::hasStiffened(const Claim& claim) {
   constexpr double kGrowth = 4;
@@ -139,9 +149,6 @@ bool JacobianAudit::productsAreLinear(const Function& f) {
 
 JacobianAudit::Finding JacobianAudit::test(const Claim& claim) {
   const bool products = claim.use == Use::kProducts;
-  if (claim.use == Use::kColumns || (products && auditing_)) {
-    differences_.measureStiffness(claim.derivative);
-  }
   // Products do not test the values of a distributed vector, so the comparison looks for the edge
   // of the domain in their place.
   const bool compares = !products || auditing_ || space_.distributed();
@@ -164,7 +171,7 @@ JacobianAudit::Finding JacobianAudit::compareWithChange(const Claim& claim) {
   if (space_.distributed()) differences_.change(claim.f, -1, v, curvature);
   claim.derivative(v, image);
   const Vector rows = rowWeights(rowSizes(claim, claim.use, image, length), length, gap);
-  if (claim.use == Use::kTests) {
+  if (claim.use != Use::kProducts) {
     if (tested_rows_ == nullptr) tested_rows_ = space_.borrow();
     if (tested_direction_ == nullptr) tested_direction_ = space_.borrow();
     space_.copy(rows, tested_rows_);

@@ -9,8 +9,8 @@ namespace exprb {
 // Holds a Jacobian against its function during a run. A test costs a call or two. If it fails,
 // quotients over all lengths of increment tell a wrong Jacobian from an f with noise or kinks.
 //
-// Differences are tested at each update. The user's Jacobian is tested in an audit, now and then,
-// and when it has become much stiffer.
+// Every Jacobian is tested in an audit, now and then, and when it has become much stiffer. Products
+// by differences and learnt patterns are tested at each update.
 class JacobianAudit {
  public:
   using Function = Differences::Function;
@@ -24,6 +24,7 @@ class JacobianAudit {
     StateFunction derivative;
     Use use;               // Of differences in that derivative.
     Function differenced;  // The part of f that they serve.
+    bool has_learnt_pattern = false;
   };
 
   explicit JacobianAudit(Differences& differences)
@@ -59,6 +60,7 @@ class JacobianAudit {
     double gap = 0;  // To the claim.
   };
 
+  bool testIsDue(const Claim& claim);
   bool hasStiffened(const Claim& claim);
   Finding test(const Claim& claim);
   Finding compareWithChange(const Claim& claim);
@@ -82,7 +84,7 @@ class JacobianAudit {
   long pause_of_tests_ = 0;
   long pause_of_source_ = kUpdatesBetweenAudits;
   double audited_step_ = 0;
-  // Of the last test of the user's Jacobian.
+  // Of the last test.
   Vector tested_direction_;
   Vector tested_rows_;
   // Of this update.

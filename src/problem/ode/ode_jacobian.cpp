@@ -233,8 +233,10 @@ bool OdeJacobian::isMended() {
   const Use use = !usesDifferences()  ? Use::kTests
                   : productsCallRhs() ? Use::kProducts
                                       : Use::kColumns;
+  const Differences::Function differenced =
+      usesUsers() ? Differences::Function{part, explicit_} : f;
   return audit_.appliesRemedy(
-      {f, derivative, use, usesUsers() ? Differences::Function{part, explicit_} : f},
+      {f, derivative, use, differenced, use == Use::kColumns && coloured_->hasLearntPattern()},
       [this] { return coloured_->searchAgain(); }, [this] { return takeNextSource(); });
 }
 
