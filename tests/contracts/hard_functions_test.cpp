@@ -206,6 +206,8 @@ TEST_P(Domain, ProbesGoTheOtherWay) {
     Program program = programFor(y0, rates);
     program.setTolerances(1e-6, 1e-9);
     attach(program, 0);
+    // A table does not call f at the end of a step before it accepts that.
+    if (member >= kMembers / 2) ExpRBStepSetTableName(program.mem, "exprb43");
     ASSERT_EQ(program.evolve(1000), ARK_SUCCESS) << messageOf(program.mem);
     EXPECT_LT(errorOf(valuesOf(program.y), rungeKutta(rates, y0, 1000, 10000), 1e-6, 1e-9), 10);
   }
@@ -263,7 +265,9 @@ TEST_P(ExactZeros, KeepConstraints) {
   for (int member = 0; member < kMembers; ++member) {
     SCOPED_TRACE(member);
     const Spreading problem(member);
-    Program program = programFor(problem.u0, problem);
+    Program program = programFor(problem.u0, [&](double t, const double* u, double* out) {
+      return problem.hasWrongSign(u) ? -1 : problem(t, u, out);
+    });
     attach(program, 1);
     ARKStepSetConstraints(program.mem,
                           TestVector(Values(Spreading::kCells, problem.sign), storage()));

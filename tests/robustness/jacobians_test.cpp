@@ -194,7 +194,79 @@ TEST(Increments, SuitASpeciesBelowItsTolerance) {
     return j;
   };
   const Ode ode{{1, 0, 0}, 1e10, rhs, jacobian};
-  expectCostOfFullColumns(ode, referenceFor(ode, 1e-18), {Derivative::kColumns, 1e-6, 1e-9});
+  const Values reference = referenceFor(ode, 1e-18);
+  for (const char* table : kTables) {
+    SCOPED_TRACE(table);
+    expectCostOfFullColumns(ode, reference, {Derivative::kColumns, 1e-6, 1e-9, table});
+  }
+}
+
+// A rod at zero, whose end is held at 1. Only f tells the scale of the solution.
+TEST(Increments, SuitAFixedStepFromZero) {
+  constexpr std::size_t kCells = 10;
+  const auto rhs = [](double, const double* u, double* out) {
+    for (std::size_t i = 0; i < kCells; ++i) {
+      out[i] = 1e3 * ((i > 0 ? u[i - 1] : 1) - 2 * u[i] + u[i + 1 < kCells ? i + 1 : i]);
+    }
+    return 0;
+  };
+  const Ode ode{Values(kCells), 0.05, rhs, nullptr};
+  for (const Storage storage : {Storage::kHost, Storage::kOpaque}) {
+    Program program(ode.initial, rhs, nullptr, storage);
+    program.setTolerances(1e-5, 1e-8);
+    ARKStepSetFixedStep(program.mem, ode.end);
+    ASSERT_EQ(program.evolve(ode.end), ARK_SUCCESS);
+    EXPECT_LT(distance(valuesOf(program.y), referenceFor(ode)), 1e-4);
+  }
+}
+
+// Exchange at the rate 1e9 hides a leak at the rate 1 in the rounding of f's terms.
+TEST(Increments, OutweighTheRoundingOfAStiffFunction) {
+  const Ode ode =
+      decay(4, {{1, 0, 1.1e9}, {0, 1, 0.9e9}, {2, 1, 0.7e9}, {1, 2, 1.3e9}, {3, 0, 1}}, 5);
+  const Values reference = referenceFor(
+      decay(4, {{1, 0, 1.1e6}, {0, 1, 0.9e6}, {2, 1, 0.7e6}, {1, 2, 1.3e6}, {3, 0, 1}}, 5));
+  for (const char* table : kTables) {
+    SCOPED_TRACE(table);
+    expectCostOfFullColumns(ode, reference, {Derivative::kColumns, 1e-4, 1e-6, table});
+  }
+}
+
+// Each unknown must stay between its own bounds, and starts on one of them.
+TEST(Increments, StayInsideABox) {
+  using Box = std::pair<Values, Values>;
+  for (const auto& [low, high] :
+       {Box{{0, 0, 0}, {1, 1, 100}}, Box{{273, 273, 273}, {373, 373, 373}}}) {
+    const auto rhs = [&low = low, &high = high](double, const double* y, double* out) {
+      for (std::size_t i = 0; i < 3; ++i) {
+        if (y[i] < low[i] || y[i] > high[i]) return 1;
+        out[i] = (low[i] + high[i]) / 2 - y[i];
+      }
+      return 0;
+    };
+    Values exact(3);
+    const Values initial = {low[0], high[1], high[2]};
+    for (std::size_t i = 0; i < 3; ++i) {
+      const double middle = (low[i] + high[i]) / 2;
+      exact[i] = middle + (initial[i] - middle) * std::exp(-1);
+    }
+    solve({initial, 1, rhs, nullptr}, exact, {Derivative::kProducts, 1e-6, 1e-9});
+  }
+}
+
+// Over a short increment this f is constant, so that its Jacobian seems wrong.
+TEST(ExactJacobian, IsKeptForAFunctionWithStairs) {
+  Program program({1}, [](double t, const double* y, double* out) {
+    out[0] = 100 * (2 + std::sin(t) - std::round(1e5 * y[0]) / 1e5);
+    return 0;
+  });
+  long calls = 0;
+  program.setTolerances(1e-3, 1e-6);
+  program.attach(band(1, 0), Format::kDense,
+                 [&](const double*) { return ++calls, band(1, 0, -100); });
+  ASSERT_EQ(program.evolve(10), ARK_SUCCESS);
+  EXPECT_NEAR(dataOf(program.y)[0], 2 + std::sin(10) - std::cos(10) / 100, 5e-3);
+  EXPECT_EQ(calls, program.count(ARKStepGetNumJacEvals));
 }
 
 // h_t = -(h^3 h_xxx)_x between walls.
@@ -382,24 +454,26 @@ TEST(UsersProduct, FollowsACallOfFAtItsPointOnlyIfItReadsWhatFSaved) {
 // A stiff unknown follows a slow one. The Jacobian's slow entry is wrong by a factor, from the
 // start or once that unknown has fallen to some level. One that is far too stiff would freeze it.
 TEST(WrongJacobian, NeverGivesAWrongAnswer) {
-  const auto rhs = [](double t, const double* y, double* out) {
-    out[0] = 1e5 * (y[1] + std::sin(5 * t) - y[0]);
-    out[1] = -y[1] * y[1] + 0.1 * y[0];
-    return 0;
-  };
-  Ode ode{{2, 2}, 4, rhs, nullptr};
-  const Values reference = referenceFor(ode);
-  for (const double factor : {-30.0, 0.0, 0.9, 3.0, 30.0, 1e3, 1e6, 1e12}) {
-    for (const double level : {3.0, 1.0, 0.5, 0.31}) {
-      ode.jacobian = [=](const double* y) {
-        const double slow = -2 * y[1] * (y[1] < level ? factor : 1);
-        return Triplets{2, 2, {{0, 0, -1e5}, {0, 1, 1e5}, {1, 0, 0.1}, {1, 1, slow}}};
-      };
-      for (const char* table : kTables) {
-        for (const double tolerance : {1e-3, 1e-6}) {
-          SCOPED_TRACE(testing::Message()
-                       << factor << " below " << level << ", " << table << ", " << tolerance);
-          solve(ode, reference, {Derivative::kFunction, tolerance, tolerance / 100, table});
+  for (const double forcing : {0.0, 1.0}) {
+    const auto rhs = [=](double t, const double* y, double* out) {
+      out[0] = 1e5 * (y[1] + forcing * std::sin(5 * t) - y[0]);
+      out[1] = -y[1] * y[1] + 0.1 * y[0];
+      return 0;
+    };
+    Ode ode{{2, 2}, 4, rhs, nullptr};
+    const Values reference = referenceFor(ode);
+    for (const double factor : {-30.0, 0.0, 0.9, 3.0, 30.0, 1e3, 1e6, 1e12}) {
+      for (const double level : {3.0, 1.0, 0.5, 0.31}) {
+        ode.jacobian = [=](const double* y) {
+          const double slow = -2 * y[1] * (y[1] < level ? factor : 1);
+          return Triplets{2, 2, {{0, 0, -1e5}, {0, 1, 1e5}, {1, 0, 0.1}, {1, 1, slow}}};
+        };
+        for (const char* table : {"exprb6", "exprb43", "exprb32"}) {
+          for (const double tolerance : {1e-3, 1e-6}) {
+            SCOPED_TRACE(testing::Message() << forcing << ", " << factor << " below " << level
+                                            << ", " << table << ", " << tolerance);
+            solve(ode, reference, {Derivative::kFunction, tolerance, tolerance / 100, table});
+          }
         }
       }
     }

@@ -92,8 +92,8 @@ Differences::Increment Differences::standardIncrement(Use use) {
   return {second, std::max(tolerable, kSoundError * second * second), 2};
 }
 
-// A fitted product is central. It is then linear in v even on a kink, with the mean of both slopes.
-// A column that is lengthened against noise would only gain more of it at second order.
+// A fitted product is central, which keeps it nearly linear in v at any length. A column that
+// is lengthened against noise would only gain more of it at second order.
 Differences::Increment Differences::increment(Use use) {
   const Increment standard = standardIncrement(use);
   if (!fitted_) return standard;

@@ -268,17 +268,22 @@ JacobianAudit::Fit JacobianAudit::bestFit(const Claim& claim) {
     const bool rises = error > 2 * best.error && error > kUseful * standard.error;
     if (rises && may_be_noise && best.error < kUseful &&
         best.increment->relative > standard.relative) {
-      if (isNoisyBeside(claim.f, moved, rows, error)) return best;
+      if (isNoisyBeside(claim.f, moved, rows, error)) {
+        // The noise that shows here is in the longer quotient too, even if it cancelled there.
+        best.error = std::max(best.error, error * h / best.increment->relative);
+        return best;
+      }
       may_be_noise = false;
     }
-    if (error < best.error) best = {Increment{h, error}, error, gap};
+    best.least_gap = std::min(best.least_gap, gap);
+    if (error < best.error) best = {Increment{h, error}, error, gap, best.least_gap};
     if (h > testIncrement(standard.relative)) continue;
     if (spread > kHarmlessError) {
       is_standard = false;
     } else if (!is_standard) {
       // Beside a kink, the increment keeps the same distance from it as the standard one must.
       const double shorter = h / Differences::kMargin;
-      return {Increment{shorter, kEpsilon / shorter}, error, gap};
+      return {Increment{shorter, kEpsilon / shorter}, error, gap, best.least_gap};
     } else if (error <= standard.error) {
       break;
     }
@@ -293,20 +298,16 @@ bool JacobianAudit::fitIncrements(const Claim& claim) {
   const Increment before = differences_.increment(claim.use);
   const Function& f = claim.differenced;
   differences_.setFitted(bestFit({f, claim.derivative, claim.use, f}).increment);
-  const Increment found = differences_.increment(claim.use);
-  // No length helps if y is on a kink, but a fitted product is central.
-  if (claim.use == Use::kProducts && found.order == 1 && !productsAreLinear(f)) {
-    differences_.setFitted(Increment{found.relative, kEpsilon / found.relative});
-  }
   const Increment after = differences_.increment(claim.use);
   return after.relative != before.relative || after.order != before.order;
 }
 
 // Whether the claim differs from the slope of f by more than quotients can err at their best
-// length. At a kink, the slope of either side passes.
+// length, and fits no other length far better. So it passes with the mean slope of stairs, and at a
+// kink with the slope of either side.
 bool JacobianAudit::refutes(const Claim& claim) {
   const Fit fit = bestFit(claim);
-  return fit.gap > kSafety * fit.error + ownError(claim.use);
+  return fit.gap > kSafety * fit.error + ownError(claim.use) && kSafety * fit.least_gap > fit.gap;
 }
 
 }  // namespace exprb

@@ -57,7 +57,8 @@ class JacobianAudit {
   struct Fit {
     std::optional<Increment> increment;  // Empty: the standard one.
     double error = kInfinity;
-    double gap = 0;  // To the claim.
+    double gap = 0;                // To the claim.
+    double least_gap = kInfinity;  // Of the quotients of all lengths.
   };
 
   bool testIsDue(const Claim& claim);
