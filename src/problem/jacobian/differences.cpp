@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <limits>
 
+#include "linalg/operation_costs.hpp"
+#include "support/cost_model.hpp"
+
 namespace exprb {
 namespace {
 
@@ -170,11 +173,17 @@ double Differences::noise() {
   return kEpsilon / (near_edge_ ? oneSidedIncrement() : standardIncrement(Use::kProducts).relative);
 }
 
-// Testing the values would cost a distributed vector a reduction in each product. There,
-// the audit looks for the edge of the domain.
+double Differences::productCost() {
+  constexpr double kOperations = 3;  // The call, and the sums before and after it.
+  const double quotient = kOperations * (cost::callback(space_.size()) + cost::launch(space_));
+  return increment(Use::kProducts).order * quotient + cost::reduction(space_);
+}
+
+bool Differences::testsEachProduct() const { return cost::reduction(space_) == 0; }
+
 bool Differences::plainProduct(const Function& f, double distance, int order, N_Vector v,
                                N_Vector out) {
-  const bool test = !space_.distributed();
+  const bool test = testsEachProduct();
   if (!change(f, distance, v, out, test)) return false;
   if (order == 1) {
     space_.scale(1 / distance, out, out);

@@ -60,6 +60,11 @@ class Differences {
   void product(const Function& f, N_Vector v, double size, N_Vector out);
   // The error of a product, relative to |J| |v|.
   double noise();
+  // In the units of support/cost_model.hpp.
+  double productCost();
+  // Whether each product is tested for values that are not finite. On a device or under MPI that
+  // would cost a reduction, so there it is done once in an update.
+  bool testsEachProduct() const;
 
   // Finds |J| |y| for the standard increments, at this and later points.
   void measureStiffness(StateFunction derivative);

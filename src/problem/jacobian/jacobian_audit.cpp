@@ -149,9 +149,8 @@ bool JacobianAudit::productsAreLinear(const Function& f) {
 
 JacobianAudit::Finding JacobianAudit::test(const Claim& claim) {
   const bool products = claim.use == Use::kProducts;
-  // Products do not test the values of a distributed vector, so the comparison looks for the edge
-  // of the domain in their place.
-  const bool compares = !products || auditing_ || space_.distributed();
+  // If products do not test their values, the comparison looks for the edge of the domain.
+  const bool compares = !products || auditing_ || !differences_.testsEachProduct();
   const Finding finding = compares ? compareWithChange(claim) : Finding::kFits;
   if (finding != Finding::kFits || !products) return finding;
   return productsAreLinear(claim.differenced) ? Finding::kFits : Finding::kImprecise;
@@ -168,7 +167,7 @@ JacobianAudit::Finding JacobianAudit::compareWithChange(const Claim& claim) {
   if (!differences_.changeInside(claim.f, v, gap)) return Finding::kFits;
   const Vector image = space_.borrow();
   const Vector curvature = space_.borrow();
-  if (space_.distributed()) differences_.change(claim.f, -1, v, curvature);
+  if (!differences_.testsEachProduct()) differences_.change(claim.f, -1, v, curvature);
   claim.derivative(v, image);
   const Vector rows = rowWeights(rowSizes(claim, claim.use, image, length), length, gap);
   if (claim.use != Use::kProducts) {

@@ -253,7 +253,13 @@ void OdeJacobian::update(double step_guess, Accuracy accuracy) {
   do {
     fillMatrix();
   } while (isMended());
-  noise_ = productsCallRhs() ? differences_.noise() : kEpsilon;
+  if (productsCallRhs()) recordProducts();
+}
+
+// The engines ask for these often, and they hold until the next update.
+void OdeJacobian::recordProducts() {
+  noise_of_quotient_ = differences_.noise();
+  cost_of_quotient_ = differences_.productCost();
 }
 
 double OdeJacobian::updateCost() const {
@@ -291,15 +297,14 @@ void OdeJacobian::applyUsers(N_Vector x, double norm, N_Vector out) {
   } else if (SUNMatMatvec(user_matrix_.get(), x, out) != 0) {
     fail(ARK_LSOLVE_FAIL, "SUNMatMatvec failed on the Jacobian");
   }
-  // A distributed vector pays for this reduction once in a step.
   const bool first = !std::exchange(product_tested_, true);
-  if ((first || !space_.distributed()) && !std::isfinite(space_.norm(out, at_.weights)) &&
+  if ((first || differences_.testsEachProduct()) && !std::isfinite(space_.norm(out, at_.weights)) &&
       std::isfinite(space_.norm(x, at_.weights))) {
     if (!audit_.excusesState()) {
       failRecoverably(ARK_CONV_FAILURE, "the Jacobian's product J v is not finite");
     }
     source_ = Source::kDifferences;
-    noise_ = differences_.noise();
+    recordProducts();
     return applyDifferences(x, norm, out);
   }
   if (explicit_ == nullptr) return;
@@ -332,8 +337,7 @@ SUNMatrix OdeJacobian::asUsersMatrix() {
 
 double OdeJacobian::cost() const {
   if (assembled() != nullptr) return matrix_.productCost();
-  const double call = cost::callback(space_.size());
-  return productsCallRhs() ? 3 * call : call;
+  return productsCallRhs() ? cost_of_quotient_ : cost::callback(space_.size());
 }
 
 }  // namespace exprb

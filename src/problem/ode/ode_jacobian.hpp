@@ -50,7 +50,7 @@ class OdeJacobian final : public LinearOperator {
   SUNMatrix asUsersMatrix() override;
   void countProduct() override { ++counters_.jacobian_products; }
   double cost() const override;
-  double noise() const override { return noise_; }
+  double noise() const override { return productsCallRhs() ? noise_of_quotient_ : kEpsilon; }
 
  private:
   enum class Source { kUserMatrix, kPattern, kUserProduct, kDifferences };
@@ -73,6 +73,7 @@ class OdeJacobian final : public LinearOperator {
   void fillMatrix();
   bool takeNextSource();
   bool isMended();
+  void recordProducts();
   void applyDifferences(N_Vector x, double norm, N_Vector out);
   void applyUsers(N_Vector x, double norm, N_Vector out);
 
@@ -94,7 +95,8 @@ class OdeJacobian final : public LinearOperator {
   Domain domain_;
   Differences differences_;
   JacobianAudit audit_{differences_};
-  double noise_ = kEpsilon;
+  double noise_of_quotient_ = kEpsilon;
+  double cost_of_quotient_ = 0;
   Owned<SUNMatrix> user_matrix_;  // The attached matrix holds the factors.
   std::optional<ColouredJacobian> coloured_;
   Owned<SUNMatrix> exported_;  // For asUsersMatrix(), if the user has no function.
