@@ -214,9 +214,10 @@ TEST(Increments, SuitAFixedStepFromZero) {
   for (const Storage storage : {Storage::kHost, Storage::kOpaque}) {
     Program program(ode.initial, rhs, nullptr, storage);
     program.setTolerances(1e-5, 1e-8);
+    ExpRBStepSetTableName(program.mem, "euler");  // Exact for this f, if its Jacobian is.
     ARKStepSetFixedStep(program.mem, ode.end);
     ASSERT_EQ(program.evolve(ode.end), ARK_SUCCESS);
-    EXPECT_LT(distance(valuesOf(program.y), referenceFor(ode)), 1e-4);
+    EXPECT_LT(distance(valuesOf(program.y), referenceFor(ode)), 1e-5);
   }
 }
 

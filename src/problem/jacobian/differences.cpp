@@ -40,9 +40,11 @@ double Differences::stateNorm() {
   constexpr double kLargestFromSlope = 1e6;
   if (state_norm_ > 0) return state_norm_;
   state_norm_ = std::max(1.0, space_.norm(y_, weights_));
+  is_near_zero_ = false;
   if (slope_ != nullptr && state_norm_ < kLargestFromSlope) {
     const double change = kWeightOfSlope * step_ * space_.norm(slope_, weights_);
-    if (change > state_norm_) state_norm_ = std::min(change, kLargestFromSlope);
+    is_near_zero_ = change > state_norm_;
+    if (is_near_zero_) state_norm_ = std::min(change, kLargestFromSlope);
   }
   return state_norm_;
 }
@@ -52,8 +54,9 @@ double Differences::stateNorm() {
 // however small, so for a standard column c is as small as rounding allows.
 void Differences::scales(double factor, Use use, N_Vector out) {
   constexpr double kSmallestScale = 0.1;
-  const double c =
-      use == Use::kColumns && !fitted_ ? kSmallestScale * std::sqrt(stateNorm()) : stateNorm();
+  const double norm = stateNorm();
+  const bool is_small = use == Use::kColumns && !fitted_ && !is_near_zero_;
+  const double c = is_small ? kSmallestScale * std::sqrt(norm) : norm;
   const Vector size = space_.borrow();
   space_.abs(y_, size);
   space_.invert(weights_, out);

@@ -107,8 +107,9 @@ class Differences {
   N_Vector slope_ = nullptr;
   double step_ = 0;
   Accuracy accuracy_ = Accuracy::kForOrder;
-  double state_norm_ = 0;  // 0 until needed.
-  double stiffness_ = 0;   // The norm of |J| |y| over that of y.
+  double state_norm_ = 0;      // 0 until needed.
+  bool is_near_zero_ = false;  // Whether the change in a step stands in for y there.
+  double stiffness_ = 0;       // The norm of |J| |y| over that of y.
   std::optional<Increment> fitted_;
   int side_ = kUp;          // The rule that last stayed inside the domain.
   bool near_edge_ = false;  // Whether f has refused a state beside y.

@@ -167,7 +167,9 @@ JacobianAudit::Finding JacobianAudit::compareWithChange(const Claim& claim) {
   if (!differences_.changeInside(claim.f, v, gap)) return Finding::kFits;
   const Vector image = space_.borrow();
   const Vector curvature = space_.borrow();
-  if (!differences_.testsEachProduct()) differences_.change(claim.f, -1, v, curvature);
+  if (claim.use == Use::kProducts && !differences_.testsEachProduct()) {
+    differences_.change(claim.f, -1, v, curvature);  // For the edge of the domain on that side.
+  }
   claim.derivative(v, image);
   const Vector rows = rowWeights(rowSizes(claim, claim.use, image, length), length, gap);
   if (claim.use != Use::kProducts) {
