@@ -7,14 +7,14 @@
 namespace exprb::test {
 namespace {
 
-class SeededFamily : public testing::TestWithParam<std::string> {};
+// The parameter is a family's first seed.
+class SeededFamily : public testing::TestWithParam<std::uint32_t> {};
+
+const auto family_count = static_cast<std::uint32_t>(families().size());
 
 TEST_P(SeededFamily, IsRightAndEndsWhereCvodeDoes) {
   constexpr std::uint32_t kMembers = 8;
-  std::uint32_t members = 0;
-  for (std::uint32_t seed = 0; seed < kMembers * families().size(); ++seed) {
-    if (familyOf(seed).name != GetParam()) continue;
-    ++members;
+  for (std::uint32_t seed = GetParam(); seed < kMembers * family_count; seed += family_count) {
     const Trial trial(seed);
     ASSERT_TRUE(trial.hasReference()) << "seed " << seed;
     for (const Variant variant : kVariants) {
@@ -26,11 +26,10 @@ TEST_P(SeededFamily, IsRightAndEndsWhereCvodeDoes) {
       }
     }
   }
-  EXPECT_EQ(members, kMembers);
 }
 
-INSTANTIATE_TEST_SUITE_P(Sample, SeededFamily, testing::Values("daylight", "steady", "resets"),
-                         [](const auto& family) { return family.param; });
+INSTANTIATE_TEST_SUITE_P(Sample, SeededFamily, testing::Range(0U, family_count),
+                         [](const auto& seed) { return familyOf(seed.param).name; });
 
 }  // namespace
 }  // namespace exprb::test

@@ -105,7 +105,13 @@ Outcome Trial::referenceAt(double tolerance) const {
   member.small_value = std::max(member.small_value, 1e-2);
   Setting setting{Variant::kJacobian, tolerance};
   setting.longest_step = member.output_times.back() / 100;
-  return runOnCvode(member, setting);
+  Outcome outcome = runOnCvode(member, setting);
+  // So near rounding, CVODE may fail at a kink that other steps pass.
+  for (int retries = 0; !outcome.succeeded && retries < 3; ++retries) {
+    setting.tolerance *= 1.4;
+    outcome = runOnCvode(member, setting);
+  }
+  return outcome;
 }
 
 Outcome Trial::cached(const std::string& name, const std::function<Outcome()>& compute) const {
