@@ -38,7 +38,7 @@ EXPRB_EXPORT int ExpRBStepSetSafetyFactor(void* mem, sunrealtype safety);   /* [
 EXPRB_EXPORT int ExpRBStepSetErrorBias(void* mem, sunrealtype bias);        /* [1] */
 EXPRB_EXPORT int ExpRBStepSetMaxGrowth(void* mem, sunrealtype mx_growth);   /* [20] */
 EXPRB_EXPORT int ExpRBStepSetMaxFirstGrowth(void* mem, sunrealtype etamx1); /* [10000] */
-EXPRB_EXPORT int ExpRBStepSetMinReduction(void* mem, sunrealtype eta_min);  /* [0.1, then 0.001] */
+EXPRB_EXPORT int ExpRBStepSetMinReduction(void* mem, sunrealtype eta_min);  /* [0.1] */
 EXPRB_EXPORT int ExpRBStepSetMaxEFailGrowth(void* mem, sunrealtype etamxf); /* [0.3] */
 EXPRB_EXPORT int ExpRBStepSetSmallNumEFails(void* mem, int small_nef);      /* [2] */
 EXPRB_EXPORT int ExpRBStepSetMaxCFailGrowth(void* mem, sunrealtype etacf);  /* [0.25] */

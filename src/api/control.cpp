@@ -201,10 +201,7 @@ int ExpRBStepSetMaxCFailGrowth(void* mem, sunrealtype etacf) {
 }
 
 int ExpRBStepSetMinReduction(void* mem, sunrealtype eta_min) {
-  return changeStepping(mem, __func__, [&](StepLoop& stepping) {
-    const bool in_range = requireNumber(eta_min, "eta_min") > 0 && eta_min < 1;
-    stepping.controller.settings().min_reduction = in_range ? std::optional(eta_min) : std::nullopt;
-  });
+  return setParameter(mem, __func__, &ControllerSettings::min_reduction, eta_min, 0, 1);
 }
 
 int ExpRBStepSetSmallNumEFails(void* mem, int small_nef) {

@@ -17,9 +17,6 @@ constexpr double kSmallestTrendError = 1e-2;
 constexpr double kStrongestTrend = 0.5;
 // A retry is clearly shorter, whatever the user's parameters are.
 constexpr double kLongestRetry = 0.9;
-// The least ratio of two steps is ARKODE's. A step that fails again is far too long, as at a jump.
-constexpr double kLeastRatio = 0.1;
-constexpr double kLeastRatioOfRepeatedRetry = 1e-3;
 // A step below this part of its planned length was cut by the Schedule, and not by rounding.
 constexpr double kCutShort = 0.99;
 // After a failure the ceiling starts at this part of the failed length. Its growth is squared in
@@ -81,7 +78,7 @@ void StepController::accept(const StepOutcome& outcome, double max_growth,
   const Sample now = sampleOf(outcome);
   double ratio = settings_.safety * (rule_ ? ruleRatio(outcome) : predictedRatio(outcome));
   if (ratio >= settings_.keep_from && ratio <= settings_.keep_to) ratio = 1;
-  ratio = std::max(ratio, settings_.min_reduction.value_or(kLeastRatio));
+  ratio = std::max(ratio, settings_.min_reduction);
 
   // A step that a stop time or a breakpoint cut short does not hold back the next.
   const double planned = now.length < kCutShort * length_ ? length_ : 0;
@@ -107,28 +104,15 @@ void StepController::limit(double length, const char* bound) {
   bound_ = bound;
 }
 
-// At a jump in the data, or far above the right length, the error falls more slowly than the
-// order says. From the second rejection on, the two last errors give the true rate.
-double StepController::retryRatio(const StepOutcome& outcome, int count) const {
-  const Sample now = sampleOf(outcome);
-  double rate = outcome.order + 1;
-  if (count > 1 && now.length < rejected_.length) {
-    const double observed =
-        std::log(rejected_.error / now.error) / std::log(rejected_.length / now.length);
-    rate = std::max(std::min(observed, rate), 1.0);
-  }
-  return std::pow(now.error, -1 / rate);
-}
-
 void StepController::rejectForError(const StepOutcome& outcome, int count) {
-  double ratio = settings_.safety * (rule_ ? ruleRatio(outcome) : retryRatio(outcome, count));
+  const Sample now = sampleOf(outcome);
+  const double proposed =
+      rule_ ? ruleRatio(outcome) : std::pow(now.error, -1.0 / (outcome.order + 1));
+  double ratio = settings_.safety * proposed;
   if (count >= settings_.few_rejections) {
     ratio = std::min(ratio, settings_.repeated_rejection_ratio);
   }
-  ratio = std::max(ratio, settings_.min_reduction.value_or(
-                              count == 1 ? kLeastRatio : kLeastRatioOfRepeatedRetry));
-  rejected_ = sampleOf(outcome);
-  reject(std::min(ratio, kLongestRetry) * rejected_.length);
+  reject(std::min(std::max(ratio, settings_.min_reduction), kLongestRetry) * now.length);
 }
 
 // A failure does not say by how much the step was too long, so every second cut is deeper.

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <memory>
-#include <optional>
 
 #include "driver/control/step_rule.hpp"
 #include "support/limits.hpp"
@@ -16,8 +15,8 @@ struct ControllerSettings {
   double bias = 1;  // Multiplies the error that the next step is chosen from.
   double max_growth = 20;
   double max_first_growth = 1e4;
-  std::optional<double> min_reduction;  // Empty: a tenth, and less if that was not enough.
-  int few_rejections = 2;               // From this many in one step on, the next applies.
+  double min_reduction = 0.1;
+  int few_rejections = 2;  // From this many in one step on, the next applies.
   double repeated_rejection_ratio = 0.3;
   double failure_ratio = 0.25;
   double keep_from = 1;  // A ratio between these two leaves the step as it is.
@@ -61,7 +60,6 @@ class StepController {
 
   Sample sampleOf(const StepOutcome& outcome) const;
   double predictedRatio(const StepOutcome& outcome) const;
-  double retryRatio(const StepOutcome& outcome, int count) const;
   double ruleRatio(const StepOutcome& outcome);
 
   ControllerSettings settings_;
@@ -69,7 +67,6 @@ class StepController {
   double length_ = 0;
   const char* bound_ = "";
   Sample accepted_;
-  Sample rejected_;
   bool was_rejected_ = false;
   // Keeps the steps after a failure below the length that failed, and lifts ever faster.
   double ceiling_ = kInfinity;
