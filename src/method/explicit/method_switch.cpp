@@ -50,7 +50,7 @@ constexpr double kLeastPartOfInterval = 0.03;
 // A test for stiffness takes about as much work as a step, so this keeps it to 3 %.
 constexpr long kStepsBetweenTests = 32;
 // In an exponential step each evaluation comes with this much work on vectors, itself included.
-constexpr double kWorkPerExponentialEvaluation = 8;
+constexpr double kWorkPerExponentialEvaluation = 4;
 constexpr double kEvaluationsOfShortExponentialStep = 11;
 constexpr double kNanosecondsOfSmallMatrices = 3000;  // In each exponential step.
 // Exponential steps start short. They may fall behind by the work of this many of them.
@@ -150,7 +150,9 @@ class MethodSwitch final : public OneStepMethod {
   double explicit_work_ = 0;  // Since the last trial,
   double stiff_work_ = 0;     // and the same weighted by stiffness.
   double allowed_loss_ = 0;
-  double explicit_length_ = kInfinity;  // Before this trial, unless the spectrum explains it.
+  // What kept explicit steps short before this trial: the spectrum, or else something unknown.
+  double usable_interval_ = 0;  // Their length times the spectral radius.
+  double explicit_length_ = kInfinity;
   double trial_threshold_ = kWorkBeforeTrial;
   double saved_work_ = 0;       // By the exponential steps of this trial,
   double most_saved_work_ = 0;  // and its largest value so far.
@@ -329,7 +331,9 @@ void MethodSwitch::testForStiffness(double t_end) {
   const double ahead = looks_ahead ? explicitWork(std::abs(context_.horizon - t_end) / length) : 0;
   const double trial = kStepsOfTrial * exponentialWork(kEvaluationsOfShortExponentialStep);
   if (std::max(stiff_work_, ahead) < trial_threshold_ * trial) return;
-  explicit_length_ = is_at_limit ? kInfinity : length;
+  usable_interval_ =
+      table_->stabilityInterval() * (is_stiff && !is_at_limit ? part_of_interval : 1);
+  explicit_length_ = is_stiff ? kInfinity : length;
   next_is_explicit_ = false;
   allowed_loss_ = kPartOfWorkForTrial * std::exchange(explicit_work_, 0);
   stiff_work_ = saved_work_ = most_saved_work_ = 0;
@@ -340,9 +344,8 @@ void MethodSwitch::compareWork(double step, long evaluations, StepReport& report
   const double work = exponentialWork(static_cast<double>(evaluations));
   saved_work_ -= work;
   if (!(report.error <= 1)) return;
-  const double explicit_steps =
-      std::max({1.0, std::abs(step) * spectrum_.radius / table_->stabilityInterval(),
-                std::abs(step) / explicit_length_});
+  const double explicit_steps = std::max({1.0, std::abs(step) * spectrum_.radius / usable_interval_,
+                                          std::abs(step) / explicit_length_});
   saved_work_ += explicitWork(explicit_steps);
   most_saved_work_ = std::max(most_saved_work_, saved_work_);
   if (most_saved_work_ - saved_work_ <= std::max(kStepsOfTrial * work, allowed_loss_)) return;
