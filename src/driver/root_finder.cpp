@@ -44,7 +44,9 @@ void RootFinder::evaluate(double t, N_Vector y, Point& point) {
   const int status = function_(t, y, point.g.data(), user_data_);
   if (status != 0) fail(ARK_RTFUNC_FAIL, "the root function returned %d", status);
   for (std::size_t i = 0; i < count(); ++i) {
-    if (std::isnan(point.g[i])) fail(ARK_RTFUNC_FAIL, "root function %zu is not a number", i);
+    if (std::isnan(point.g[i])) {
+      failRecoverably(ARK_RTFUNC_FAIL, "root function %zu is not a number", i);
+    }
   }
 }
 

@@ -96,20 +96,12 @@ void StepLoop::begin(Step& step) {
     first_time_ = step.trajectory.time();
     first_span_ = std::abs(step.horizon - first_time_);
   }
-  prepareState(step.trajectory, step.horizon, false);
+  tolerances.chooseDefaults(schedule.isFixed());
+  tolerances.allowZeros(schedule.isFixed() && step.trajectory.isExplicitProgram());
+  step.trajectory.beginStep(tolerances);
+  checkToleranceIsAttainable(step.trajectory);
   step.trajectory.markFirstStage(step.horizon);
   if (!schedule.isFixed() && controller.length() == 0) chooseFirstStep(step);
-}
-
-void StepLoop::prepareState(Trajectory& trajectory, double horizon, bool is_requested) {
-  // A step leaves about this much. To remove it would cost the next one its old nodes.
-  constexpr double kHarmlessInconsistency = 0.3;
-  tolerances.chooseDefaults(schedule.isFixed());
-  tolerances.allowZeros(schedule.isFixed() && trajectory.isExplicitProgram());
-  trajectory.beginStep(tolerances);
-  checkToleranceIsAttainable(trajectory);
-  trajectory.makeConsistent(tolerances, horizon, schedule.isBreakpoint(trajectory.time()),
-                            is_requested ? 0 : kHarmlessInconsistency);
 }
 
 void StepLoop::checkToleranceIsAttainable(Trajectory& trajectory) {
@@ -284,8 +276,9 @@ bool StepLoop::endsAtFirstRoot(Step& step) {
   try {
     root = roots.lookAhead(step.trajectory, t + schedule.direction() * least, step.end);
   } catch (const Failure& failure) {
-    // The functions need not be defined beyond tout.
-    if (failure.code() != ARK_RTFUNC_FAIL || schedule.lead(step.end, step.horizon) <= 0) throw;
+    // Beyond tout the functions need not be numbers. Up to there, the search will meet it again.
+    const bool is_undefined = failure.code() == ARK_RTFUNC_FAIL && failure.recoverable();
+    if (!is_undefined || schedule.lead(step.end, step.horizon) <= 0) throw;
   }
   if (!root || schedule.lead(step.end, *root) <= near) return true;
   step.root = *root + schedule.direction() * near / 2;

@@ -2,6 +2,7 @@
 // The first member of each family has round numbers, and the others are drawn.
 
 #include <cmath>
+#include <limits>
 
 #include "arkode/both_ways.hpp"
 #include "support/draws.hpp"
@@ -194,7 +195,9 @@ TEST_P(Events, AFastStartWorksHoweverLateItIs) {
     ARKStepSStolerances(program, 1e-6, 1e-12);
     for (const double span : {0.125, 1.0, 128.0}) {
       const double exact = 1 / (1 + 2e7 * span);
-      EXPECT_NEAR(program.evolve(t0 + span), exact, 1e-4 * exact + 1e-11) << t0;
+      // Times that are two roundings apart count as equal.
+      const double in_time = 2 * std::numeric_limits<double>::epsilon() * std::abs(t0) / span;
+      EXPECT_NEAR(program.evolve(t0 + span), exact, (1e-4 + in_time) * exact + 1e-11) << t0;
       EXPECT_NEAR(dataOf(program.y)[1], (1 - exact) / 2, 1e-6) << t0;
     }
   }
