@@ -88,9 +88,15 @@ Differences::Increment Differences::standardIncrement(Use use) {
   const double first = std::clamp(std::sqrt(rounding), kShortestIncrement, kLongestOfFirstOrder);
   const double second = std::min(std::cbrt(rounding), kLongestOfSecondOrder);
   if (use != Use::kProducts) {
-    const bool shows = use == Use::kColumns && accuracy_ == Accuracy::kForOrder &&
-                       first > kToleranceOfColumns / stateNorm();
-    return shows ? Increment{second, kHarmlessError, 2} : Increment{first, kHarmlessError};
+    if (use == Use::kColumns && accuracy_ == Accuracy::kForOrder &&
+        first > kToleranceOfColumns / stateNorm()) {
+      return {second, kHarmlessError, 2};
+    }
+    // Such columns are the Jacobian of a state nearby. Where a stiff term is not linear, that must
+    // be well within the tolerance.
+    constexpr double kPartOfTolerance = 0.1;
+    const double nearby = std::max(kShortestIncrement, kPartOfTolerance / stateNorm());
+    return {is_nearly_linear_ ? first : std::min(first, nearby), kHarmlessError};
   }
   constexpr double kSoundError = 30;  // What a sound f may have, in units of the expected error.
   const double tolerable = std::min(kToleranceOfProducts / stateNorm(), kHarmlessError);

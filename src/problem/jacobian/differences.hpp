@@ -68,6 +68,8 @@ class Differences {
 
   // Finds |J| |y| for the standard increments, at this and later points.
   void measureStiffness(StateFunction derivative);
+  // Whether f's terms of the largest size in each row are linear, as a test has found.
+  void setNearlyLinear(bool is_so) { is_nearly_linear_ = is_so; }
   // The standard increment suits an f that is smooth and exact to rounding. Any other f gets a
   // fitted one.
   Increment standardIncrement(Use use);
@@ -110,6 +112,7 @@ class Differences {
   double state_norm_ = 0;      // 0 until needed.
   bool is_near_zero_ = false;  // Whether the change in a step stands in for y there.
   double stiffness_ = 0;       // The norm of |J| |y| over that of y.
+  bool is_nearly_linear_ = false;
   std::optional<Increment> fitted_;
   int side_ = kUp;          // The rule that last stayed inside the domain.
   bool near_edge_ = false;  // Whether f has refused a state beside y.

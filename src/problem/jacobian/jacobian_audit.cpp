@@ -160,7 +160,8 @@ JacobianAudit::Finding JacobianAudit::test(const Claim& claim) {
 JacobianAudit::Finding JacobianAudit::compareWithChange(const Claim& claim) {
   // The product of step and error in J below which a table keeps its order to rounding.
   constexpr double kNegligible = 1e-5;
-  constexpr double kRoundings = 30;  // What a sound f may lose.
+  constexpr double kSlightCurvature = 1e-3;  // That of a square is about 1.
+  constexpr double kRoundings = 30;          // What a sound f may lose.
   const double length = testIncrement(differences_.increment(claim.use).relative);
   const Vector v = differences_.unevenDirection(length, claim.use);
   const Vector gap = space_.borrow();
@@ -188,6 +189,7 @@ JacobianAudit::Finding JacobianAudit::compareWithChange(const Claim& claim) {
       claim.use == Use::kColumns && differences_.accuracy() == Accuracy::kForOrder;
   const double rounding = kRoundings * kEpsilon / differences_.increment(claim.use).relative;
   const double beyond_doubt = is_strict ? std::min(rounding, own_error) : own_error;
+  differences_.setNearlyLinear(forward_gap <= std::max(rounding, kSlightCurvature * length));
   if (forward_gap <= beyond_doubt) return Finding::kFits;
 
   // The second difference holds the curvature, noise and kinks of f.
