@@ -39,7 +39,7 @@ Values endOfFront(const char* engine, bool with_outputs) {
 }
 
 TEST(Output, LeavesTheStepsOfEachEngineTheSameToTheLastBit) {
-  for (const char* engine : {"auto", "dense", "contour", "chebyshev", "arnoldi"}) {
+  for (const char* engine : {"auto", "dense", "shift-invert", "contour", "chebyshev", "arnoldi"}) {
     EXPECT_TRUE(endOfFront(engine, true) == endOfFront(engine, false)) << engine;
   }
 }
