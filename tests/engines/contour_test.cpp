@@ -277,6 +277,23 @@ TEST_F(Contour, FactorisesOnceForTheCallsOfAStep) {
   EXPECT_EQ(trial.counters().shifted.solves, 3);
 }
 
+TEST_F(Contour, StopsTryingOnePackWhereItKeepsFailing) {
+  constexpr long kSteps = 10;
+  Trial trial(secondDifference(30, 100));
+  for (long step = 0; step < kSteps; ++step) {
+    trial.nextStep();
+    ASSERT_FALSE(trial.ask(EngineKind::kContour, {1, {Values(30, 1.0)}, {1}, 1e-9}).empty());
+  }
+  EXPECT_LT(trial.counters().shifted.solves, 3 * kSteps / 2);
+}
+
+// The enclosure is too wide to prove anything, but it does show that no mode turns fast.
+TEST_F(Contour, NeedsOnePackForFourDigitsIfAllModesAreNearlyReal) {
+  Trial trial(SparseMatrix::fromEntries(2, 2, {{0, 0, -20}, {0, 1, 40}, {1, 0, 40}, {1, 1, -90}}));
+  ASSERT_FALSE(trial.ask(EngineKind::kContour, {1, {{0, 100}}, {1}, 1e-3}).empty());
+  EXPECT_EQ(trial.counters().shifted.solves, 1);
+}
+
 // A network with so much fill that its factors cost more than new weights.
 class ContourWithDearFactors : public testing::Test {
  protected:

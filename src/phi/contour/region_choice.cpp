@@ -17,8 +17,6 @@ constexpr long kStepsBetweenRenewals = 20;
 constexpr double kGrowthThatRenews = 2;
 // A step this much shorter than one that failed the test is worth another.
 constexpr double kCutThatRetests = 2;
-// About what five steps grow by while a transient dies out.
-constexpr double kGrowthAhead = 16;
 // A guessed region has this right end at least. Its shape is that of the rules' regions.
 constexpr double kLeastGuess = 1;
 constexpr double kHeightPerRight = kHeights.back() / kFarthestRight;
@@ -123,22 +121,11 @@ bool RegionChoice::dampsFastModes(double step, PoleSolver& solver, double& work)
   // A mode that was slow in the test is still within the range of the filter.
   if (kFastMode * std::abs(step) <= kFilteredHeight * damped_step_) return true;
   if (knownUndamped(step)) return false;
-  const auto passes = [&](double tested) {
-    const DampingTest test =
-        testDamping(*space_, *system_, solver, tested, enclosure(tested).radius());
-    work += test.work;
-    if (test.passed) damped_step_ = std::abs(tested);
-    if (system_->mass != nullptr) negative_pivots_ = test.negative_pivots;
-    return test.passed;
-  };
-  // Steps that have outgrown one test mostly go on growing, and a test covers all shorter steps.
-  if (damped_step_ > 0 && tests_ahead_) {
-    tests_ahead_ = passes(kGrowthAhead * step);
-    if (tests_ahead_) return true;
-  }
-  if (passes(step)) return true;
-  undamped_step_ = std::abs(step);
-  return false;
+  const DampingTest test = testDamping(*space_, *system_, solver, step, box.radius());
+  work += test.work;
+  (test.passed ? damped_step_ : undamped_step_) = std::abs(step);
+  if (system_->mass != nullptr) negative_pivots_ = test.negative_pivots;
+  return test.passed;
 }
 
 }  // namespace exprb

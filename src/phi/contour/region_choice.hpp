@@ -62,7 +62,6 @@ class RegionChoice {
   std::size_t negative_pivots_ = 0;
   double damped_step_ = 0;            // The longest that has passed the test,
   double undamped_step_ = kInfinity;  // and the shortest that has failed it.
-  bool tests_ahead_ = true;           // Until a test for a longer step than needed has failed once.
 
   Rectangle enclosure_;
   double least_mass_ = 1;  // About the least eigenvalue of M that is not zero.
