@@ -35,6 +35,9 @@ constexpr double kDearestSubstituteOfFixedStep = 1e4;
 // times that has been spent, or until the expected cost has changed by this factor.
 constexpr double kProductsBetweenComparisons = 1500;
 constexpr double kChangeThatCounts = 1.5;
+// A fixed step often comes with a tolerance below the rounding of any engine, as in a study of
+// convergence. It then makes do with nine digits of its change.
+constexpr double kLastResortOfFixedStep = 1e-9;
 
 }  // namespace
 
@@ -184,6 +187,7 @@ bool EngineSelector::solveToFewerDigits(PhiRequest request) {
 bool EngineSelector::solveByAnyEngine(const PhiRequest& request) {
   for (;;) {
     PhiRequest bounded = request;
+    bounded.last_resort = can_cut_ ? 0 : kLastResortOfFixedStep;
     bounded.budget =
         kBudget * next_least_cost_ * (step_ == current_since_ ? current_->traits.first_budget : 1);
     const double before = current_->engine->countedWork();
@@ -204,6 +208,7 @@ bool EngineSelector::solveByAnyEngine(const PhiRequest& request) {
 // for the run.
 bool EngineSelector::solveForOutput(PhiRequest request) {
   request.for_output = true;
+  request.last_resort = can_cut_ ? 0 : kLastResortOfFixedStep;
   const auto answers = [&](Candidate& candidate) {
     const bool solved = candidate.engine->solve(request);
     if (solved) ++counters_.engine_calls[indexOf(candidate.kind)];

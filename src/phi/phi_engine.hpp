@@ -37,6 +37,8 @@ struct PhiRequest {
   double budget = kInfinity;
   // It asks for output from a finished step, and must leave nothing that a later step can see.
   bool for_output = false;
+  // An engine that cannot reach a tolerance may err by this part of the output instead.
+  double last_resort = 0;
 };
 
 // What a whole step asks of an engine, for predicting its cost.

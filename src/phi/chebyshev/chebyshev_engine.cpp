@@ -221,13 +221,16 @@ double ChebyshevEngine::closeFinishedSums(const PhiRequest& request, std::size_t
 bool ChebyshevEngine::roundingIsHarmless(const PhiRequest& request, const Ellipse& ellipse) {
   constexpr double kUsualCancellation = 64;  // Terms up to this times their sum are always taken.
   const double noise = system_.l->noise();
-  const double shift = kEpsilon * (ellipse.half_width + ellipse.half_height);
+  const double radius = ellipse.half_width + ellipse.half_height;
+  const double shift = kEpsilon * radius;
+  const bool has_series = TaylorSeries(space_, system_).cost(2 * radius) < kInfinity;
+  const double part = std::max(kUsualCancellation * noise, has_series ? 0 : request.last_resort);
   for (std::size_t o = 0; o < request.outputs.size(); ++o) {
     const PhiOutput& output = request.outputs[o];
     const double terms = progress_[o].sum_of_norms;
     if ((noise + shift) * terms <= output.tolerance) continue;
     const double size = space_.norm(output.x, system_.weights);
-    const double allowed = std::max(output.tolerance, kUsualCancellation * noise * size);
+    const double allowed = std::max(output.tolerance, part * size);
     if (!(noise * terms + shift * size <= allowed)) return false;
   }
   return true;

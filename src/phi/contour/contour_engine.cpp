@@ -197,9 +197,9 @@ bool ContourEngine::solveByRules(const PhiRequest& request) {
     std::size_t begin = end;
     while (begin > 0 && request.outputs[begin - 1].theta >= earliest) --begin;
     const Span<const PhiOutput> outputs(request.outputs.data() + begin, end - begin);
-    if (!outputs.empty() && !solveWindow({request.step, request.forcing, outputs}, step)) {
-      return false;
-    }
+    PhiRequest part = request;
+    part.outputs = outputs;
+    if (!outputs.empty() && !solveWindow(part, step)) return false;
     end = begin;
   }
   return true;
@@ -222,7 +222,7 @@ bool ContourEngine::solveWindow(const PhiRequest& request, double step) {
     const Errors errors = applyFewestPacks(history, [&, proven = proven](std::size_t packs) {
       return applyRule(request, {system_.version, step, shape, packs}, proven);
     });
-    if (errors.sum() <= 1) return true;
+    if (errors.sum() <= 1 || isLastResort(request, errors.sum())) return true;
     outside_region_ = errors.outside > errors.inside;
     // An error that grows with the region comes from the rule, and not from the spectrum.
     const bool worse = errors.sum() > std::exchange(narrower, errors.sum());
@@ -231,6 +231,16 @@ bool ContourEngine::solveWindow(const PhiRequest& request, double step) {
       return false;
     }
   }
+}
+
+// error is in tolerances. The series comes first, since it is accurate to rounding.
+bool ContourEngine::isLastResort(const PhiRequest& request, double error) const {
+  const double radius = memory_.regions.enclosure(request.step).radius();
+  if (request.last_resort == 0 || TaylorSeries(space_, system_).cost(radius) < kInfinity)
+    return false;
+  return std::any_of(request.outputs.begin(), request.outputs.end(), [&](const PhiOutput& output) {
+    return error * output.tolerance < request.last_resort * space_.norm(output.x, system_.weights);
+  });
 }
 
 // Tries one pack of poles, unless that has kept failing, and then two.

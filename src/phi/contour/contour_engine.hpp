@@ -62,6 +62,7 @@ class ContourEngine final : public PhiEngine {
   double firstWindow(const PhiRequest& request) const;
   bool solveByRules(const PhiRequest& request);
   bool solveWindow(const PhiRequest& request, double step);
+  bool isLastResort(const PhiRequest& request, double error) const;
   Errors applyFewestPacks(PackHistory& history, FunctionRef<Errors(std::size_t)> apply);
   Errors applyRule(const PhiRequest& request, const Factors& wanted, bool proven);
 

@@ -19,6 +19,8 @@ constexpr double kRoomToGrow = 2;
 constexpr double kLongestShared = 8;
 // Of a product in 32 digits, over that of doubles.
 constexpr double kPriceOfDigits = 12;
+// Beyond this size an exponential in 32 digits would take seconds, and a shorter step is better.
+constexpr std::size_t kLargestPrecise = 200;
 
 template <typename Real>
 constexpr double kPriceOf = std::is_same_v<Real, double> ? 1 : kPriceOfDigits;
@@ -52,11 +54,26 @@ const char* DenseEngine::refusal() const {
   return nullptr;
 }
 
+// As far as the couplings tell. The diagonal alone damps its own rounding.
+bool DenseEngine::roundingTakesDigits(const Workload& load) const {
+  const AssembledMatrix* l = system_.l->assembled();
+  if (l == nullptr) return false;
+  const AssembledMatrix* mass = system_.mass != nullptr ? system_.mass->assembled() : nullptr;
+  double rate = 0;
+  for (std::size_t i = 0; i < l->size(); ++i) {
+    const double capacity = mass != nullptr ? std::abs(mass->diagonal()[i]) : 1;
+    if (capacity > 0) rate = std::max(rate, absoluteRowSum(l->couplings(), i) / capacity);
+  }
+  const double rounding = kRoundingOfRow * rate * std::abs(load.step);
+  return rounding > std::max(kTightestTolerance, std::pow(10, -load.digits));
+}
+
 double DenseEngine::predictCost(const Workload& load, double /*limit*/) {
   const auto n = static_cast<double>(space_.size());
   // Only its logarithm counts, and the selector learns by how much the work differs.
   constexpr double kTypicalNorm = 1e3;
   const double gathering = system_.l->assembled() != nullptr ? 0 : n * system_.l->cost();
+  if (space_.size() > kLargestPrecise && roundingTakesDigits(load)) return kInfinity;
   const bool shares = space_.size() >= kFewestToShare && system_.version < system_.attempt;
   const double renewals =
       shares ? static_cast<double>(system_.version) / static_cast<double>(system_.attempt) : 1;
@@ -195,6 +212,7 @@ bool DenseEngine::solve(const PhiRequest& request) {
   if (!solveWith(plain_, request)) return false;
   if (is_small(boundRounding(request))) return true;
 
+  if (pencil_.size > kLargestPrecise) return false;
   const Vector change = space_.borrow();
   space_.copy(last, change);
   if (!solveWith(precise_, request)) return false;

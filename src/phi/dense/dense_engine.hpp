@@ -36,6 +36,7 @@ class DenseEngine final : public PhiEngine {
   };
 
   void gather(LinearOperator& map, std::vector<double>& entries);
+  bool roundingTakesDigits(const Workload& load) const;
   bool readPencil();
   double stepOfPropagator(double step) const;
   template <typename Real>
