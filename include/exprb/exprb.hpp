@@ -95,6 +95,11 @@ class Integrator {
     call(ExpRBStepSetMassMatrix, convert(m).get(), d.size() > 0 ? convert(d).get() : nullptr);
   }
 
+  // 1 for each differential equation and 0 for each algebraic one.
+  void setId(const Eigen::VectorXd& id) {
+    call(ExpRBStepSetId, detail::copyOf(id, "exprb::Integrator: id", context()).get());
+  }
+
   // For y' = f(t, y). The callback updates a copy of pattern; without one, differences fill it.
   void setJacobian(const Matrix& pattern, JacobianFn jacobian = {}) {
     auto format = convert(pattern);
@@ -154,6 +159,12 @@ class Integrator {
     detail::output(state_->y.get()) = y;
     state_->t = t;
     state_->roots_found.clear();
+  }
+
+  // Solves the algebraic equations at time(), as evolve() would, and returns that state.
+  Eigen::VectorXd calcIC() {
+    call(ExpRBStepCalcIC, state_->y.get());
+    return solution();
   }
 
   // Where evolve() last ended, even if it threw.

@@ -53,6 +53,16 @@ EXPRB_EXPORT int ExpRBStepSetMassPreconditioner(void* mem, ARKLsMassPrecSetupFn 
                                                 ARKLsMassPrecSolveFn psolve);
 EXPRB_EXPORT int ExpRBStepGetCurrentMassMatrix(void* mem, SUNMatrix* M);
 
+/* ---- Algebraic equations. A constant M may be singular, however it is given. ---- */
+
+/* M = diag(id), where id is 1 for a differential equation and 0 for an algebraic one. It is copied,
+ * and NULL removes it. In the form A0, Psi, h, g this M multiplies U' alone. */
+EXPRB_EXPORT int ExpRBStepSetId(void* mem, N_Vector id);
+/* Solves the algebraic equations at the time that Evolve last returned, or at the initial time, and
+ * keeps M y. The run goes on from that state, which is written to y. Evolve does the same by itself
+ * at the start, after a reset, at a breakpoint and at a stop time. */
+EXPRB_EXPORT int ExpRBStepCalcIC(void* mem, N_Vector y);
+
 #ifdef __cplusplus
 }
 #endif

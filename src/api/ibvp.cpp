@@ -138,11 +138,6 @@ int ExpRBStepSetMassMatrix(void* mem, SUNMatrix M, SUNMatrix D) {
     if (M != nullptr) {
       mass = copyOperator(handle, M, "M");
       requireColumns(*mass, mass->rows(), "M", "y0");
-      for (std::size_t i = 0; i < mass->rows(); ++i) {
-        if (mass->row_start[i] == mass->row_start[i + 1]) {
-          fail(ARK_ILL_INPUT, "M is singular: row %zu is zero; eliminate algebraic equations", i);
-        }
-      }
     }
     if (D != nullptr) {
       d = copyOperator(handle, D, "D");

@@ -46,6 +46,11 @@ int Integrator::evolve(double t_out, bool one_step, N_Vector y_out, double& t_re
 
 Integrator::ReturnPoint Integrator::stepUntilReturn(double t_out, bool one_step) {
   try {
+    // Roots are searched for from a consistent state.
+    if (!trajectory_->hasStep() && trajectory_->mayHaveAlgebraicEquations()) {
+      trajectory_->forgetSlope();
+      stepping_.prepareState(*trajectory_, horizon(t_out), false);
+    }
     for (long steps = 0;; ++steps) {
       if (const std::optional<ReturnPoint> point = findReturnPoint(t_out, one_step)) return *point;
       if (steps == max_steps_) {
@@ -129,6 +134,22 @@ void Integrator::initialize() {
          method_.table.name.c_str());
   }
   trajectory_->method();
+}
+
+void Integrator::makeConsistent(N_Vector y) {
+  requireIdle();
+  const ScopedValue evolving(evolving_, true);
+  if (trajectory_->hasStep()) {
+    const Vector state = space().borrow();
+    trajectory_->stateAt(t_returned_, state);
+    trajectory_->restart(t_returned_, state);
+    roots().restart();
+  }
+  const double t = trajectory_->time();
+  const double direction = stepping_.schedule.direction() < 0 ? -1 : 1;
+  trajectory_->forgetSlope();
+  stepping_.prepareState(*trajectory_, t + direction * std::max(1.0, std::abs(t)), true);
+  space().copy(trajectory_->state(), y);
 }
 
 void Integrator::output(double t, int derivative, N_Vector out) {

@@ -26,6 +26,9 @@ class Integrator {
   // Makes the method ahead of the first step, and refuses settings that do not fit together.
   void initialize();
 
+  // Solves any algebraic equations where evolve() last returned, and goes on from that state.
+  void makeConsistent(N_Vector y);
+
   // The solution (derivative 0) or a derivative of it, inside the last step.
   void output(double t, int derivative, N_Vector out);
 

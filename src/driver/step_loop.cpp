@@ -96,12 +96,20 @@ void StepLoop::begin(Step& step) {
     first_time_ = step.trajectory.time();
     first_span_ = std::abs(step.horizon - first_time_);
   }
-  tolerances.chooseDefaults(schedule.isFixed());
-  tolerances.allowZeros(schedule.isFixed() && step.trajectory.isExplicitProgram());
-  step.trajectory.beginStep(tolerances);
-  checkToleranceIsAttainable(step.trajectory);
+  prepareState(step.trajectory, step.horizon, false);
   step.trajectory.markFirstStage(step.horizon);
   if (!schedule.isFixed() && controller.length() == 0) chooseFirstStep(step);
+}
+
+void StepLoop::prepareState(Trajectory& trajectory, double horizon, bool is_requested) {
+  // A step leaves about this much. To remove it would cost the next one its old nodes.
+  constexpr double kHarmlessInconsistency = 0.3;
+  tolerances.chooseDefaults(schedule.isFixed());
+  tolerances.allowZeros(schedule.isFixed() && trajectory.isExplicitProgram());
+  trajectory.beginStep(tolerances);
+  checkToleranceIsAttainable(trajectory);
+  trajectory.makeConsistent(tolerances, horizon, schedule.isBreakpoint(trajectory.time()),
+                            is_requested ? 0 : kHarmlessInconsistency);
 }
 
 void StepLoop::checkToleranceIsAttainable(Trajectory& trajectory) {

@@ -62,6 +62,9 @@ class StepLoop {
  public:
   // The run is known to go as far as horizon. After a Failure the Trajectory has not moved, unless
   // that came from a hook which sees accepted steps.
+  // Computes the weights of the state and solves any algebraic equations, as each step does first.
+  void prepareState(Trajectory& trajectory, double horizon, bool is_requested);
+
   void advance(Trajectory& trajectory, double horizon, void* user_data);
 
   // The step being attempted, or else the next, with its sign; 0 if it is not known yet.

@@ -115,7 +115,7 @@ void Trajectory::restart(double t, N_Vector y) {
   last_ = {};
   last_.relaxed_end = t;
   forgetSlope();
-  step_begun_ = false;
+  step_begun_ = is_consistent_ = false;
 }
 
 void Trajectory::truncate(double t) {
@@ -128,6 +128,7 @@ void Trajectory::truncate(double t) {
 void Trajectory::discardMethod() {
   const MethodCall call(*this);
   method_.reset();
+  is_consistent_ = false;
   if (hasStep() && !settings_of_last_step_) settings_of_last_step_ = settings_;
 }
 
@@ -162,6 +163,38 @@ void Trajectory::startAtCurrentPoint() {
   method().start(time_, state_, weights_);
 }
 
+bool Trajectory::mayHaveAlgebraicEquations() const {
+  if (definition_.id) return true;
+  const auto* ode = std::get_if<OdeDefinition>(&definition_.equations);
+  return ode != nullptr ? ode->mass.solver != nullptr
+                        : std::get<IbvpDefinition>(definition_.equations).mass.has_value();
+}
+
+void Trajectory::makeConsistent(const Tolerances& tolerances, double t_far, bool data_may_jump,
+                                double harmless) {
+  if (!mayHaveAlgebraicEquations() || is_consistent_ || (slope_holds_ && !data_may_jump)) return;
+  // The weights follow the state, and may then ask for more.
+  constexpr int kMostRounds = 3;
+  for (int round = 0; round < kMostRounds; ++round) {
+    MethodCall call(*this);
+    startAtCurrentPoint();
+    const bool is_algebraic = method().hasAlgebraicEquations();
+    if (isExplicitProgram() && (is_algebraic || definition_.id)) {
+      fail(ARK_ILL_INPUT,
+           "the mass matrix is singular, and explicit steps cannot solve algebraic equations: give "
+           "the right-hand side as fi");
+    }
+    if (!is_algebraic || method().makeConsistent(t_far, round == 0 ? harmless : 1) == 0) {
+      call.leaves(Held::kCurrentPoint);
+      break;
+    }
+    forgetSlope();
+    if (lasting_state_ != nullptr) space_.copy(state_, lasting_state_);
+    tolerances.computeWeights(space_, state_, definition_.user_data, weights_);
+  }
+  is_consistent_ = true;
+}
+
 double Trajectory::suggestFirstStep(double t_far) {
   MethodCall call(*this);
   startAtCurrentPoint();
@@ -172,6 +205,7 @@ double Trajectory::suggestFirstStep(double t_far) {
 
 StepReport Trajectory::attempt(double t_end, bool estimate, StepContext context) {
   MethodCall call(*this);
+  is_consistent_ = false;
   context.avoids_start = context.avoids_start || (time_ == last_.end && last_.context.avoids_end);
   context.continues = std::exchange(slope_holds_, false) && !context.avoids_start;
   context.takes_all_stages = marks_stages_;
@@ -194,7 +228,8 @@ void Trajectory::markFirstStage(double t_far) {
   try {
     derivative(justAfter(time_, t_far), state_, candidate_);
   } catch (const Failure& failure) {
-    if (!failure.recoverable()) throw;  // Otherwise the attempt will meet it again.
+    // The attempt will meet a recoverable failure again. ARK_BAD_K: f gives no y'.
+    if (!failure.recoverable() && failure.code() != ARK_BAD_K) throw;
   }
 }
 
@@ -206,8 +241,11 @@ void Trajectory::finishAttempt(double t_end, const StepContext& context, bool is
   }
   if (!marks_stages_ || (is_explicit && isExplicitProgram())) return;
   const Vector slope = space_.borrow();
-  method().derivative(context.avoids_end ? justAfter(t_end, time_) : t_end, candidate_, weights_,
-                      slope);
+  try {
+    method().derivative(context.avoids_end ? justAfter(t_end, time_) : t_end, candidate_, weights_, slope);
+  } catch (const Failure& failure) {
+    if (failure.code() != ARK_BAD_K) throw;
+  }
 }
 
 double Trajectory::errorAtCandidate(const Tolerances& tolerances) {

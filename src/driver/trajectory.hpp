@@ -55,7 +55,7 @@ class Trajectory {
   // Gives up the part of the last step that lies beyond t.
   void truncate(double t);
   // f or the state has changed, so the slope at the end of the last step cannot start the next.
-  void forgetSlope() { slope_holds_ = false; }
+  void forgetSlope() { slope_holds_ = is_consistent_ = false; }
   // To be called before the definition or the settings change.
   void discardMethod();
   // The same, but does nothing inside a step.
@@ -65,6 +65,11 @@ class Trajectory {
 
   // A step is beginStep(), attempts until a candidate is good, and accept().
   void beginStep(const Tolerances& tolerances);
+  // Solves any algebraic equations for the state, unless it goes on from the last step with the
+  // same f or is within `harmless` tolerances of their solution. It needs beginStep().
+  void makeConsistent(const Tolerances& tolerances, double t_far, bool data_may_jump,
+                      double harmless);
+  bool mayHaveAlgebraicEquations() const;
   void markFirstStage(double t_far);
   double suggestFirstStep(double t_far);
   StepReport attempt(double t_end, bool estimate, StepContext context);
@@ -117,6 +122,7 @@ class Trajectory {
   Vector start_state_, start_weights_, state_, weights_, candidate_;
   std::optional<MethodSettings> settings_of_last_step_;  // Empty while they are the current ones.
   std::unique_ptr<OneStepMethod> method_;
+  bool is_consistent_ = false;       // The state has been made so since it last changed.
   bool method_is_outdated_ = false;  // It was made from those, to repeat that step.
   Held held_ = Held::kNothing;
   double start_time_ = 0;

@@ -67,6 +67,12 @@ class OneStepMethod {
   // keep their contents for as long as attempt() or statesAt() is used.
   virtual void start(double t, N_Vector y, N_Vector weights) = 0;
 
+  // Whether M is singular. It needs a start().
+  virtual bool hasAlgebraicEquations() const { return false; }
+  // Solves them for the y of start(), with M y kept, unless y is within `harmless` tolerances of
+  // that. Returns the norm of the change; after one, start() must be called again.
+  virtual double makeConsistent(double /*t_far*/, double /*harmless*/) { return 0; }
+
   // The length to try first, for a run towards t_far.
   virtual double suggestFirstStep(double t_far) = 0;
 

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <utility>
 
-#include "linalg/solver/singular_mass.hpp"
 #include "phi/chebyshev/chebyshev_engine.hpp"
 #include "phi/contour/contour_engine.hpp"
 #include "phi/dense/dense_engine.hpp"
@@ -68,7 +67,6 @@ EngineSelector::EngineSelector(VectorSpace& space, const LinearSystem& system,
 }
 
 void EngineSelector::choose(const Workload& load, bool can_cut) {
-  if (step_ == 0) checkMass();
   learnFromStep();
   for_output_ = false;
   ++step_;
@@ -252,13 +250,6 @@ void EngineSelector::checkJacobian() {
   if (!std::isfinite(space_.norm(image, system_.weights))) {
     failRecoverably(ARK_CONV_FAILURE, "the Jacobian is not finite, or its products overflow");
   }
-}
-
-// Most engines never solve with M, and so would not notice that it is singular.
-void EngineSelector::checkMass() {
-  if (system_.mass == nullptr || system_.singular_mass) return;
-  if (isSingular(space_, *system_.mass, system_.weights))
-    fail(ARK_MASSSETUP_FAIL, "%s", kSingularMass);
 }
 
 }  // namespace exprb

@@ -78,7 +78,6 @@ class EngineSelector {
   bool solveByAnyEngine(const PhiRequest& request);
   bool solveForOutput(PhiRequest request);
   void checkJacobian();
-  void checkMass();
 
   VectorSpace& space_;
   const LinearSystem& system_;

@@ -41,6 +41,8 @@ class Problem : public ShiftedSource {
   virtual double linearisationCost() const = 0;
   // f at that point, but for terms that are small or need an interval.
   virtual N_Vector slope() const = 0;
+  // Makes mass() usable ahead of a linearisation.
+  virtual void prepareMass(double /*t*/, N_Vector /*weights*/) {}
   // Whether M depends on time. It is then frozen at that point, and f is scaled to make up for it.
   virtual bool massVaries() const { return false; }
 

@@ -81,6 +81,8 @@ struct IbvpDefinition {
 // Everything that the user registered, as plain data.
 struct ProblemDefinition {
   std::variant<OdeDefinition, IbvpDefinition> equations;
+  // If set, M = diag(id) stands before y', and multiplies nothing else.
+  Owned<N_Vector> id;
   SolverDefinition solver;
   void* user_data = nullptr;
   // Where the driver keeps ARKODE's sign constraints, which may change between steps.

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "method/exponential/collocation/collocation.hpp"
+#include "method/exponential/consistent_state.hpp"
 #include "method/exponential/dense_output.hpp"
 #include "method/exponential/linearised_problem.hpp"
 #include "method/exponential/step_resolution.hpp"
@@ -42,6 +43,10 @@ class ExponentialRosenbrock final : public OneStepMethod {
     problem_.start(t, y, weights);
     is_retry_ = false;
   }
+  bool hasAlgebraicEquations() const override { return problem_.isAlgebraic(); }
+  double makeConsistent(double t_far, double harmless) override {
+    return consistent_.solve(t_far, harmless);
+  }
   double suggestFirstStep(double t_far) override;
   void prepare(const StepContext& context) override { context_ = context; }
   StepReport attempt(double t_end, bool estimate, N_Vector y_end, bool must_complete) override;
@@ -50,7 +55,9 @@ class ExponentialRosenbrock final : public OneStepMethod {
   }
   N_Vector localError() const override { return stages_->localError(); }
   void derivative(double t, N_Vector y, N_Vector weights, N_Vector out) override {
-    problem_.problem().derivative(t, y, weights, out);
+    if (!problem_.isAlgebraic()) return problem_.problem().derivative(t, y, weights, out);
+    problem_.problem().rhs(t, y, out);  // The caller may only want f to see this point.
+    fail(ARK_BAD_K, "algebraic equations do not give y' at a point");
   }
   const SolvePoint& solvePoint() const override { return problem_.problem().point(); }
   SUNMatrix jacobianMatrix() override { return problem_.problem().jacobian().asUsersMatrix(); }
@@ -60,6 +67,7 @@ class ExponentialRosenbrock final : public OneStepMethod {
   const Table& table_;
   LinearisedProblem problem_;
   std::unique_ptr<StageSolver> stages_;
+  ConsistentState consistent_;
   StepResolution resolution_;
   DenseOutput output_;
   StepContext context_;
@@ -120,6 +128,7 @@ ExponentialRosenbrock::ExponentialRosenbrock(VectorSpace& space,
     : space_(space),
       table_(settings.table),
       problem_(space, definition, settings, counters),
+      consistent_(problem_),
       resolution_(problem_),
       output_(problem_) {
   const std::optional<int> correction = correctionFor(settings, problem_.problem());

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "linalg/solver/probe_vector.hpp"
+#include "linalg/solver/singular_mass.hpp"
 #include "support/cost_model.hpp"
 
 namespace exprb {
@@ -54,21 +55,21 @@ void LinearisedProblem::start(double t, N_Vector y, N_Vector weights) {
   state_ = y;
   system_.weights = problem_->point().weights = weights;
   state_norm_ = norm(y);
-  mass_is_weighed_ = false;
+  if (system_.mass != nullptr && forcing_weights_ == nullptr) examineMass();
+  if (system_.mass != nullptr) weighMass();
   start_linearised_at_.reset();
 }
 
 void LinearisedProblem::beginAttempt(const StepInterval& interval) {
   interval_ = interval;
   ++system_.attempt;
-  if (!mass_is_weighed_ && forcing_weights_ != nullptr) weighMass();
 }
 
 void LinearisedProblem::linearise(double t, double step_guess) {
   ++system_.version;
   start_linearised_at_.reset();
   problem_->linearise({t, solver_.gamma(), point_, nullptr, weights()}, step_guess, accuracy_);
-  if (system_.mass != nullptr && (!mass_is_weighed_ || problem_->massVaries())) weighMass();
+  if (problem_->massVaries()) weighMass();
 }
 
 // The state may move into the domain of f.
@@ -89,16 +90,23 @@ void LinearisedProblem::lineariseAt(double theta, N_Vector x, N_Vector value) {
   subtractProduct(moved, value);
 }
 
+void LinearisedProblem::examineMass() {
+  problem_->prepareMass(start_time_, weights());
+  system_.singular_mass = isSingular(space_, *system_.mass, weights());
+  if (isAlgebraic() && problem_->massVaries()) {
+    fail(ARK_MASSSETUP_FAIL, "%s, which it may be only if it does not depend on time",
+         kSingularMass);
+  }
+  uneven_ = randomFactors(space_, weights());
+  forcing_weights_ = space_.borrow();
+}
+
 // M counts as the diagonal matrix that acts as it does on the tolerances. Rows of higher-order
 // elements can sum to zero, so a product with uneven signs counts a little too. A zero row gets the
 // weight 0.
 void LinearisedProblem::weighMass() {
   constexpr double kPartOfUnevenProduct = 0.01;
   constexpr double kTiny = 1e-290;  // Keeps 0 / 0 away.
-  if (forcing_weights_ == nullptr) {
-    uneven_ = randomFactors(space_, weights());
-    forcing_weights_ = space_.borrow();
-  }
   const Vector tolerances = space_.borrow();
   const Vector sizes = space_.borrow();
   space_.invert(weights(), tolerances);
@@ -113,7 +121,6 @@ void LinearisedProblem::weighMass() {
     failRecoverably(ARK_MASSSETUP_FAIL, "the mass matrix is not finite");
   }
   space_.multiply(sizes, forcing_weights_, forcing_weights_);
-  mass_is_weighed_ = true;
 }
 
 Vector LinearisedProblem::stageAt(double theta, N_Vector x, N_Vector y) {
@@ -153,12 +160,16 @@ double LinearisedProblem::jacobianWork() const {
 void LinearisedProblem::setEngineTolerance(double move, bool can_cut) {
   constexpr double kBelowRounding = 0.01;  // Of y, where more accuracy could not show.
   const double state = std::max(state_norm_, 1.0);
+  if (isAlgebraic()) move = state;
   engine_tolerance_ = std::max((can_cut ? kEngineTolerance : kEngineToleranceOfFixedStep) *
                                    std::min(1.0, move / (kMoveOfFullStep * state)),
                                kBelowRounding * kEpsilon * state);
 }
 
 void LinearisedProblem::chooseEngine(double calls, double answer, bool can_cut) {
+  // What a correction usually is, in tolerances.
+  constexpr double kUnboundedAnswer = 1e3;
+  if (isAlgebraic()) answer = std::max(answer, kUnboundedAnswer);
   const double change = std::min(answer, std::max(state_norm_, 1.0));
   const double digits = std::clamp(std::log10(change / engine_tolerance_), 2.0, 14.0);
   engines_.choose({interval_.length(), calls, digits}, can_cut);
@@ -190,7 +201,8 @@ void LinearisedProblem::respond(const Polynomial& forcing, const TermSizes& size
   std::array<N_Vector, kMaxForcingTerms> terms{};
   std::size_t count = 0;
   for (std::size_t m = 0; m < forcing.size(); ++m) {
-    if (sizes[m] <= kNegligibleTerm * outputs.back().tolerance) continue;
+    const bool is_negligible = sizes[m] <= kNegligibleTerm * outputs.back().tolerance;
+    if (isAlgebraic() ? forcing[m] == nullptr : is_negligible) continue;
     terms[m] = forcing[m];
     count = m + 1;
   }

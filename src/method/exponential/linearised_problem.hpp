@@ -23,6 +23,7 @@ class LinearisedProblem {
 
   VectorSpace& space() const { return space_; }
   Problem& problem() const { return *problem_; }
+  ShiftedSolver& solver() { return solver_; }
   N_Vector state() const { return state_; }
   N_Vector weights() const { return system_.weights; }
   const StepInterval& interval() const { return interval_; }
@@ -30,6 +31,8 @@ class LinearisedProblem {
   // The point that the next attempts start from. The vectors are not copied.
   void start(double t, N_Vector y, N_Vector weights);
   double startTime() const { return start_time_; }
+  // Whether M is singular. It is known from the first start on.
+  bool isAlgebraic() const { return system_.singular_mass; }
   void beginAttempt(const StepInterval& interval);
 
   void setJacobianAccuracy(Accuracy accuracy) { accuracy_ = accuracy; }
@@ -51,7 +54,8 @@ class LinearisedProblem {
   double norm(N_Vector x) const { return space_.norm(x, weights()); }
   double stateNorm() const { return state_norm_; }
 
-  // Weights in which a forcing w has about the norm that M^-1 w has in the error weights.
+  // Weights in which a forcing w has about the norm that M^-1 w has in the error weights. If M
+  // is singular they leave out its zero rows, and the next three functions bound nothing.
   N_Vector forcingWeights() const { return system_.mass != nullptr ? forcing_weights_ : weights(); }
   double forcingNorm(N_Vector forcing) const { return space_.norm(forcing, forcingWeights()); }
   // Bounds the norm of the response where nothing damps it. Fails if the forcing is not finite.
@@ -84,6 +88,7 @@ class LinearisedProblem {
  private:
   void subtractProduct(N_Vector x, N_Vector out);
   void linearise(double t, double step_guess);
+  void examineMass();
   void weighMass();
 
   VectorSpace& space_;
@@ -98,7 +103,6 @@ class LinearisedProblem {
   double state_norm_ = 0;
   Vector forcing_weights_;
   Vector uneven_;  // Factors of either sign, for those weights.
-  bool mass_is_weighed_ = false;
   StepInterval interval_;
   Accuracy accuracy_ = Accuracy::kForOrder;
   Vector point_;                               // Of the linearisation.

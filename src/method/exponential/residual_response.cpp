@@ -14,7 +14,7 @@ double respondToResidual(LinearisedProblem& problem, const Polynomial& line, dou
   as_vector = space.borrow();
   const double scale = std::min(weight, 1.0);
   const double bound = weight * kDuration * problem.undampedResponse(line);
-  if (bound <= harmless) {
+  if (bound <= harmless && !problem.isAlgebraic()) {
     space.scale(scale * kDuration * problem.interval().length(), line[0], as_vector);
     return bound;
   }

@@ -34,6 +34,8 @@ constexpr double kMostGrowthOfMove = 5;
 // The data are resolved as a solution would be that moves by this many tolerances: to 3 digits.
 constexpr double kNominalLengthOfData = 1000;
 
+// Keeps a sample on the solution's side of a switch.
+constexpr double kToleranceOfSample = 0.01;
 // The fewest samples that add to what the stages see.
 constexpr double kFewestSamples = 4;
 
@@ -136,18 +138,23 @@ double StepResolution::sampleDefect(StageSolver& stages, int count) {
   const double duration = std::abs(problem_.interval().length()) / count;
   const double harmless = std::max(kNewFeature * stages.usualDefect(), 1 / duration);
   double confirmed_to = 0;
+  // Only the engine can tell what the defect of an algebraic equation does.
+  Polynomial mean(problem_.space());
   for (int i = 0; i < count; ++i) {
     const double theta = (i + 0.5) / count;
     if (theta < confirmed_to) continue;
-    if (succeeds([&] { stages.defectAt(theta, nullptr, defect); }) &&
-        problem_.forcingNorm(defect) <= harmless)
-      continue;
+    const bool is_defined = succeeds([&] { stages.defectAt(theta, nullptr, defect); });
+    if (is_defined && problem_.isAlgebraic()) mean.add(0, 1.0 / count, defect);
+    if (is_defined && problem_.forcingNorm(defect) <= harmless) continue;
     const double from = std::floor(kParts * theta) / kParts;
     confirmed_to = from + 1 / kParts;
     const double error = sampleSolution(stages, from, confirmed_to, harmless, duration);
     if (error > 1) return error;
   }
-  return 0;
+  if (mean.size() == 0 || stages.samplesData()) return 0;
+  const PhiOutput response{1, kToleranceOfSample, defect};
+  problem_.respondToAllTerms(mean, {&response, 1});
+  return problem_.norm(defect);
 }
 
 // The polynomial can stray from the solution, so a large defect on it must be confirmed on the
@@ -155,13 +162,12 @@ double StepResolution::sampleDefect(StageSolver& stages, int count) {
 double StepResolution::sampleSolution(StageSolver& stages, double from, double to, double harmless,
                                       double duration) {
   constexpr std::size_t kSamples = 12;
-  constexpr double kTolerance = 0.01;  // Keeps a sample on the solution's side of a switch.
   VectorSpace& space = problem_.space();
   std::array<Vector, kSamples> x;
   std::array<PhiOutput, kSamples> outputs{};
   for (std::size_t i = 0; i < kSamples; ++i) {
     const double theta = from + (to - from) * static_cast<double>(i + 1) / kSamples;
-    outputs[i] = {theta, kTolerance, x[i] = space.borrow()};
+    outputs[i] = {theta, kToleranceOfSample, x[i] = space.borrow()};
   }
   stages.incrementsAt(outputs);
   Vector defect = space.borrow();
@@ -183,7 +189,7 @@ double StepResolution::sampleSolution(StageSolver& stages, double from, double t
   forcing.add(0, 1, worst);
   const Vector change = space.borrow();
   const Vector added = space.borrow();
-  const PhiOutput response{kStageDuration, kTolerance, change};
+  const PhiOutput response{kStageDuration, kToleranceOfSample, change};
   problem_.respondToAllTerms(forcing, {&response, 1});
   const double damped = problem_.norm(change);
   if (damped > 1) return std::min(damped, largest * duration);

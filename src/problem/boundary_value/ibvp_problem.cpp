@@ -23,6 +23,7 @@ IbvpProblem::IbvpProblem(VectorSpace& space, const ProblemDefinition& definition
       slope_(space.borrow()),
       source_line_(space) {
   const IbvpDefinition& ibvp = ibvpOf(definition);
+  if (definition.id) id_.emplace(space, definition.id.get(), counters);
   if (ibvp.boundary.data.callback != nullptr) {
     boundary_.emplace(space, ibvp, definition.user_data, reaction_, counters);
   } else if (ibvp.boundary.d) {
@@ -32,7 +33,7 @@ IbvpProblem::IbvpProblem(VectorSpace& space, const ProblemDefinition& definition
 
 // out += M x.
 void IbvpProblem::addMassTimes(N_Vector x, N_Vector out) {
-  if (mass() == nullptr) return space_.add(1, x, out);
+  if (jacobian_.mass() == nullptr) return space_.add(1, x, out);
   const Vector product = space_.borrow();
   mass()->apply(x, product);
   space_.add(1, product, out);
@@ -166,7 +167,7 @@ void IbvpProblem::rhsAtPoint(N_Vector out) {
 void IbvpProblem::derivative(double t, N_Vector y, N_Vector /*weights*/, N_Vector out) {
   jacobian_.applyA0(y, out);
   if (boundary_) boundary_->addValueOutsideStep(t, y, out);
-  if (mass() != nullptr) mass()->solve(out, out);
+  if (jacobian_.mass() != nullptr) mass()->solve(out, out);
   addReactionAndSource(t, y, false, out);
 }
 

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "linalg/solver/diagonal_mass.hpp"
 #include "problem/boundary_value/boundary_forcing.hpp"
 #include "problem/boundary_value/ibvp_jacobian.hpp"
 #include "problem/boundary_value/time_data.hpp"
@@ -34,7 +35,7 @@ class IbvpProblem final : public Problem {
   void derivative(double t, N_Vector y, N_Vector weights, N_Vector out) override;
 
   LinearOperator& jacobian() override { return jacobian_; }
-  MassOperator* mass() override { return jacobian_.mass(); }
+  MassOperator* mass() override { return id_ ? &*id_ : jacobian_.mass(); }
   const AssembledMatrix* matrixToFactor() const override { return jacobian_.assembled(); }
   void* userData() const override { return definition_.user_data; }
 
@@ -47,6 +48,7 @@ class IbvpProblem final : public Problem {
   const ProblemDefinition& definition_;
   Reaction reaction_;
   IbvpJacobian jacobian_;
+  std::optional<DiagonalMass> id_;
   TimeData source_;
   std::optional<BoundaryForcing> boundary_;
   Vector slope_;  // Without - D e.

@@ -243,7 +243,7 @@ bool OdeJacobian::isMended() {
 void OdeJacobian::update(double step_guess, Accuracy accuracy) {
   // With a mass matrix f is not the slope of y.
   differences_.moveTo(at_.y, at_.weights, step_guess,
-                      ode_.mass.solver == nullptr ? value() : nullptr, accuracy);
+                      ode_.mass.solver == nullptr && !definition_.id ? value() : nullptr, accuracy);
   product_tested_ = false;
   if (audit_.beginUpdate()) {
     source_ = firstAvailable(Source::kUserMatrix);

@@ -11,6 +11,12 @@ OdeProblem::OdeProblem(VectorSpace& space, const ProblemDefinition& definition,
       interpolation_(space) {
   if (ode_.mass.solver != nullptr)
     mass_.emplace(space, ode_.mass, definition.user_data, point(), counters);
+  if (definition.id) id_.emplace(space, definition.id.get(), counters);
+}
+
+MassOperator* OdeProblem::mass() {
+  if (id_) return &*id_;
+  return mass_ ? &*mass_ : nullptr;
 }
 
 void OdeProblem::evaluate(double t, N_Vector y, N_Vector out) {
@@ -29,7 +35,7 @@ void OdeProblem::rhs(double t, N_Vector y, N_Vector out) {
 
 void OdeProblem::linearise(const SolvePoint& at, double step_guess, Accuracy accuracy) {
   point() = at;
-  if (mass_) mass_->freeze(at.t, at.weights);
+  prepareMass(at.t, at.weights);
   jacobian_.moveTo(point());
   jacobian_.update(step_guess, accuracy);
   forced_.reset();

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "linalg/solver/callback_mass.hpp"
+#include "linalg/solver/diagonal_mass.hpp"
 #include "problem/ode/ode_jacobian.hpp"
 #include "problem/problem.hpp"
 #include "problem/sampling.hpp"
@@ -19,6 +20,9 @@ class OdeProblem final : public Problem {
   void linearise(const SolvePoint& at, double step_guess, Accuracy accuracy) override;
   N_Vector slope() const override { return forced_ != nullptr ? forced_ : jacobian_.value(); }
   double linearisationCost() const override { return jacobian_.updateCost(); }
+  void prepareMass(double t, N_Vector weights) override {
+    if (mass_) mass_->freeze(t, weights);
+  }
   bool massVaries() const override { return mass_ && ode_.mass.time_dependent; }
   void rhs(double t, N_Vector y, N_Vector out) override;
   void rhsAtPoint(N_Vector out) override { space_.copy(slope(), out); }
@@ -30,7 +34,7 @@ class OdeProblem final : public Problem {
   void derivative(double t, N_Vector y, N_Vector weights, N_Vector out) override;
 
   LinearOperator& jacobian() override { return jacobian_; }
-  MassOperator* mass() override { return mass_ ? &*mass_ : nullptr; }
+  MassOperator* mass() override;
   const AssembledMatrix* matrixToFactor() const override { return jacobian_.matrix(); }
   SUNMatrix opaqueJacobian() const override { return jacobian_.opaqueMatrix(); }
   SUNMatrix massMatrix() const override { return mass_ ? mass_->matrix() : nullptr; }
@@ -44,7 +48,8 @@ class OdeProblem final : public Problem {
   const OdeDefinition& ode_;
   OdeJacobian jacobian_;
   mutable std::optional<CallbackMass> mass_;  // Fills its matrix on demand.
-  Vector forced_;                             // f with an outer integrator's forcing.
+  std::optional<DiagonalMass> id_;
+  Vector forced_;  // f with an outer integrator's forcing.
   StepInterval interval_;
   TimeInterpolation interpolation_;
 };

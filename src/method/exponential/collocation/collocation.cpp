@@ -214,7 +214,7 @@ ConvergenceTest Collocation::sweep() {
   const bool is_wary = old_.size() == 1 || scheme_ == Scheme::kSingleNode ||
                        choice_.hasHadFailures() || kink_weight_.value() > kWeightAfterKink;
   const std::size_t first_checked = is_wary ? 0 : nodes_.count() - 1;
-  ConvergenceTest test({goal_.can_cut, is_wary, last_fit_error_});
+  ConvergenceTest test({goal_.can_cut, is_wary, problem_.isAlgebraic(), last_fit_error_});
   end_defect_ = 0;
   for (;;) {
     ++sweeps_;

@@ -61,7 +61,8 @@ bool ConvergenceTest::endsWith(double error, double undamped) {
         std::max(error, kSafetyOfContraction * change_ * std::min(change_ / change_before_, 1.0));
   }
   error_ = error;
-  const bool needs_second = settings_.is_wary && is_first && undamped > tolerance_;
+  const bool needs_second = is_first && ((settings_.is_wary && undamped > tolerance_) ||
+                                         (settings_.is_algebraic && change_ > kLeastTolerance));
   has_converged_ = error <= tolerance_ && !needs_second;
   if (has_converged_) return true;
   if (!settings_.can_cut) {

@@ -11,6 +11,8 @@ class ConvergenceTest {
     // A kink of f may lie within the first correction, whose defect then understates the error. So
     // damping is trusted only from the second on, and no error is merely predicted.
     bool is_wary = false;
+    // The defects of algebraic equations bound no error, so only a second correction shows it.
+    bool is_algebraic = false;
     // Of the last step. Nothing but this tells how accurate a fixed step is.
     double fit_error = 0;
   };
