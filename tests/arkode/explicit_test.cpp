@@ -225,6 +225,16 @@ TEST(Explicit, AdaptiveStepsAreExponentialWhileTheProblemIsStiff) {
   EXPECT_EQ(exponential_steps_until(30), 0);
 }
 
+TEST(Explicit, ProgramsAreRefusedAlgebraicEquations) {
+  ArkProgram program(On::kExprb, stiffSine([](double) { return 1.0; }), {0});
+  ExpRBStepSetErrFile(program, nullptr);
+  ExpRBStepSetId(program, TestVector({0}));
+  EXPECT_EQ(ARKStepEvolve(program, 1, program.y, &program.t, ARK_NORMAL), ARK_ILL_INPUT);
+  const std::string message = ExpRBStepGetLastErrorMessage(program);
+  EXPECT_NE(message.find("cannot solve algebraic equations"), std::string::npos) << message;
+  EXPECT_EQ(program.t, 0);
+}
+
 TEST(Explicit, OutputsLeaveTheStepsTheSameToTheLastBit) {
   for (const double rate : {1.0, 300.0, 1e5}) {
     Values ends;

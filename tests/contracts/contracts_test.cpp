@@ -731,7 +731,7 @@ TEST(Mass, RepeatedIndicesAddUp) {
 }
 
 // M lacks a diagonal entry, or has two equal rows.
-void expectSingularMassIsNamed(std::size_t n, Format format, bool has_zero_row, bool has_matrix) {
+void expectSingularMassIsTaken(std::size_t n, Format format, bool has_zero_row, bool has_matrix) {
   SCOPED_TRACE(testing::Message() << n << " unknowns, zero row " << has_zero_row << ", matrix "
                                   << has_matrix);
   static Triplets singular;
@@ -749,18 +749,21 @@ void expectSingularMassIsNamed(std::size_t n, Format format, bool has_zero_row, 
     assign(singular, out);
     return 0;
   });
-  ExpRBStepSetErrFile(program.mem, nullptr);
-  EXPECT_EQ(program.evolve(1), ARK_MASSSETUP_FAIL);
-  const std::string message = ExpRBStepGetLastErrorMessage(program.mem);
-  EXPECT_NE(message.find("the mass matrix is singular"), std::string::npos) << message;
+  program.setTolerances(1e-8, 1e-8);
+  ASSERT_EQ(program.evolve(1), ARK_SUCCESS);
+  Values f(n);
+  rod(1, dataOf(program.y), f.data());
+  // A tolerance in y changes f by up to this much.
+  const double allowed = 4e-8 * Rod::kRate;
+  EXPECT_NEAR(f[4], has_zero_row ? 0 : f[5], allowed);
 }
 
-TEST(Mass, ASingularOneIsNamed) {
+TEST(Mass, ASingularOneGivesAnAlgebraicEquation) {
   for (const Format format : {Format::kDense, Format::kBand, Format::kCsc}) {
     for (const std::size_t n : {9U, 99U}) {
       for (const bool has_zero_row : {true, false}) {
         for (const bool has_matrix : {false, true}) {
-          expectSingularMassIsNamed(n, format, has_zero_row, has_matrix);
+          expectSingularMassIsTaken(n, format, has_zero_row, has_matrix);
         }
       }
     }

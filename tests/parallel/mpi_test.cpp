@@ -8,6 +8,7 @@
 #include <nvector/nvector_serial.h>
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 #include <utility>
 
@@ -103,6 +104,38 @@ TEST(Mpi, OneTwoAndFourRanksAgree) {
 TEST(Mpi, ARankMayHaveNoEntries) {
   solutionOn(Distributed({60, 0}), Telling::kRhsAlone);
   solutionOn(Distributed({0, 60}), Telling::kBoundaryValueProblem);
+}
+
+// Each entry solves u' = -u or u^3 + u = 2 exp(-3 t), as the id says. One rank has only the second.
+TEST(Mpi, TheIdGivesAlgebraicEquations) {
+  const Distributed vector({9, 20, 1, 30});
+  const Spread spread = vector.spread();
+  Values id(60);
+  for (std::size_t i = 0; i < id.size(); i += 2) id[i] = 1;
+  N_Vector flags = N_VClone(spread.y);
+  spread.write(id, flags);
+  const ARKRhsFn f = [](double t, N_Vector y, N_Vector out, void* data) {
+    const double* is_differential = N_VGetArrayPointer(static_cast<N_Vector>(data));
+    for (sunindextype i = 0; i < NV_LOCLENGTH_P(y); ++i) {
+      const double u = NV_Ith_P(y, i);
+      NV_Ith_P(out, i) = is_differential[i] == 1 ? -u : 2 * std::exp(-3 * t) - u * u * u - u;
+    }
+    return 0;
+  };
+  N_VConst(3, spread.y);
+  void* mem = ExpRBStepCreate(f, 0, spread.y, context());
+  ExpRBStepSetUserData(mem, flags);
+  EXPECT_EQ(ExpRBStepSetId(mem, flags), ARK_SUCCESS);
+  ExpRBStepSStolerances(mem, 1e-7, 1e-7);
+  double t = 0;
+  EXPECT_EQ(ExpRBStepEvolve(mem, 1, spread.y, &t, ARK_NORMAL), ARK_SUCCESS);
+  const Values u = spread.read(spread.y);
+  for (std::size_t i = 0; i < u.size(); i += 2) {
+    EXPECT_NEAR(u[i], 3 * std::exp(-1), 1e-6);
+    EXPECT_NEAR(std::pow(u[i + 1], 3) + u[i + 1], 2 * std::exp(-3), 1e-6);
+  }
+  ExpRBStepFree(&mem);
+  N_VDestroy(flags);
 }
 
 TEST(Mpi, PlusXAndManyVector) {

@@ -106,7 +106,7 @@ void LinearisedProblem::examineMass() {
 // weight 0.
 void LinearisedProblem::weighMass() {
   constexpr double kPartOfUnevenProduct = 0.01;
-  constexpr double kTiny = 1e-290;  // Keeps 0 / 0 away.
+  constexpr double kTiny = 1e-140;  // Keeps 0 / 0 away.
   const Vector tolerances = space_.borrow();
   const Vector sizes = space_.borrow();
   space_.invert(weights(), tolerances);
@@ -116,11 +116,13 @@ void LinearisedProblem::weighMass() {
   system_.mass->apply(tolerances, forcing_weights_);
   space_.abs(forcing_weights_, forcing_weights_);
   space_.add(kPartOfUnevenProduct, forcing_weights_, sizes);
+  space_.multiply(sizes, weights(), sizes);
   space_.multiply(sizes, sizes, forcing_weights_);
   if (!space_.errorWeights(1, kTiny, forcing_weights_, forcing_weights_)) {
     failRecoverably(ARK_MASSSETUP_FAIL, "the mass matrix is not finite");
   }
   space_.multiply(sizes, forcing_weights_, forcing_weights_);
+  space_.multiply(weights(), forcing_weights_, forcing_weights_);
 }
 
 Vector LinearisedProblem::stageAt(double theta, N_Vector x, N_Vector y) {
