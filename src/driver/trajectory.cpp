@@ -242,7 +242,8 @@ void Trajectory::finishAttempt(double t_end, const StepContext& context, bool is
   if (!marks_stages_ || (is_explicit && isExplicitProgram())) return;
   const Vector slope = space_.borrow();
   try {
-    method().derivative(context.avoids_end ? justAfter(t_end, time_) : t_end, candidate_, weights_, slope);
+    method().derivative(context.avoids_end ? justAfter(t_end, time_) : t_end, candidate_, weights_,
+                        slope);
   } catch (const Failure& failure) {
     if (failure.code() != ARK_BAD_K) throw;
   }

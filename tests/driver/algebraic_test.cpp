@@ -33,7 +33,8 @@ Values mixedWaveAt(double t) { return {std::sin(t) - std::cos(2 * t), std::cos(2
 class Dae : public SmallOde {
  public:
   // The last unknown is algebraic.
-  Dae(Rhs rhs, const Values& y0, double tolerance = 1e-8) : SmallOde(std::move(rhs), y0, tolerance) {
+  Dae(Rhs rhs, const Values& y0, double tolerance = 1e-8)
+      : SmallOde(std::move(rhs), y0, tolerance) {
     Values id(y0.size(), 1);
     id.back() = 0;
     EXPECT_EQ(ExpRBStepSetId(*this, TestVector(id)), ARK_SUCCESS);
@@ -214,8 +215,9 @@ TEST(Algebraic, TheBoundaryValueFormTakesThem) {
     };
     ExpRBStepSetBoundary(mem, TestMatrix({2, 1, {{1, 0, 1}}}, Format::kCsc), TestVector({0}), g, 0);
     const TestMatrix m({2, 2, {{0, 0, 1}}}, Format::kCsc);
-    EXPECT_EQ(by_id ? ExpRBStepSetId(mem, TestVector({1, 0})) : ExpRBStepSetMassMatrix(mem, m, nullptr),
-              ARK_SUCCESS);
+    EXPECT_EQ(
+        by_id ? ExpRBStepSetId(mem, TestVector({1, 0})) : ExpRBStepSetMassMatrix(mem, m, nullptr),
+        ARK_SUCCESS);
     ExpRBStepSStolerances(mem, 1e-8, 1e-8);
     double t = 0;
     EXPECT_EQ(ExpRBStepEvolve(mem, 3, y, &t, ARK_NORMAL), ARK_SUCCESS);
@@ -238,8 +240,8 @@ TEST(Algebraic, TheIdWorksMatrixFree) {
     for (std::size_t i = 0; i < kCells; ++i) {
       const double u = dataOf(state)[i];
       const double slope = i % 2 == 0 ? -std::sin(t + static_cast<double>(i) / 20) : 0;
-      dataOf(out)[i] = slope + kCoupling * (error(i - 1) - 2 * error(i) + error(i + 1)) -
-                       error(i) * (1 + u * u);
+      dataOf(out)[i] =
+          slope + kCoupling * (error(i - 1) - 2 * error(i) + error(i + 1)) - error(i) * (1 + u * u);
     }
     return 0;
   };

@@ -16,7 +16,7 @@ constexpr double kNegligibleTerm = 1e-4;
 // The engine's tolerance, as a part of the user's. Its errors add up over the steps, but lie well
 // below what it accepts. A fixed step has no error test that would make room for them, and may be
 // far more accurate.
-constexpr double kEngineTolerance = 0.1;
+constexpr double kEngineTolerance = 0.04;
 constexpr double kEngineToleranceOfFixedStep = 0.005;
 // A step that moves y by less than this part of its size gets as much less of that tolerance.
 constexpr double kMoveOfFullStep = 0.05;
@@ -116,11 +116,12 @@ void LinearisedProblem::weighMass() {
   system_.mass->apply(tolerances, forcing_weights_);
   space_.abs(forcing_weights_, forcing_weights_);
   space_.add(kPartOfUnevenProduct, forcing_weights_, sizes);
-  space_.multiply(sizes, weights(), sizes);
-  space_.multiply(sizes, sizes, forcing_weights_);
-  if (!space_.errorWeights(1, kTiny, forcing_weights_, forcing_weights_)) {
+  if (!std::isfinite(norm(sizes))) {
     failRecoverably(ARK_MASSSETUP_FAIL, "the mass matrix is not finite");
   }
+  space_.multiply(sizes, weights(), sizes);
+  space_.multiply(sizes, sizes, forcing_weights_);
+  space_.errorWeights(1, kTiny, forcing_weights_, forcing_weights_);
   space_.multiply(sizes, forcing_weights_, forcing_weights_);
   space_.multiply(weights(), forcing_weights_, forcing_weights_);
 }
