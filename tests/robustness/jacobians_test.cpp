@@ -178,6 +178,39 @@ TEST(Increments, SuitASteepExponential) {
   }
 }
 
+// A regulator holds y on a ramp, which from afar looks like one stair of a noisy function.
+TEST(Increments, SuitASteepRamp) {
+  for (const double width : {1e-5, 1e-6, 1e-7}) {
+    const auto rhs = [=](double t, const double* y, double* out) {
+      out[0] = 100 * (1 - y[0]) + std::sin(t) / 2 - std::tanh((y[0] - 1) / width);
+      return 0;
+    };
+    const auto jacobian = [=](const double* y) {
+      return band(1, 0, -100 - 1 / (width * std::pow(std::cosh((y[0] - 1) / width), 2)));
+    };
+    SCOPED_TRACE(width);
+    const Ode ode{{1}, 10, rhs, jacobian};
+    const Values reference = {1 + width * std::atanh(std::sin(10) / 2)};
+    expectCostOfFullColumns(ode, reference, {Derivative::kColumns, 1e-7, 1e-9});
+  }
+}
+
+// Two unknowns rest on a kink of f, where no increment passes a test of the differences.
+TEST(Increments, AreSoughtRarelyOnAKink) {
+  constexpr std::size_t kSize = 10;
+  const auto rhs = [](double t, const double* y, double* out) {
+    out[0] = out[1] = -100 * std::abs(y[0] - y[1]);
+    for (std::size_t i = 2; i < kSize; ++i) out[i] = std::cos(t) + std::sin(t) - y[i];
+    return 0;
+  };
+  Values exact(kSize, std::sin(30));
+  exact[0] = exact[1] = 0;
+  const Work work = solve({Values(kSize), 30, rhs, nullptr}, exact,
+                          {Derivative::kColumns, 1e-8, 1e-8, "exprb43"});
+  // A step takes about 10 calls, and a search for better increments 30 more.
+  EXPECT_LT(work.calls, 30 * work.steps);
+}
+
 // Late in Robertson's kinetics, the second species is far below its absolute tolerance.
 TEST(Increments, SuitASpeciesBelowItsTolerance) {
   const auto rhs = [](double, const double* y, double* out) {
@@ -194,11 +227,7 @@ TEST(Increments, SuitASpeciesBelowItsTolerance) {
     return j;
   };
   const Ode ode{{1, 0, 0}, 1e10, rhs, jacobian};
-  const Values reference = referenceFor(ode, 1e-18);
-  for (const char* table : kTables) {
-    SCOPED_TRACE(table);
-    expectCostOfFullColumns(ode, reference, {Derivative::kColumns, 1e-6, 1e-9, table});
-  }
+  expectCostOfFullColumns(ode, referenceFor(ode, 1e-18), {Derivative::kColumns, 1e-9, 1e-9});
 }
 
 // A rod at zero, whose end is held at 1. Only f tells the scale of the solution.

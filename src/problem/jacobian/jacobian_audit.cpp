@@ -23,15 +23,15 @@ double testIncrement(double relative) {
 }  // namespace
 
 bool JacobianAudit::beginUpdate() {
-  // An error may matter only in longer steps, and a new one may be what shortens them.
-  constexpr double kOtherStep = 10;
+  // An error that did not matter in the audited step may do so in one this many times as long.
+  constexpr double kLongerStep = 10;
   ++update_;
   has_fitted_ = false;
   const bool was_singular = std::exchange(is_singular_, false);
   if (!was_singular) singular_state_.reset();
   const double step = differences_.step();
   auditing_ = was_singular || update_ >= next_audit_ || update_ == next_return_ ||
-              step >= kOtherStep * audited_step_ || audited_step_ >= kOtherStep * step;
+              step >= kLongerStep * audited_step_;
   if (auditing_) {
     next_audit_ = update_ + kUpdatesBetweenAudits;
     audited_step_ = step;

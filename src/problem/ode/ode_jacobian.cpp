@@ -156,7 +156,9 @@ bool OdeJacobian::productMayReadSavedData() {
     const Vector after = space_.borrow();
     const bool answers = product(before);
     revisitPoint();
-    product_reads_saved_data_ = !(answers && product(after) && space_.equal(before, after));
+    const bool agrees = answers && product(after) && space_.equal(before, after);
+    // Two zeros show nothing.
+    if (!agrees || space_.norm(after, at_.weights) > 0) product_reads_saved_data_ = !agrees;
   }
   return product_reads_saved_data_.value_or(true);
 }
