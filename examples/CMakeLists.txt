@@ -20,7 +20,8 @@ endforeach()
 
 exprb_add_example(gray_scott SOURCES gray_scott.cpp)
 exprb_add_example(radiating_ball SOURCES radiating_ball.cpp TEST_ARGS radiating_ball.csv)
-foreach(name gray_scott radiating_ball)
+exprb_add_example(double_layer SOURCES double_layer.cpp TEST_ARGS double_layer_)
+foreach(name double_layer gray_scott radiating_ball)
   target_compile_options(${name} PRIVATE -Wno-unused-parameter)
 endforeach()
 

@@ -1,5 +1,5 @@
-// Independent answers for the C++ examples. They use nothing of exprb: each has its own
-// differences in space, and short steps of the classical Runge-Kutta method in time.
+// Independent answers for the C++ examples. They use nothing of exprb: each is a formula, or has
+// its own differences in space and short steps of the classical Runge-Kutta method in time.
 #pragma once
 
 #include <Eigen/Core>
@@ -69,4 +69,17 @@ inline Eigen::VectorXd ballByRungeKutta(int cells, double t_end) {
   const Eigen::VectorXd y =
       rungeKutta(f, Eigen::VectorXd::Constant(cells + 1, 1300), t_end, stable_step);
   return (y.head(cells) + y.tail(cells)) / 2;
+}
+
+// Cations, anions and the potential at rest between electrodes at -voltage and +voltage, whose
+// layers do not overlap. The layers take their ions from the bulk, which is left with the salt s^2:
+// s^2 + 8 debye sinh^2(voltage / 4) s = 1.
+inline Eigen::Vector3d gouyChapman(double x, double debye, double voltage) {
+  const double uptake = 4 * debye * std::pow(std::sinh(voltage / 4), 2);
+  const double s = std::hypot(1.0, uptake) - uptake;
+  const auto layer = [&](double distance) {
+    return 4 * std::atanh(std::tanh(voltage / 4) * std::exp(-distance * s / debye));
+  };
+  const double v = layer(1 - x) - layer(x);
+  return {s * s * std::exp(-v), s * s * std::exp(v), v};
 }

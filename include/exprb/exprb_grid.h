@@ -87,6 +87,9 @@ EXPRB_EXPORT int ExpRBGridSetCrossDiffusion(ExpRBGrid grid, int i, int j, sunrea
 EXPRB_EXPORT int ExpRBGridSetVelocity(ExpRBGrid grid, int species, const sunrealtype* v);
 EXPRB_EXPORT int ExpRBGridSetCondition(ExpRBGrid grid, int side, int species, sunrealtype alpha,
                                        sunrealtype beta);
+/* The species has 0 in the place of du/dt, as a potential has. Its start is only a guess. A side or
+ * its reaction must fix its level. */
+EXPRB_EXPORT int ExpRBGridSetElliptic(ExpRBGrid grid, int species);
 
 /* ---- Terms that depend on t, x and u. The grid differentiates them. NULL removes each. ---- */
 

@@ -51,6 +51,7 @@ class Grid {
   void setCondition(int side, int species, double alpha, double beta) {
     call(ExpRBGridSetCondition, side, species, alpha, beta);
   }
+  void setElliptic(int species) { call(ExpRBGridSetElliptic, species); }
 
   // Each of these three takes a callable (double t, Input x, Input u, Output values).
   template <typename Function>

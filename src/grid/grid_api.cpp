@@ -246,6 +246,15 @@ int ExpRBGridSetCondition(ExpRBGrid grid, int side, int species, sunrealtype alp
   });
 }
 
+int ExpRBGridSetElliptic(ExpRBGrid grid, int species) {
+  return changeEquation(grid, __func__, [&](GridProblem& problem) {
+    refuseIfCompact(problem, "elliptic species");
+    for (const std::size_t i : chosen(species, problem.species.size(), "species")) {
+      problem.species[i].elliptic = true;
+    }
+  });
+}
+
 int ExpRBGridSetReactionFn(ExpRBGrid grid, ExpRBLocalFn reaction) {
   return changeEquation(grid, __func__, [&](GridProblem& problem) {
     if (reaction != nullptr && problem.box.compact()) {
@@ -377,6 +386,9 @@ int ExpRBGridNewMatrices(ExpRBGrid grid, SUNMatrix* A0, SUNMatrix* C, SUNMatrix*
     if (!problem.hasLinearFluxes()) {
       fail(ARK_ILL_INPUT,
            "a grid with a diffusivity, flux or inflow function has no constant matrices");
+    }
+    if (M != nullptr && problem.hasEllipticSpecies()) {
+      fail(ARK_ILL_INPUT, "M cannot state an elliptic species; pass NULL, and use ExpRBStepSetId");
     }
     const GridMatrices matrices = assembleMatrices(problem);
     std::array<std::pair<SUNMatrix*, Owned<SUNMatrix>>, 4> outputs = {

@@ -134,6 +134,15 @@ void describeConditions(const GridProblem& problem, Draft& draft) {
              distance.data());
 }
 
+Owned<N_Vector> idOf(const GridProblem& problem, SUNContext context) {
+  Owned<N_Vector> id = zeroVector(problem.unknowns(), context);
+  double* entry = N_VGetArrayPointer(id.get());
+  for (std::size_t node = 0; node < problem.box.nodes(); ++node) {
+    for (const GridProblem::Species& species : problem.species) *entry++ = species.elliptic ? 0 : 1;
+  }
+  return id;
+}
+
 Draft inParts(const GridProblem& problem, GridSupplier& supplier, double t0, N_Vector y0,
               SUNContext context) {
   const GridMatrices matrices = assembleMatrices(problem);
@@ -175,6 +184,7 @@ void* createIntegrator(const GridProblem& problem, ExpRBSideFn g, ExpRBFieldFn h
   supplier->late_setting = late_setting;
   const bool constant = problem.hasLinearFluxes() && problem.reaction == nullptr;
   Draft draft = (constant ? inParts : asWhole)(problem, *supplier, t0, y0, context);
+  if (problem.hasEllipticSpecies()) draft.call(ExpRBStepSetId, idOf(problem, context).get());
   return draft.finish(std::move(supplier));
 }
 

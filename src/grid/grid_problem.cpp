@@ -28,6 +28,11 @@ bool GridProblem::hasVelocity() const {
                      [](const Species& one) { return one.velocity != Box::Point{}; });
 }
 
+bool GridProblem::hasEllipticSpecies() const {
+  return std::any_of(species.begin(), species.end(),
+                     [](const Species& one) { return one.elliptic; });
+}
+
 void GridProblem::checkFits(const Box& other) const {
   const Box::Axis& x = other.axes()[0];
   if (x.radial_power == 1 && other.dimensions() > 2) {

@@ -21,6 +21,7 @@ struct GridProblem {
     std::vector<double> diffusion;  // Its row of d.
     Box::Point velocity{};
     std::array<Condition, kSides> conditions{};
+    bool elliptic = false;
   };
   struct Inflow {
     ExpRBLocalFn function = nullptr;
@@ -53,6 +54,7 @@ struct GridProblem {
   }
   bool hasLinearFluxes() const;
   bool hasVelocity() const;
+  bool hasEllipticSpecies() const;
 
   // Refuses (ARK_ILL_INPUT) a box on which this equation cannot be solved.
   void checkFits(const Box& other) const;

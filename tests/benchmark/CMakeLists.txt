@@ -20,23 +20,28 @@ add_library(exprb_wide_drop_in OBJECT wide/arkstep_program.cpp)
 target_link_libraries(exprb_wide_drop_in PRIVATE exprb_wide_problems exprb::arkode)
 exprb_compile_cheaply(exprb_wide_drop_in)
 
+add_library(exprb_wide_programs STATIC exprb_method.cpp wide/arkstep_program.cpp wide/bdf_program.cpp
+  wide/lsrk_program.cpp $<TARGET_OBJECTS:exprb_wide_drop_in>)
+target_link_libraries(exprb_wide_programs PUBLIC exprb_wide_problems SUNDIALS::ida)
+exprb_compile_cheaply(exprb_wide_programs)
+
 add_executable(exprb_benchmark
-  arena.cpp exprb_method.cpp growth.cpp main.cpp options.cpp race.cpp report/manual.cpp
-  report/markdown.cpp studies.cpp subject.cpp wide/arkstep_program.cpp wide/bdf_program.cpp
-  wide/lsrk_program.cpp wide/wide_subject.cpp wide_race.cpp work.cpp
-  $<TARGET_OBJECTS:exprb_wide_drop_in>)
-target_link_libraries(exprb_benchmark PRIVATE exprb_wide_problems SUNDIALS::ida)
+  arena.cpp growth.cpp main.cpp options.cpp race.cpp report/manual.cpp
+  report/markdown.cpp studies.cpp subject.cpp wide/wide_subject.cpp wide_race.cpp work.cpp)
+target_link_libraries(exprb_benchmark PRIVATE exprb_wide_programs)
 target_compile_definitions(exprb_benchmark PRIVATE
   EXPRB_BENCHMARK_CACHE="${PROJECT_BINARY_DIR}/benchmark-cache"
   EXPRB_SUNDIALS_FOLDER="${SUNDIALS_DIR}")
 set_target_properties(exprb_benchmark PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 exprb_compile_cheaply(exprb_benchmark)
 
-set_target_properties(exprb_benchmark_harness exprb_wide_problems exprb_benchmark PROPERTIES
-  UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+set_target_properties(exprb_benchmark_harness exprb_wide_problems exprb_wide_programs
+  exprb_benchmark PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 
 exprb_add_test(harness_test SOURCES harness_test.cpp wide_test.cpp LIBRARIES exprb_wide_problems
   LABELS benchmark)
+exprb_add_test(algebraic_problems_test SOURCES algebraic_test.cpp LIBRARIES exprb_wide_programs
+  LABELS accuracy)
 
 # Every integrator must reach the error on every problem, on a tiny grid. No time is checked.
 add_test(NAME benchmark.smoke

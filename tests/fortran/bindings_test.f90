@@ -267,6 +267,11 @@ contains
     call ok(FExpRBStepEvolve(integrator, 1d0, u, t, ARK_NORMAL))
     call expect(all(abs(FExpRBValues(u) - [1, 2]*exp(-1d0)) < 1d-7), 'two cells drain in turn')
     call FExpRBStepFree(integrator)
+    call ok(FExpRBGridSetElliptic(grid, 0))
+    integrator = FExpRBStepCreateOnGrid(grid, c_null_funptr, c_null_funptr, 0d0, u)
+    call ok(FExpRBStepEvolve(integrator, 1d-3, u, t, ARK_NORMAL))
+    call expect(all(abs(FExpRBValues(u)) < 1d-7), 'without a time derivative they drain at once')
+    call FExpRBStepFree(integrator)
     call FN_VDestroy(u)
     call FExpRBGridFree(grid)
   end subroutine

@@ -7,9 +7,9 @@ namespace {
 
 using Eigen::VectorXd;
 
-void expectOrderTwoInSpace(int dimensions, int cells, unsigned seeds) {
+void expectOrderTwoInSpace(int dimensions, int cells, unsigned seeds, bool elliptic = false) {
   for (unsigned seed = 0; seed < seeds; ++seed) {
-    const Manufactured problem(dimensions, seed);
+    const Manufactured problem(dimensions, seed, elliptic);
     const auto error = [&](int n) {
       const Grid grid = problem.grid(n);
       const double tolerance = 0.01 / (n * n);
@@ -24,6 +24,12 @@ void expectOrderTwoInSpace(int dimensions, int cells, unsigned seeds) {
 TEST(GridEquations, HaveOrderTwoInSpaceIn1D) { expectOrderTwoInSpace(1, 64, 40); }
 TEST(GridEquations, HaveOrderTwoInSpaceIn2D) { expectOrderTwoInSpace(2, 14, 10); }
 TEST(GridEquations, HaveOrderTwoInSpaceIn3D) { expectOrderTwoInSpace(3, 7, 2); }
+
+TEST(GridEquations, HaveOrderTwoInSpaceWithAnEllipticSpecies) {
+  expectOrderTwoInSpace(1, 64, 20, true);
+  expectOrderTwoInSpace(2, 14, 4, true);
+  expectOrderTwoInSpace(3, 7, 1, true);
+}
 
 // A cylinder with moving Dirichlet data, and a reaction of t, x and u.
 Grid drivenTube(double frequency) {

@@ -12,12 +12,13 @@ constexpr double kPi = 3.141592653589793;
 // boundary data are those of the solution u_i = 2 + cos(2 t + i) prod_a cos(pi x_a + phase_a) / 2.
 class Manufactured {
  public:
-  Manufactured(int dimensions, unsigned seed) : dimensions_(dimensions) {
+  Manufactured(int dimensions, unsigned seed, bool elliptic = false)
+      : dimensions_(dimensions), elliptic_(elliptic) {
     std::mt19937 random(seed);
     const auto choose = [&](unsigned count) { return static_cast<int>(random() % count); };
     geometry_ = choose(static_cast<unsigned>(4 - dimensions));
     variable_ = choose(3) > 0;
-    reacts_ = choose(3) > 0;
+    reacts_ = choose(3) > 0 || elliptic;  // The reaction fixes the level of species 1.
     cross_ = 0.1 * choose(2);
     lower_ = 0.5 * choose(2);
     for (int a = 0; a < dimensions; ++a) {
@@ -51,6 +52,7 @@ class Manufactured {
       grid.setReaction([this](double t, Input x, Input u, Output r) { r = reaction(t, x, u); });
     grid.setSource([this](double t, Input x, Output h) { h = source(t, x); });
     if (carrying_ > 0) setFlux(grid);
+    if (elliptic_) grid.setElliptic(1);
     setSides(grid);
     return grid;
   }
@@ -136,7 +138,8 @@ class Manufactured {
   // The divergence is a central difference, whose error is far below that of any grid here.
   Pair source(double t, const Point& x) const {
     constexpr double kStep = 1e-3;
-    Pair h = 2 * amplitude(t + kPi / 4) * shape(x) - reaction(t, x, solution(t, x));
+    const Pair rate = 2 * amplitude(t + kPi / 4) * shape(x) * Pair(1, elliptic_ ? 0 : 1);
+    Pair h = rate - reaction(t, x, solution(t, x));
     for (int a = 0; a < dimensions_; ++a) {
       const Point step = kStep * Point::Unit(a);
       h -= (backflow(t, x + step, a) - backflow(t, x - step, a)) / (2 * kStep);
@@ -147,6 +150,7 @@ class Manufactured {
   }
 
   int dimensions_;
+  bool elliptic_;
   int geometry_;
   bool variable_, reacts_;
   double cross_, lower_, carrying_;

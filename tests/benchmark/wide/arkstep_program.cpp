@@ -18,8 +18,7 @@ struct ArkStep {
   Integrator integrator{nullptr, {ARK_FUNCTION(Free)}};
 };
 
-void attachSolvers(Program& program, ArkStep& stepper) {
-  void* memory = stepper.integrator.get();
+void attachSolver(Program& program, void* memory) {
   const AttachedSolver& linear = program.solver();
   requireAccepted(ARK_FUNCTION(SetLinearSolver)(memory, linear.solver.get(), linear.matrix.get()));
   if (program.givesJacobian()) {
@@ -31,7 +30,11 @@ void attachSolvers(Program& program, ArkStep& stepper) {
     requireAccepted(
         ARK_FUNCTION(SetPreconditioner)(memory, Program::setUpJacobi, Program::solveJacobi));
   }
+}
+
+void attachMass(Program& program, ArkStep& stepper) {
   if (!program.problem().hasMass()) return;
+  void* memory = stepper.integrator.get();
   const AttachedSolver& mass = stepper.mass_solver = program.makeMassSolver();
   requireAccepted(
       ARK_FUNCTION(SetMassLinearSolver)(memory, mass.solver.get(), mass.matrix.get(), SUNFALSE));
@@ -52,7 +55,7 @@ ArkStep createArkStep(Program& program, double tolerance) {
   requireAccepted(ARK_FUNCTION(SetStopTime)(memory, problem.end_time));
   requireAccepted(ARK_FUNCTION(SetMaxNumSteps)(memory, kUnlimitedSteps));
   requireAccepted(ARK_FUNCTION(SetMaxHnilWarns)(memory, -1));
-  attachSolvers(program, stepper);
+  attachSolver(program, memory);
   return stepper;
 }
 
@@ -67,10 +70,16 @@ std::vector<double> evolve(Program& program, void* memory) {
 #ifdef EXPRB_ARKODE_NAMES_H
 
 std::vector<double> runOnDropIn(Program& program, const PeerSettings& settings, Run& run) {
-  const ArkStep stepper = createArkStep(program, run.tolerance);
+  ArkStep stepper = createArkStep(program, run.tolerance);
   void* memory = stepper.integrator.get();
   ExpRBStepSetErrFile(memory, nullptr);
   try {
+    if (settings.count("mass") != 0) {
+      std::vector<double> id = program.problem().id;
+      requireAccepted(ExpRBStepSetId(memory, vectorOver(id).get()));
+    } else {
+      attachMass(program, stepper);
+    }
     for (const auto& [setting, value] : settings) {
       if (setting == "engine") requireAccepted(ExpRBStepSetEngine(memory, value.c_str()));
       if (setting == "table") requireAccepted(ExpRBStepSetTableName(memory, value.c_str()));
@@ -87,8 +96,9 @@ std::vector<double> runOnDropIn(Program& program, const PeerSettings& settings, 
 #else
 
 std::vector<double> runOnArkode(Program& program, const PeerSettings& settings, Run& run) {
-  const ArkStep stepper = createArkStep(program, run.tolerance);
+  ArkStep stepper = createArkStep(program, run.tolerance);
   void* memory = stepper.integrator.get();
+  attachMass(program, stepper);
   // With the default of seven, ARKODE gives up at the jumps of some oscillators.
   requireAccepted(ARK_FUNCTION(SetMaxErrTestFails)(memory, 50));
   for (const auto& [setting, value] : settings) {

@@ -1,5 +1,7 @@
 #include "benchmark/wide/catalogue.hpp"
 
+#include <algorithm>
+#include <cmath>
 #include <stdexcept>
 
 #include "benchmark/report/text.hpp"
@@ -62,6 +64,18 @@ constexpr Listing kListings[] = {
 
 }  // namespace
 
+double WideProblem::errorOf(const std::vector<double>& y,
+                            const std::vector<double>& reference) const {
+  if (y.size() != reference.size()) return HUGE_VAL;
+  double error = 0;
+  for (std::size_t i = 0; i < y.size(); ++i) {
+    if (std::isnan(y[i])) return HUGE_VAL;
+    const double scale = std::max(std::abs(reference[i]), small_value);
+    error = std::max(error, std::abs(y[i] - reference[i]) / scale);
+  }
+  return error;
+}
+
 std::vector<std::string> problemsOf(const std::string& group) {
   std::vector<std::string> names;
   for (const Listing& listing : kListings) {
@@ -83,6 +97,9 @@ WideProblem makeWideProblem(const std::string& name, Instance instance) {
     if (name != listing.name) continue;
     Variation vary(instance, static_cast<std::uint32_t>(&listing - kListings));
     WideProblem problem = listing.make(vary);
+    // Rounding in an algebraic equation keeps IDA from the tightest tolerances.
+    if (problem.algebraic)
+      problem.reference_tolerance = std::max(problem.reference_tolerance, 1e-11);
     problem.name = name;
     problem.kind = listing.kind;
     problem.solvers = split(listing.solvers, ',');

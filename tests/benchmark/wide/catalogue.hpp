@@ -19,6 +19,7 @@ struct WideProblem {
   std::unique_ptr<Model> model;
   RowMatrix mass;               // Empty for the identity.
   bool algebraic = false;       // Whether M is singular.
+  std::vector<double> id;       // M's diagonal, if M is diagonal with ones and zeros.
   std::vector<double> initial;  // It meets the algebraic equations.
   double end_time = 1;
   std::vector<std::string> solvers;  // Those worth trying, the likeliest winner first.
@@ -29,9 +30,13 @@ struct WideProblem {
 
   // atol / rtol. Errors are relative in entries above this size, and absolute over it below.
   double small_value = 1;
+  double reference_tolerance = 1e-12;  // For CVODE or IDA.
 
   Index size() const { return static_cast<Index>(initial.size()); }
   bool hasMass() const { return mass.size() > 0; }
+
+  // The largest of the entries. Infinite if y is not a number, or has another length.
+  double errorOf(const std::vector<double>& y, const std::vector<double>& reference) const;
 };
 
 // The names in the group "wide" (sixteen kinds), "small" (up to ten equations), "algebraic" or

@@ -10,7 +10,8 @@ namespace exprb::bench {
 // Each integrates the program at the run's tolerance, fills in the run's counts and returns what
 // Program::integrate does. A setting that is absent keeps its default.
 
-// One source, compiled with and without the drop-in's flag.
+// One source, compiled with and without the drop-in's flag. On the drop-in, the setting mass=id
+// gives M through ExpRBStepSetId.
 std::vector<double> runOnArkode(Program& program, const PeerSettings& settings, Run& run);
 std::vector<double> runOnDropIn(Program& program, const PeerSettings& settings, Run& run);
 

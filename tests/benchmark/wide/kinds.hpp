@@ -57,7 +57,8 @@ WideProblem startingFrom(const Mesh& mesh, double end_time, const Profile& profi
 inline void makeAlgebraic(WideProblem& problem, Index differential, Index period) {
   std::vector<RowMatrix::Entry> ones;
   for (Index i = 0; i < problem.size(); ++i) {
-    if (i % period < differential) ones.push_back({i, i, 1});
+    problem.id.push_back(i % period < differential ? 1 : 0);
+    if (problem.id.back() == 1) ones.push_back({i, i, 1});
   }
   problem.mass = {problem.size(), ones};
   problem.algebraic = true;

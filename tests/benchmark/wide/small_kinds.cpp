@@ -185,6 +185,7 @@ WideProblem transistorAmplifier(Variation& vary) {
                       {{i, i, c}, {i, i + 1, -c}, {i + 1, i, -c}, {i + 1, i + 1, c}});
   }
   problem.mass = {problem.size(), capacitors};
+  problem.reference_tolerance = 3e-10;  // At 1e-11 IDA takes a hundred times as long as at 1e-8.
   problem.algebraic = true;
   return problem;
 }

@@ -32,22 +32,14 @@ std::string WideSubject::key() const {
 }
 
 Reference WideSubject::reference(const std::filesystem::path& cache) const {
-  // Rounding in an algebraic equation keeps IDA from the tightest tolerances.
-  const double tolerance = problem_.algebraic ? 1e-11 : 1e-12;
   const Method bdf = peer(kCvode, firstOf(choices(kCvode)));
-  return cachedReference(cache / (key() + ".reference"), bdf, tolerance,
+  return cachedReference(cache / (key() + ".reference"), bdf, problem_.reference_tolerance,
                          [this](const auto& y, const auto& tight) { return errorOf(y, tight); });
 }
 
 double WideSubject::errorOf(const std::vector<double>& y,
                             const std::vector<double>& reference) const {
-  double error = 0;
-  for (std::size_t i = 0; i < y.size(); ++i) {
-    if (std::isnan(y[i])) return kNever;
-    const double scale = std::max(std::abs(reference[i]), problem_.small_value);
-    error = std::max(error, std::abs(y[i] - reference[i]) / scale);
-  }
-  return error;
+  return problem_.errorOf(y, reference);
 }
 
 std::vector<Choice> WideSubject::choices(const std::string& integrator) const {
