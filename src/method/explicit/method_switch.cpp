@@ -374,7 +374,7 @@ std::unique_ptr<OneStepMethod> makeMethod(VectorSpace& space, const ProblemDefin
   ButcherTable::Shared table = explicitTableFor(definition, settings);
   // An order that the program has asked for is kept. With a mass matrix each stage would be a
   // solve.
-  if (!table && settings.runge_kutta.allowed && settings.runge_kutta.order <= 0 &&
+  if (!table && settings.runge_kutta.allowed && settings.runge_kutta.order <= 0 && !definition.id &&
       std::get<OdeDefinition>(definition.equations).mass.solver == nullptr) {
     table = ButcherTable::numbered(ARKODE_DORMAND_PRINCE_7_4_5);
   }
