@@ -22,3 +22,8 @@ exprb_add_test(jacobians_test
   SOURCES jacobians_test.cpp ../contracts/program.cpp
   LIBRARIES exprb_test_support exprb::arkode SUNDIALS::cvode SUNDIALS::sunlinsolspgmr)
 target_compile_options(jacobians_test PRIVATE -Wno-deprecated-declarations)
+
+if(TARGET SUNDIALS::nvecmanyvector)
+  exprb_add_test(fresh_memory_test
+    SOURCES fresh_memory_test.cpp LIBRARIES exprb_test_support SUNDIALS::nvecmanyvector)
+endif()

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ostream>
 #include <vector>
 
 #include "support/model.hpp"
@@ -14,6 +15,11 @@ struct StiffProblem {
   double floor;   // The absolute tolerance over the relative one.
   Format format;  // Dense, or a band of half-width 2.
 };
+
+// Without this, GoogleTest prints the bytes, and so reads those of the padding.
+inline std::ostream& operator<<(std::ostream& out, const StiffProblem& problem) {
+  return out << problem.name;
+}
 
 std::vector<StiffProblem> stiffSet();
 
