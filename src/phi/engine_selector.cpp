@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "linalg/operation_costs.hpp"
 #include "phi/chebyshev/chebyshev_engine.hpp"
 #include "phi/contour/contour_engine.hpp"
 #include "phi/dense/dense_engine.hpp"
@@ -27,7 +28,7 @@ constexpr double kPenaltyForDeclining = 2;
 constexpr double kPenaltyForOverrun = 2;
 // How much dearer than an engine that declines its substitute may be. The alternative is to cut the
 // step to a quarter, which costs five steps in all, and makes the next ones shorter too. For a
-// fixed step the alternative is an error.
+// fixed step it is fewer digits, and then an error.
 constexpr double kDearestSubstitute = 30;
 constexpr double kDearestSubstituteOfFixedStep = 1e4;
 // A comparison may bound the spectrum anew, for the price of up to 50 products. It waits until 30
@@ -66,6 +67,12 @@ EngineSelector::EngineSelector(VectorSpace& space, const LinearSystem& system,
   }};
 }
 
+// An engine keeps the vectors that a try has borrowed, and a device has little memory.
+double EngineSelector::correctionOf(const Candidate& candidate) const {
+  const double least = cost::isOnDevice(space_) ? 1 : candidate.traits.least_correction;
+  return candidate.correction.at(step_, least);
+}
+
 void EngineSelector::choose(const Workload& load, bool can_cut) {
   learnFromStep();
   for_output_ = false;
@@ -73,6 +80,7 @@ void EngineSelector::choose(const Workload& load, bool can_cut) {
   load_ = {load.step, std::max(1.0, load.calls), load.digits, load_.work_of_run,
            static_cast<double>(step_)};
   can_cut_ = can_cut;
+  dearest_substitute_ = kDearestSubstitute;
   if (settings_.forced) return chooseForced();
   for (Candidate& candidate : candidates_) candidate.declined = false;
   const bool accepted = current_ != nullptr && current_->engine->refusal() == nullptr;
@@ -174,6 +182,7 @@ void EngineSelector::solve(const PhiRequest& request) {
 // A fixed step asks for a small part of the user's tolerance, which may be below rounding.
 bool EngineSelector::solveToFewerDigits(PhiRequest request) {
   constexpr double kLooser = 100;
+  dearest_substitute_ = kDearestSubstituteOfFixedStep;
   std::array<PhiOutput, kMaxPhiOutputs> outputs{};
   std::copy(request.outputs.begin(), request.outputs.end(), outputs.begin());
   for (PhiOutput& output : outputs) output.tolerance *= kLooser;
@@ -237,8 +246,7 @@ bool EngineSelector::replaceEngine(double work_of_request, double budget) {
   learning_ = false;
   counted_ = 0;
   if (current_->declined) least_cost_ = 0;  // If the step is cut, the next one compares again.
-  const double dearest = can_cut_ ? kDearestSubstitute : kDearestSubstituteOfFixedStep;
-  return chooseCheapest(current_->declined ? dearest * factor * predicted_ : kInfinity);
+  return chooseCheapest(current_->declined ? dearest_substitute_ * factor * predicted_ : kInfinity);
 }
 
 // No engine can work with such a Jacobian, so none is blamed for it.

@@ -66,9 +66,7 @@ class EngineSelector {
     bool declined = false;   // In this step.
   };
 
-  double correctionOf(const Candidate& candidate) const {
-    return candidate.correction.at(step_, candidate.traits.least_correction);
-  }
+  double correctionOf(const Candidate& candidate) const;
   void chooseForced();
   bool comparisonIsDue() const;
   bool chooseCheapest(double limit);
@@ -90,6 +88,7 @@ class EngineSelector {
   bool for_output_ = false;
   Workload load_{};
   bool can_cut_ = true;
+  double dearest_substitute_ = 0;  // Over the expected cost of an engine that declines.
 
   Candidate* current_ = nullptr;
   long current_since_ = 0;  // A step.

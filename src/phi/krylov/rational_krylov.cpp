@@ -156,8 +156,12 @@ bool RationalKrylov::isUnstable() const {
   return !solution_.valid() || solution_.amplification(inverse_.gamma()) > kLargestAmplification;
 }
 
+// An iterative solver would stop once it has removed the noise of the large rows. Any other still
+// shows the error beside that noise, unless that is far larger.
 bool RationalKrylov::roundingHidesError() const {
-  return !isInverted() && !(solution_.roundingLevel() <= std::max(1.0, attainable()));
+  constexpr double kSeenBesideNoise = 1e-3;
+  const double seen = attainable() / (system_.solver->iterates() ? 1 : kSeenBesideNoise);
+  return !isInverted() && !(solution_.roundingLevel() <= std::max(1.0, seen));
 }
 
 // The error that no iteration can remove. A residual from new products has their noise.
