@@ -19,7 +19,15 @@ constexpr double kLeastKeptForRestart = 0.01;
 // dimension, those take the same memory.
 constexpr double kPartWithTwoImages = 0.7;
 // The space holds the step's solution, so an output seldom needs more new directions than this.
-constexpr std::size_t kRoomForOutput = 6;
+constexpr int kRoomForOutput = 10;
+// The default dimension holds a solution to so many digits. For more it grows in proportion, up to
+// this factor, since restarts would lose them again and again.
+constexpr double kDigitsOfDefault = 7;
+constexpr double kMostGrowth = 2;
+
+double mostGrowthOf(std::size_t max_dimension) {
+  return max_dimension == kDefaultKrylovDimension ? kMostGrowth : 1;
+}
 
 // A small system has room for one more direction than it needs, and so is never restarted.
 Eigen::Index atMostAll(const VectorSpace& space, double dimension) {
@@ -37,15 +45,20 @@ RationalKrylov::RationalKrylov(VectorSpace& space, const LinearSystem& system,
       max_dimension_(max_dimension),
       preconditioned_system_(space, system),
       inner_product_(space),
-      projection_(space, system,
-                  atMostAll(space, static_cast<double>(max_dimension + kRoomForOutput))),
+      projection_(
+          space, system,
+          atMostAll(space, mostGrowthOf(max_dimension) * static_cast<double>(max_dimension) +
+                               kRoomForOutput)),
       solution_(space, system, projection_),
       history_(projection_.capacity()) {}
 
-Eigen::Index RationalKrylov::dimension() const {
+// For a solution of so many tolerances.
+Eigen::Index RationalKrylov::dimension(double size) const {
+  const double growth =
+      std::clamp(std::log10(size) / kDigitsOfDefault, 1.0, mostGrowthOf(max_dimension_));
   const bool two_images = equations_.l != nullptr && equations_.mass != nullptr;
-  return atMostAll(space_,
-                   (two_images ? kPartWithTwoImages : 1) * static_cast<double>(max_dimension_));
+  return atMostAll(
+      space_, growth * (two_images ? kPartWithTwoImages : 1) * static_cast<double>(max_dimension_));
 }
 
 bool RationalKrylov::isCurrent() const {
@@ -98,7 +111,7 @@ bool RationalKrylov::startStep(double step) {
   equations_.d = inner_product_.diagonal();
   equations_.symmetric = inner_product_.symmetric();
   if (new_operators || was_weighted || inner_product_.weighted()) {
-    projection_.renew(equations_, new_operators, directionsToKeep(kLeastKeptForStep));
+    projection_.renew(equations_, new_operators, directionsToKeep(1, kLeastKeptForStep));
   } else {
     projection_.measureNorms();
   }
@@ -106,8 +119,8 @@ bool RationalKrylov::startStep(double step) {
   return true;
 }
 
-SmallBlock RationalKrylov::directionsToKeep(double least) {
-  const auto most = static_cast<Eigen::Index>(kKeptPart * static_cast<double>(dimension()));
+SmallBlock RationalKrylov::directionsToKeep(double size, double least) {
+  const auto most = static_cast<Eigen::Index>(kKeptPart * static_cast<double>(dimension(size)));
   return history_.dominantDirections(projection_.size(), most, least / projection_.largestNorm());
 }
 
@@ -126,6 +139,8 @@ bool RationalKrylov::iterate(const PhiRequest& request, const PhiRequest& projec
                              bool may_restart) {
   const Vector residual = space_.borrow();
   const bool may_give_way = !isInverted() && system_.solver->canPrecondition();
+  const Eigen::Index room =
+      std::min<Eigen::Index>(projection_.capacity(), projection_.size() + kRoomForOutput);
   StoppingTest test;
   while (!test.stalled() && work_ <= request.budget) {
     double norm = solution_.largestResidual(residual);
@@ -139,8 +154,8 @@ bool RationalKrylov::iterate(const PhiRequest& request, const PhiRequest& projec
       inverse_.tighten();
       if (!isInverted()) inverse_.bringUpToDate(request.step, equations_.d);
     }
-    if (!may_restart && projection_.size() == projection_.capacity()) return false;
-    if (may_restart && projection_.size() >= dimension()) {
+    if (!may_restart && projection_.size() == room) return false;
+    if (may_restart && projection_.size() >= dimension(solution_.size())) {
       restart(projected);
       norm = solution_.largestResidual(residual);
     }
@@ -174,7 +189,7 @@ double RationalKrylov::attainable() const {
 void RationalKrylov::restart(const PhiRequest& projected) {
   history_.fade(kFading);
   if (solution_.valid()) history_.add(solution_.trajectory());
-  projection_.reduce(directionsToKeep(kLeastKeptForRestart));
+  projection_.reduce(directionsToKeep(solution_.size(), kLeastKeptForRestart));
   projection_.setForcing(projected.forcing);
   solution_.update();
 }

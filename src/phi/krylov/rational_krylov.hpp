@@ -29,11 +29,11 @@ class RationalKrylov {
   double takeWork();
 
  private:
-  Eigen::Index dimension() const;
+  Eigen::Index dimension(double size) const;
   bool isInverted() const { return kind_ == Preconditioning::kInverse; }
   bool isCurrent() const;
   bool startStep(double step);
-  SmallBlock directionsToKeep(double least);
+  SmallBlock directionsToKeep(double size, double least);
   bool converge(const PhiRequest& request, bool may_restart);
   bool iterate(const PhiRequest& request, const PhiRequest& projected, bool may_restart);
   bool isUnstable() const;
