@@ -38,10 +38,6 @@ class EngineSelector {
   // Such requests change nothing that a later step can see.
   void insist() { for_output_ = true; }
 
-  // Whether the engine of this step starts each request from what it found for those before, so
-  // that a nearby request costs little.
-  bool recycles() const { return current_->kind == EngineKind::kShiftInvert; }
-
   EngineKind kind() const { return current_->kind; }
   // What all requests so far have cost, in the units of support/cost_model.hpp.
   double work() const { return load_.work_of_run; }

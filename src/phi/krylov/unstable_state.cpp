@@ -65,23 +65,19 @@ bool UnstableState::present(double step) {
   return N_VMin(decay) < 0;
 }
 
-void UnstableState::solveLocally(const PhiRequest& request, N_Vector x) {
-  const double end = request.outputs.back().theta;
-  // A forcing that starts from zero is of higher order in the state, so one substep is stable.
-  const double substeps =
-      request.forcing[0] != nullptr ? std::ceil(end * request.step / (2 * inverse_.gamma())) : 1;
+// Advances x over this range of theta.
+void UnstableState::solveLocally(const PhiRequest& request, double from, double to, N_Vector x) {
+  const double substeps = std::ceil((to - from) * request.step / (2 * inverse_.gamma()));
   const Vector slope = space_.borrow();
   const Vector increment = space_.borrow();
-  space_.fill(0, x);
-  space_.fill(0, slope);
   for (int j = 0; j < static_cast<int>(substeps); ++j) {
-    if (j > 0) system_.l->apply(x, slope);
-    const double theta = end * (j + 0.5) / substeps;
+    system_.l->apply(x, slope);
+    const double theta = from + (to - from) * (j + 0.5) / substeps;
     for (std::size_t m = 0; m < request.forcing.size(); ++m) {
       if (request.forcing[m] != nullptr) space_.add(std::pow(theta, m), request.forcing[m], slope);
     }
     inverse_.solve(slope, increment);
-    space_.add(end * request.step / substeps, increment, x);
+    space_.add((to - from) * request.step / substeps, increment, x);
   }
 }
 
@@ -98,11 +94,20 @@ PhiRequest UnstableState::tighten(const PhiRequest& request) {
 }
 
 void UnstableState::protect(const PhiRequest& request) {
-  const PhiOutput& output = request.outputs.back();
-  if (!present_ || output.theta < 1) return;
+  if (!present_) return;
+  const Vector local = space_.borrow();
+  space_.fill(0, local);
+  double reached = 0;
+  for (const PhiOutput& output : request.outputs) {
+    solveLocally(request, std::exchange(reached, output.theta), output.theta, local);
+    replaceTail(output, local);
+  }
+}
+
+void UnstableState::replaceTail(const PhiOutput& output, N_Vector all_local) {
   const Vector local = space_.borrow();
   const Vector sizes = space_.borrow();
-  solveLocally(request, local);
+  space_.copy(all_local, local);
   space_.linearSum(1, local, -1, output.x, sizes);
   space_.multiply(sizes, system_.weights, sizes);
   space_.abs(sizes, sizes);

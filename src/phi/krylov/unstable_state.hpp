@@ -20,12 +20,13 @@ class UnstableState {
 
   // The request to solve in place of this one: with tighter tolerances, if there is such a region.
   PhiRequest tighten(const PhiRequest& request);
-  // Corrects the last output of that request. The others are not carried forward.
+  // Corrects the outputs of that request.
   void protect(const PhiRequest& request);
 
  private:
   bool present(double step);
-  void solveLocally(const PhiRequest& request, N_Vector x);
+  void solveLocally(const PhiRequest& request, double from, double to, N_Vector x);
+  void replaceTail(const PhiOutput& output, N_Vector all_local);
   void addScaledSize(double factor, N_Vector x, N_Vector sizes);
   void zeroWhere(N_Vector mask, N_Vector x);
 
