@@ -19,7 +19,7 @@ constexpr double kLeastKeptForRestart = 0.01;
 // dimension, those take the same memory.
 constexpr double kPartWithTwoImages = 0.7;
 // The space holds the step's solution, so an output seldom needs more new directions than this.
-constexpr int kRoomForOutput = 10;
+constexpr int kRoomForOutput = 6;
 // The default dimension holds a solution to so many digits. For more it grows in proportion, up to
 // this factor, since restarts would lose them again and again.
 constexpr double kDigitsOfDefault = 7;
@@ -175,8 +175,10 @@ bool RationalKrylov::isUnstable() const {
 // shows the error beside that noise, unless that is far larger.
 bool RationalKrylov::roundingHidesError() const {
   constexpr double kSeenBesideNoise = 1e-3;
+  // A good inverse leaves no large row. A weak preconditioner can, and makes slow modes look light.
+  if (isInverted() && (!system_.solver->iterates() || system_.singular_mass)) return false;
   const double seen = attainable() / (system_.solver->iterates() ? 1 : kSeenBesideNoise);
-  return !isInverted() && !(solution_.roundingLevel() <= std::max(1.0, seen));
+  return !(solution_.roundingLevel() <= std::max(1.0, seen));
 }
 
 // The error that no iteration can remove. A residual from new products has their noise.

@@ -104,10 +104,8 @@ void UnstableState::protect(const PhiRequest& request) {
   }
 }
 
-void UnstableState::replaceTail(const PhiOutput& output, N_Vector all_local) {
-  const Vector local = space_.borrow();
+void UnstableState::replaceTail(const PhiOutput& output, N_Vector local) {
   const Vector sizes = space_.borrow();
-  space_.copy(all_local, local);
   space_.linearSum(1, local, -1, output.x, sizes);
   space_.multiply(sizes, system_.weights, sizes);
   space_.abs(sizes, sizes);
@@ -117,8 +115,9 @@ void UnstableState::replaceTail(const PhiOutput& output, N_Vector all_local) {
   // A mask, since x + (local - x) would leave the rounding of x, which is far more than local.
   N_VCompare(1, sizes, sizes);
   space_.multiply(sizes, output.x, output.x);
-  zeroWhere(sizes, local);
-  space_.add(1, local, output.x);
+  space_.multiply(sizes, local, sizes);
+  space_.linearSum(1, local, -1, sizes, sizes);
+  space_.add(1, sizes, output.x);
 }
 
 }  // namespace exprb

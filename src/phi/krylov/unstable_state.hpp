@@ -26,7 +26,7 @@ class UnstableState {
  private:
   bool present(double step);
   void solveLocally(const PhiRequest& request, double from, double to, N_Vector x);
-  void replaceTail(const PhiOutput& output, N_Vector all_local);
+  void replaceTail(const PhiOutput& output, N_Vector local);
   void addScaledSize(double factor, N_Vector x, N_Vector sizes);
   void zeroWhere(N_Vector mask, N_Vector x);
 

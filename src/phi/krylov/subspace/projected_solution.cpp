@@ -193,8 +193,8 @@ double ProjectedSolution::largestResidual(N_Vector out) {
   if (!evaluateSamples()) return kInfinity;
   const std::size_t count = samples_.size();
   std::array<Vector, kMaxSamples> residuals;
-  std::array<N_Vector, kMaxSamples> handles{};
-  for (std::size_t s = 0; s < count; ++s) handles[s] = residuals[s] = space_.borrow();
+  std::array<N_Vector, kMaxSamples> handles{out};
+  for (std::size_t s = 1; s < count; ++s) handles[s] = residuals[s] = space_.borrow();
   const Span<const N_Vector> block(handles.data(), count);
   projection_.residuals(values(), slopes(), powers_.leftCols(samples()), block);
 
