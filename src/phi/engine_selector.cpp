@@ -129,6 +129,14 @@ bool EngineSelector::comparisonIsDue() const {
          (cost > kChangeThatCounts * least_cost_ && cost > next_least_cost_);
 }
 
+// A basis that could hold the whole space gains little over the dense engine, and an iterative
+// solver with a weak preconditioner can hide the slow mode of a fast equilibrium from it.
+bool EngineSelector::isLeftToDense() const {
+  const Candidate& dense = candidates_.front();
+  return space_.size() <= kDefaultKrylovDimension && !dense.declined &&
+         dense.engine->refusal() == nullptr;
+}
+
 // Among those that have not declined and cost less than the limit. False if there is none.
 bool EngineSelector::chooseCheapest(double limit) {
   Candidate* best = nullptr;
@@ -136,6 +144,7 @@ bool EngineSelector::chooseCheapest(double limit) {
   double next_least = kInfinity;
   double prediction_of_best = 0;
   const auto consider = [&](Candidate& candidate, double bias) {
+    if (candidate.kind == EngineKind::kShiftInvert && isLeftToDense()) return;
     if (candidate.declined || candidate.engine->refusal() != nullptr) return;
     const double factor = bias * correctionOf(candidate);
     // Beyond the least cost so far, a prediction is only a lower bound.

@@ -65,6 +65,7 @@ class EngineSelector {
   double correctionOf(const Candidate& candidate) const;
   void chooseForced();
   bool comparisonIsDue() const;
+  bool isLeftToDense() const;
   bool chooseCheapest(double limit);
   bool replaceEngine(double work_of_request, double budget);
   void learnFromStep();
