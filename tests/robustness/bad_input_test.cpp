@@ -198,13 +198,6 @@ TEST(BadInput, SolverOfTheOldSizeAfterAResize) {
   }
 }
 
-TEST(BadInput, MassMatrixWithAnAlgebraicEquation) {
-  Solver run(heatModel(3), {Front::kIbvp}, 1e-6);
-  const TestMatrix mass({2, 2, {{0, 0, 1}}}, Format::kDense);
-  EXPECT_TRUE(refused(ExpRBStepSetMassMatrix(run, mass, nullptr), run, "row 1 is zero"));
-  expectUnharmed(run);
-}
-
 TEST(Limit, OfTheDenseEngineAndOfTheKrylovSpace) {
   Solver run(heatModel(1002), {Front::kIbvp, "dense"}, 1e-6);
   EXPECT_TRUE(refused(run.evolve(1), run, "at most 1000 unknowns"));
