@@ -23,6 +23,7 @@ if(TARGET SUNDIALS::cvode)
   target_include_directories(device_front PUBLIC ${PROJECT_SOURCE_DIR}/tests)
   target_link_libraries(device_front PUBLIC exprb_test_support exprb::exprb SUNDIALS::cvode
     SUNDIALS::sunlinsolpcg SUNDIALS::sunlinsolspgmr)
+  exprb_add_test(device_test SOURCES device_test.cpp LIBRARIES device_front)
   add_executable(device_survey device_survey.cpp)
   target_link_libraries(device_survey PRIVATE device_front)
 endif()

@@ -69,6 +69,7 @@ int jacobi(double /*t*/, N_Vector /*y*/, N_Vector /*f*/, N_Vector r, N_Vector z,
 bool solveByExprb(Front& front, SUNLinearSolver solver, double tolerance, N_Vector y) {
   void* mem = ExpRBStepCreate(rhs, 0, y, context());
   ExpRBStepSetUserData(mem, &front);
+  if (front.program.engine != nullptr) ExpRBStepSetEngine(mem, front.program.engine);
   ExpRBStepSStolerances(mem, tolerance, tolerance);
   ExpRBStepSetMaxNumSteps(mem, kMostSteps);
   ExpRBStepSetLinearSolver(mem, solver, nullptr);

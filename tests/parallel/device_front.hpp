@@ -15,6 +15,7 @@ struct FrontProgram {
   bool product = false;  // J v is given.
   bool jacobi = false;   // So is a diagonal preconditioner.
   bool fused_operations = true;
+  const char* engine = nullptr;  // Null: exprb chooses.
 };
 
 struct FrontRun {

@@ -70,7 +70,7 @@ template <typename Real>
 template <std::size_t Width, bool Tiny>
 struct BasicPropagator<Real>::Kernels {
   using Register = typename RegisterOf<Real, Width>::Type;
-  static constexpr std::size_t kAtOnce = sizeof(Register) / sizeof(Real);
+  static constexpr std::size_t kAtOnce = std::is_same_v<Real, double> ? Width : 1;
 
   std::size_t size() const { return Tiny ? kTiny : self.size_; }
   std::size_t stride() const { return Tiny ? kTiny : self.stride_; }
