@@ -131,10 +131,7 @@ double TableSolver::iterationErrorAt(double theta, N_Vector x, N_Vector change) 
   space_.fill(0, added);
   difference_.addValue(1, theta, added);
   const double duration = kStageDuration * std::abs(problem_.interval().length());
-  // The first step takes the test in any case, so that a later one finds its vectors in the pool.
-  const bool is_first = !std::exchange(has_tested_, true);
-  if (!is_first && !mayHideError(duration * problem_.forcingNorm(added), problem_.norm(change)))
-    return 0;
+  if (!mayHideError(duration * problem_.forcingNorm(added), problem_.norm(change))) return 0;
 
   const Vector embedded = space_.borrow();
   const Vector defect = space_.borrow();

@@ -64,7 +64,6 @@ class TableSolver final : public StageSolver {
   Polynomial difference_;  // The forcing whose response is the estimate.
   std::array<Vector, StepPlan::kSums> sums_;  // A stage's turns into its remainder.
   double largest_remainder_ = 0;
-  bool has_tested_ = false;
 };
 
 }  // namespace exprb
