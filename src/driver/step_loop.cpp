@@ -108,8 +108,15 @@ void StepLoop::prepareState(Trajectory& trajectory, double horizon, bool is_requ
   tolerances.allowZeros(schedule.isFixed() && trajectory.isExplicitProgram());
   trajectory.beginStep(tolerances);
   checkToleranceIsAttainable(trajectory);
-  trajectory.makeConsistent(tolerances, horizon, schedule.isBreakpoint(trajectory.time()),
-                            is_requested ? 0 : kHarmlessInconsistency);
+  for (int failures = 1;; ++failures) {
+    try {
+      return trajectory.makeConsistent(tolerances, horizon,
+                                       schedule.isBreakpoint(trajectory.time()),
+                                       is_requested ? 0 : kHarmlessInconsistency);
+    } catch (const Failure& failure) {
+      if (!failure.recoverable() || failures >= settings.max_recoverable_failures) throw;
+    }
+  }
 }
 
 void StepLoop::checkToleranceIsAttainable(Trajectory& trajectory) {

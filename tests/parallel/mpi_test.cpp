@@ -6,6 +6,7 @@
 #include <nvector/nvector_mpiplusx.h>
 #include <nvector/nvector_parallel.h>
 #include <nvector/nvector_serial.h>
+#include <sunlinsol/sunlinsol_spgmr.h>
 
 #include <algorithm>
 #include <cmath>
@@ -126,6 +127,16 @@ TEST(Mpi, TheIdGivesAlgebraicEquations) {
   void* mem = ExpRBStepCreate(f, 0, spread.y, context());
   ExpRBStepSetUserData(mem, flags);
   EXPECT_EQ(ExpRBStepSetId(mem, flags), ARK_SUCCESS);
+  SUNLinearSolver gmres = SUNLinSol_SPGMR(spread.y, SUN_PREC_LEFT, 10, context());
+  ExpRBStepSetLinearSolver(mem, gmres, nullptr);
+  // The diagonal of diag(id) - gamma J, for u = 0.
+  const ARKLsPrecSolveFn jacobi = [](double, N_Vector, N_Vector, N_Vector r, N_Vector z,
+                                     double gamma, double, int, void* data) {
+    N_VAddConst(static_cast<N_Vector>(data), gamma, z);
+    N_VDiv(r, z, z);
+    return 0;
+  };
+  ExpRBStepSetPreconditioner(mem, nullptr, jacobi);
   ExpRBStepSStolerances(mem, 1e-7, 1e-7);
   double t = 0;
   EXPECT_EQ(ExpRBStepEvolve(mem, 1, spread.y, &t, ARK_NORMAL), ARK_SUCCESS);
@@ -135,6 +146,7 @@ TEST(Mpi, TheIdGivesAlgebraicEquations) {
     EXPECT_NEAR(std::pow(u[i + 1], 3) + u[i + 1], 2 * std::exp(-3), 1e-6);
   }
   ExpRBStepFree(&mem);
+  SUNLinSolFree(gmres);
   N_VDestroy(flags);
 }
 

@@ -16,7 +16,7 @@ constexpr double kNegligibleTerm = 1e-4;
 // The engine's tolerance, as a part of the user's. Its errors add up over the steps, but lie well
 // below what it accepts. A fixed step has no error test that would make room for them, and may be
 // far more accurate.
-constexpr double kEngineTolerance = 0.04;
+constexpr double kEngineTolerance = 0.05;
 constexpr double kEngineToleranceOfFixedStep = 0.005;
 // A step that moves y by less than this part of its size gets as much less of that tolerance.
 constexpr double kMoveOfFullStep = 0.05;

@@ -8,7 +8,7 @@ namespace exprb {
 double respondToResidual(LinearisedProblem& problem, const Polynomial& line, double weight,
                          double harmless, Vector& as_vector) {
   constexpr double kDuration = 0.25;
-  constexpr double kTolerance = 0.04;          // An estimate needs one digit.
+  constexpr double kTolerance = 0.08;          // An estimate needs one digit.
   constexpr double kLeastPartOfBound = 1e-12;  // The rounding of the residual itself.
   VectorSpace& space = problem.space();
   as_vector = space.borrow();

@@ -34,6 +34,10 @@ constexpr double kMostGrowthOfMove = 5;
 // The data are resolved as a solution would be that moves by this many tolerances: to 3 digits.
 constexpr double kNominalLengthOfData = 1000;
 
+// A large defect is confirmed on this part of the step, by this many samples of the solution.
+constexpr double kConfirmedPart = 0.25;
+constexpr std::size_t kSamplesOnSolution = 12;
+constexpr double kSpacingOnSolution = kConfirmedPart / kSamplesOnSolution;
 // Keeps a sample on the solution's side of a switch.
 constexpr double kToleranceOfSample = 0.01;
 // The fewest samples that add to what the stages see.
@@ -77,7 +81,9 @@ StepResolution::Finding StepResolution::inspect(StageSolver& stages, double erro
   constexpr double kOrder = 6;
   is_exact_ = error < kExact * std::pow(std::min(steps, 1.0), kOrder);
   double max_growth = kInfinity;
-  double samples = stages.samplesData() ? 0 : kLeastSamples * steps;
+  double samples = stages.samplesData()
+                       ? 0
+                       : std::max<double>(kLeastSamples * steps, problem_.interval().evenSamples());
 
   if (problem_.problem().hasRemainder()) {
     // The stages sample f densely enough on a path of up to this length.
@@ -132,8 +138,6 @@ StepResolution::Path StepResolution::pathOfData() const {
 // follows the solution to an extremum between two stages, where it may just cross a switch.
 // Returns the error that a new feature would cause, or 0.
 double StepResolution::sampleDefect(StageSolver& stages, int count) {
-  // A large defect is confirmed on one of this many parts of the step.
-  constexpr double kParts = 4;
   const Vector defect = problem_.space().borrow();
   const double duration = std::abs(problem_.interval().length()) / count;
   const double harmless = std::max(kNewFeature * stages.usualDefect(), 1 / duration);
@@ -146,9 +150,12 @@ double StepResolution::sampleDefect(StageSolver& stages, int count) {
     const bool is_defined = succeeds([&] { stages.defectAt(theta, nullptr, defect); });
     if (is_defined && problem_.isAlgebraic()) mean.add(0, 1.0 / count, defect);
     if (is_defined && problem_.forcingNorm(defect) <= harmless) continue;
-    const double from = std::floor(kParts * theta) / kParts;
-    confirmed_to = from + 1 / kParts;
-    const double error = sampleSolution(stages, from, confirmed_to, harmless, duration);
+    // One of the samples on the solution is at theta itself, where a short pulse would be.
+    const double from = std::floor(theta / kConfirmedPart) * kConfirmedPart;
+    const double before = std::max(std::floor((theta - from) / kSpacingOnSolution - 0.5), 0.0);
+    const double first = theta - kSpacingOnSolution * before;
+    confirmed_to = from + kConfirmedPart;
+    const double error = sampleSolution(stages, first, harmless, duration);
     if (error > 1) return error;
   }
   if (mean.size() == 0 || stages.samplesData()) return 0;
@@ -159,16 +166,18 @@ double StepResolution::sampleDefect(StageSolver& stages, int count) {
 
 // The polynomial can stray from the solution, so a large defect on it must be confirmed on the
 // solution itself. Returns the error that the largest causes there in this duration.
-double StepResolution::sampleSolution(StageSolver& stages, double from, double to, double harmless,
+double StepResolution::sampleSolution(StageSolver& stages, double first, double harmless,
                                       double duration) {
-  constexpr std::size_t kSamples = 12;
   VectorSpace& space = problem_.space();
-  std::array<Vector, kSamples> x;
-  std::array<PhiOutput, kSamples> outputs{};
-  for (std::size_t i = 0; i < kSamples; ++i) {
-    const double theta = from + (to - from) * static_cast<double>(i + 1) / kSamples;
-    outputs[i] = {theta, kToleranceOfSample, x[i] = space.borrow()};
+  std::array<Vector, kSamplesOnSolution> x;
+  std::array<PhiOutput, kSamplesOnSolution> storage{};
+  std::size_t count = 0;
+  for (; count < kSamplesOnSolution; ++count) {
+    const double theta = first + kSpacingOnSolution * static_cast<double>(count);
+    if (theta > 1) break;
+    storage[count] = {theta, kToleranceOfSample, x[count] = space.borrow()};
   }
+  const Span<const PhiOutput> outputs(storage.data(), count);
   stages.incrementsAt(outputs);
   Vector defect = space.borrow();
   Vector worst = space.borrow();

@@ -17,7 +17,7 @@ class StepResolution {
  public:
   explicit StepResolution(LinearisedProblem& problem) : problem_(problem) {}
 
-  // At how many evenly spaced times a table's step of this length is to check its data.
+  // At how many evenly spaced times a step of this length is to check its data.
   int dataSamplesFor(double step) const;
 
   struct Finding {
@@ -41,8 +41,7 @@ class StepResolution {
   Path pathOfSolution(const StageSolver& stages) const;
   Path pathOfData() const;
   double sampleDefect(StageSolver& stages, int count);
-  double sampleSolution(StageSolver& stages, double from, double to, double harmless,
-                        double duration);
+  double sampleSolution(StageSolver& stages, double first, double harmless, double duration);
 
   LinearisedProblem& problem_;
   double runge_kutta_step_ = kInfinity;  // That the shape of the last solution would need.

@@ -237,7 +237,7 @@ ErrorEstimate Collocation::errorOfFit() {
   // For a smooth f the last term is of lower order than the sample, and the larger of the two.
   constexpr double kWeightOfLastTerm = 0.5;
   // Puts the error of a run near a third of the tolerance.
-  constexpr double kWeightOfEstimate = 2;
+  constexpr double kWeightOfEstimate = 2.5;
   // An undamped bound serves if it would not hold back the next step much.
   constexpr double kHarmlessBound = 0.05;
   const NodeSet& fit = nodes_.fit();

@@ -4,6 +4,8 @@
 #include <numeric>
 #include <utility>
 
+#include "method/exponential/stage_solver.hpp"
+
 namespace exprb {
 namespace {
 
@@ -132,7 +134,8 @@ double StepNodes::addResponse(const NodeSet& at, Polynomial& values, bool can_cu
   std::array<PhiOutput, kMostNewNodes> outputs{};
   for (std::size_t j = 0; j < count_; ++j) {
     if (new_[j].change == nullptr) new_[j].change = space_.borrow();
-    outputs[j] = {fit_[j].theta, problem_.engineTolerance(), new_[j].change};
+    const double slack = j + 1 < count_ && !problem_.isAlgebraic() ? kLooserForStages : 1;
+    outputs[j] = {fit_[j].theta, slack * problem_.engineTolerance(), new_[j].change};
   }
   problem_.respond(values, sizes, {outputs.data(), count_});
   for (NewNode& node : newNodes()) space_.add(1, node.change, node.x);
@@ -153,8 +156,8 @@ IterationError StepNodes::measureDefect(std::size_t node) {
 }
 
 void StepNodes::incrementsAt(Span<const PhiOutput> outputs) {
-  const Vector x = space_.borrow();
   if (forcing_.size() == 0) {
+    const Vector x = space_.borrow();
     if (corrections_ == 1) is_polynomial_ = isNearPolynomial();
     Polynomial values(space_);
     setResiduals(fit_, base(), values);
@@ -169,6 +172,7 @@ void StepNodes::incrementsAt(Span<const PhiOutput> outputs) {
     forcing_.absorb(1, values);
   }
   problem_.respond(forcing_, outputs);
+  const Vector x = space_.borrow();
   for (const PhiOutput& output : outputs) {
     base().valueAt(output.theta, Of::kIncrement, x);
     space_.add(1, x, output.x);
