@@ -30,10 +30,10 @@ Record solve(const WideProblem& problem, Integrate integrate, double tolerance,
   return integrate(program, settings, run);
 }
 
-Record idaOn(const WideProblem& problem, double tolerance = 1e-11) {
-  return solve(problem, runOnBdf, problem.reference_tolerance,
-               {{"solver", problem.solvers.front()}});
+Record idaOn(const WideProblem& problem, double tolerance) {
+  return solve(problem, runOnBdf, tolerance, {{"solver", problem.solvers.front()}});
 }
+Record idaOn(const WideProblem& problem) { return idaOn(problem, problem.reference_tolerance); }
 
 // Each solver and differences, with M through the mass calls and, if it suits, through the id.
 std::vector<PeerSettings> waysFor(const WideProblem& problem) {
