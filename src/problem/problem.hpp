@@ -61,6 +61,9 @@ class Problem : public ShiftedSource {
   virtual void remainder(double theta, N_Vector x, N_Vector stage, const StepForcing& forcing,
                          N_Vector out) = 0;
 
+  // Whether f is known not to change with t at this many evenly spaced times of the interval.
+  virtual bool hasConstantData(const StepInterval& /*interval*/, int /*samples*/) { return false; }
+
   // False if f is known to be linear in y.
   virtual bool hasRemainder() const { return true; }
 

@@ -132,7 +132,8 @@ ExponentialRosenbrock::ExponentialRosenbrock(VectorSpace& space,
       resolution_(problem_),
       output_(problem_) {
   const std::optional<int> correction = correctionFor(settings, problem_.problem());
-  if (table_.collocates && !correction) {
+  // Without a reaction there is nothing to iterate, and a table's interpolation of the data is all.
+  if (table_.collocates && !correction && problem_.problem().hasRemainder()) {
     stages_ = std::make_unique<Collocation>(problem_);
   } else {
     stages_ = std::make_unique<TableSolver>(problem_, settings, correction);

@@ -81,9 +81,13 @@ StepResolution::Finding StepResolution::inspect(StageSolver& stages, double erro
   constexpr double kOrder = 6;
   is_exact_ = error < kExact * std::pow(std::min(steps, 1.0), kOrder);
   double max_growth = kInfinity;
-  double samples = stages.samplesData()
-                       ? 0
-                       : std::max<double>(kLeastSamples * steps, problem_.interval().evenSamples());
+  const bool follows_exact = exact_steps_left_ > 0 || stages.isBetweenSwitches();
+  double samples = std::max<double>(kLeastSamples * steps, problem_.interval().evenSamples());
+  if (stages.samplesData() ||
+      ((is_exact_ || follows_exact) && samples > kFewestSamples &&
+       problem_.problem().hasConstantData(problem_.interval(), static_cast<int>(samples)))) {
+    samples = 0;
+  }
 
   if (problem_.problem().hasRemainder()) {
     // The stages sample f densely enough on a path of up to this length.
@@ -106,8 +110,7 @@ StepResolution::Finding StepResolution::inspect(StageSolver& stages, double erro
     samples = std::max(samples, std::min({path.length() / spacing, kMostSamples * steps,
                                           kMostSamplesOfPath, affordable}));
   }
-  const bool samples_f = (is_exact_ || exact_steps_left_ > 0 || stages.isBetweenSwitches()) &&
-                         samples > kFewestSamples;
+  const bool samples_f = (is_exact_ || follows_exact) && samples > kFewestSamples;
   return {samples_f ? sampleDefect(stages, static_cast<int>(samples)) : 0,
           std::min(max_growth, kRungeKuttaSteps / steps)};
 }

@@ -172,6 +172,17 @@ void BoundaryForcing::beginStep(const StepInterval& interval) {
   z_.interpolate(interval, kDegree, sample, first, g_change_, nullptr);
 }
 
+bool BoundaryForcing::isConstant(const StepInterval& interval, int samples) {
+  const Vector first = boundary_space_.borrow();
+  const Vector later = boundary_space_.borrow();
+  g_.evaluate(interval.timeAt(0), first);
+  for (int i = 0; i < samples; ++i) {
+    g_.evaluate(interval.timeAt((i + 0.5) / samples), later);
+    if (!boundary_space_.equal(first, later)) return false;
+  }
+  return !source_.present();
+}
+
 // C g + D z.
 void BoundaryForcing::addTermsWithoutSlope(double t, N_Vector y, N_Vector out) {
   const Vector g = boundary_space_.borrow();

@@ -28,6 +28,7 @@ class BoundaryForcing {
   void addValueBeyondStart(N_Vector out);
   // The same at any time, for which g must offer its derivative if there is a D.
   void addValueOutsideStep(double t, N_Vector y, N_Vector out);
+  bool isConstant(const StepInterval& interval, int samples);
 
   // Adds C r. Returns whether that covers the second derivative of h.
   bool addCurvature(N_Vector velocity, N_Vector out);

@@ -28,6 +28,9 @@ class IbvpProblem final : public Problem {
               StepForcing& forcing) override;
   void remainder(double theta, N_Vector x, N_Vector stage, const StepForcing& forcing,
                  N_Vector out) override;
+  bool hasConstantData(const StepInterval& interval, int samples) override {
+    return !source_.present() && (!boundary_ || boundary_->isConstant(interval, samples));
+  }
   bool hasRemainder() const override { return reaction_.present(); }
   bool hasBoundaryTerms() const override { return true; }
   bool boundaryCurvature(N_Vector velocity, N_Vector out) override;

@@ -59,8 +59,7 @@ ErrorEstimate Collocation::solve(const StepGoal& goal, StepDetails& details) {
     renewal_.recordAttempt(problem_.work() - work_before_);
     is_solved_ = true;
   }
-  is_linear_ =
-      problem_.problem().hasRemainder() && test.sweeps() == 1 && test.error() < kErrorOfLinearStep;
+  is_linear_ = test.sweeps() == 1 && test.error() < kErrorOfLinearStep;
   const bool is_slow = has_new_jacobian_ && test.sweeps() >= kSlowSweeps;
   max_growth_ = is_slow ? kGrowthAfterSlowSweeps : kInfinity;
   if (goal.can_cut) {
@@ -221,8 +220,7 @@ ConvergenceTest Collocation::sweep() {
     nodes_.evaluate();
     if (test.endsWith(nodes_.correct(goal_.can_cut))) return test;
     IterationError largest;
-    for (std::size_t j = first_checked; j < nodes_.count() && problem_.problem().hasRemainder();
-         ++j) {
+    for (std::size_t j = first_checked; j < nodes_.count(); ++j) {
       const IterationError left = nodes_.measureDefect(j);
       largest = {std::max(largest.damped, left.damped), std::max(largest.undamped, left.undamped)};
       end_defect_ = left.undamped / (kStageDuration * std::abs(interval_.length()));
