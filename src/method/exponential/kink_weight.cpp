@@ -9,7 +9,7 @@ namespace {
 // An estimate is a sign of a kink if it is this many times the expected one,
 constexpr double kSurprise = 10;
 // and not so small that it could be rounding.
-constexpr double kLeastSignOfKink = 0.3;
+constexpr double kLeastEstimate = 0.3;
 // Two signs give the weight that the worst position of a kink needs.
 constexpr double kRise = 4;
 // That weight lasts for the attempts that lead past the kink and up to the next.
@@ -19,7 +19,7 @@ constexpr double kFall = 0.85;
 
 double KinkWeight::reweigh(const ErrorEstimate& estimate, double spacing) {
   const double error = estimate.error / weight_;
-  bool is_kink = last_[0].spacing > 0 && estimate.error > kLeastSignOfKink;
+  bool is_kink = last_[0].spacing > 0 && estimate.error > kLeastEstimate;
   for (const Sample& last : last_) {
     if (!is_kink || last.spacing == 0) break;
     is_kink = error > kSurprise * last.error * std::pow(spacing / last.spacing, estimate.order + 1);

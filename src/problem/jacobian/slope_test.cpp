@@ -9,7 +9,7 @@ namespace {
 // A relative gap that rounding can explain.
 constexpr double kAgreement = 1e-8;
 // The error of a quotient is only estimated, so a gap must exceed it by this factor.
-constexpr double kSafety = 10;
+constexpr double kSafetyOfSlope = 10;
 // At order 2 each change is a quarter of the last. Noise does not keep that up for so many levels.
 constexpr double kLeastContraction = 3;
 constexpr int kLevelsOfConvergence = 5;
@@ -36,7 +36,7 @@ bool SlopeTest::add(const Quotient& quotient) {
 }
 
 bool SlopeTest::refuted() const {
-  return !confirmed_ && !(best_.gap <= kSafety * errorOf(best_) + kAgreement * first_size_);
+  return !confirmed_ && !(best_.gap <= kSafetyOfSlope * errorOf(best_) + kAgreement * first_size_);
 }
 
 }  // namespace exprb

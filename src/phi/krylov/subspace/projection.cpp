@@ -16,7 +16,7 @@ constexpr double kLeastPartOfPass = 1e-4;
 // A kept direction that a new D shortens by more would magnify the errors of its products.
 constexpr double kLeastPartOfKept = 0.03;
 
-using Sums = Eigen::Map<Eigen::MatrixXd>;
+using MappedSums = Eigen::Map<Eigen::MatrixXd>;
 
 std::size_t unsign(Eigen::Index count) { return static_cast<std::size_t>(count); }
 
@@ -145,8 +145,8 @@ void Projection::measureNewest() {
   for (const auto& [block, matrix] : parts) {
     if (block->handles().empty()) continue;
     double* row = needsRow(block) ? std::exchange(rows, rows + size_) : columns;
-    matrix->row(j).head(size_) = Sums(row, 1, size_);
-    matrix->col(j).head(size_) = Sums(std::exchange(columns, columns + size_), size_, 1);
+    matrix->row(j).head(size_) = MappedSums(row, 1, size_);
+    matrix->col(j).head(size_) = MappedSums(std::exchange(columns, columns + size_), size_, 1);
   }
   for (Eigen::Index m = 0; m < terms(); ++m) {
     w_(j, m) = forcing_[unsign(m)] != nullptr ? *rows++ : 0;
@@ -188,7 +188,7 @@ void Projection::project(const VectorBlock& block, Eigen::MatrixXd& out) {
   if (block.handles().empty()) return;
   dots(basis_.handles(), block.handles(), local_sums_.data());
   space_.allReduce({local_sums_.data(), unsign(size_ * size_)});
-  out.topLeftCorner(size_, size_) = Sums(local_sums_.data(), size_, size_);
+  out.topLeftCorner(size_, size_) = MappedSums(local_sums_.data(), size_, size_);
 }
 
 void Projection::measureNorms() {
@@ -199,7 +199,7 @@ void Projection::reduce(const SmallBlock& q) {
   const Eigen::Index kept = orthonormalised(q);
   for (VectorBlock* block : {&basis_, &l_images_, &mass_images_}) combineInPlace(*block, kept);
   const auto c = coefficients_.topLeftCorner(size_, kept);
-  Sums half(local_sums_.data(), size_, kept);
+  MappedSums half(local_sums_.data(), size_, kept);
   for (Eigen::MatrixXd* matrix : {&gram_, &l_, &m_}) {
     half = matrix->topLeftCorner(size_, size_).lazyProduct(c);
     matrix->topLeftCorner(kept, kept) = c.transpose().lazyProduct(half);
