@@ -8,6 +8,13 @@ if(SUNDIALS_VERSION VERSION_LESS 6.4)
 endif()
 message(STATUS "Using SUNDIALS ${SUNDIALS_VERSION} from ${SUNDIALS_DIR}")
 
+# INSTALL_RPATH_USE_LINK_PATH leaves out folders inside the project, where an environment may lie.
+cmake_path(IS_PREFIX PROJECT_SOURCE_DIR "${SUNDIALS_DIR}" NORMALIZE sundials_is_inside)
+if(sundials_is_inside)
+  get_filename_component(sundials_libraries ${SUNDIALS_DIR}/../.. ABSOLUTE) # from lib/cmake/sundials
+  list(APPEND CMAKE_INSTALL_RPATH ${sundials_libraries})
+endif()
+
 set(EXPRB_SUNDIALS_TARGETS
   SUNDIALS::arkode
   SUNDIALS::nvecserial

@@ -7,8 +7,12 @@ cmake --install "$build_dir" --prefix "$PWD/first" > /dev/null
 mkdir elsewhere
 mv first elsewhere/moved
 
-if grep -rlF -e "$source_dir/" -e "$build_dir/" -e "$PWD/first" \
-  --include='*.cmake' --include='*.pc' elsewhere; then
+# They may name SUNDIALS, whose environment can lie inside the checkout.
+sundials_prefix=${sundials_dir%/lib*}
+installed=$(grep -r '' --include='*.cmake' --include='*.pc' elsewhere)
+installed=${installed//"$sundials_prefix/lib"/}
+installed=${installed//"$sundials_prefix/include"/}
+if grep -F -e "$source_dir/" -e "$build_dir/" -e "$PWD/first" <<< "$installed"; then
   fail "These installed files name the checkout, the build or the first prefix."
 fi
 use_install "$PWD/elsewhere/moved"
