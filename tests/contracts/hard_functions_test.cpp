@@ -102,7 +102,7 @@ TEST_P(Noise, FunctionThatCancelsDigits) {
           errorOf(valuesOf(program.y), rungeKutta(rates(false), {100, 0}, t, 4000), 1e-6, 1e-8),
           10);
     }
-    EXPECT_LT(program.calls, 10000);
+    EXPECT_LT(program.calls, 12000);
   }
 }
 

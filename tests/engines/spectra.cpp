@@ -112,7 +112,7 @@ SparseMatrix excitableTree(Dice& dice) {
 
 SparseMatrix withCoveredMode(Dice& dice) {
   if (dice.below(2) == 0) return withHiddenMode({dice.between(-4, 2), dice.between(0, 6)}, dice);
-  return withHiddenMode(std::polar(-dice.powerOfTen(1.5, 4), dice.between(0, 0.5)), dice);
+  return withHiddenMode(-std::polar(dice.powerOfTen(1.5, 4), dice.between(0, 0.5)), dice);
 }
 
 SparseMatrix withHiddenMode(std::complex<double> mode, Dice& dice) {

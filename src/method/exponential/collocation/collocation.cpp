@@ -77,11 +77,10 @@ ErrorEstimate Collocation::solve(const StepGoal& goal, StepDetails& details) {
 }
 
 // Takes the nodes of the last attempt if this one starts at its end. The history serves as long as
-// the steps go on from there, in the same direction and with the same y and f.
+// the steps go on from there, in the same direction and with the same f.
 void Collocation::updateHistory() {
   const StepInterval last = std::exchange(interval_, problem_.interval());
   if (std::exchange(is_solved_, false) && interval_.start() == last.end()) {
-    space_.add(1, nodes_.end().x, start_state_);
     nodes_.appendTo(history_, last.length());
     history_.moveStart();
     start_time_ = interval_.start();
@@ -99,19 +98,16 @@ void Collocation::updateHistory() {
   lineariseAtStart();
   start_time_ = interval_.start();
   start_defect_ = 0;
-  space_.copy(problem_.state(), start_state_ = space_.borrow());
   Vector slope = space_.borrow();
   problem_.problem().rhsAtPoint(slope);
   history_.append(0, {}, std::move(slope));
 }
 
-// The user may have changed y, or something that f reads. A change of f that passes here is a small
-// jump just inside the step, which the error of the fit includes.
+// The user may have changed y, or something that f reads. The old nodes move with y. A change of f
+// that passes here is a small jump just inside the step, which the error of the fit includes.
 bool Collocation::startIsUnchanged() {
   constexpr double kHarmlessChange = 0.01;  // In tolerances, over the step.
   const Vector change = space_.borrow();
-  space_.linearSum(1, problem_.state(), -1, start_state_, change);
-  if (!(problem_.norm(change) <= kHarmlessChange)) return false;
   problem_.problem().rhs(interval_.timeAt(0), problem_.state(), change);
   space_.add(-1, history_.slopeAtStart(), change);
   return problem_.forcingNorm(change) <=

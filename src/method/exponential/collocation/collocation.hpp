@@ -48,7 +48,6 @@ class Collocation final : public StageSolver {
 
   // The start that the history belongs to.
   double start_time_ = 0;
-  Vector start_state_;
   double start_defect_ = 0;  // Bounds the forcingNorm() of f less the slope there.
 
   // The last attempt.
